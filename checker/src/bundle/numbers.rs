@@ -1,0 +1,76 @@
+//! How numbers are stored: as bytes in a bundle, and as decimal strings in JSON.
+
+use rug::integer::Order;
+use rug::{Integer, Rational};
+use serde::de::Error as _;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use crate::error::Result;
+use crate::limits;
+
+/// An integer. Its bytes are those of `2|n| + (n < 0)`, least first.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Whole(pub Integer);
+
+/// A rational. Its bytes are those of its numerator and its denominator, in lowest terms.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Number(pub Rational);
+
+/// Dyadic rationals that share one power of two.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[allow(missing_docs)]
+pub struct Vector {
+    pub exponent: i32,
+    pub mantissas: Vec<Whole>,
+}
+
+impl Vector {
+    /// The entries as rationals.
+    pub fn rationals(&self) -> Result<Vec<Rational>> {
+        limits::EXPONENT.admit(self.exponent.unsigned_abs() as usize)?;
+        Ok(self.mantissas.iter().map(|mantissa| Rational::from(&mantissa.0) << self.exponent).collect())
+    }
+}
+
+impl Serialize for Whole {
+    fn serialize<S: Serializer>(&self, to: S) -> std::result::Result<S::Ok, S::Error> {
+        if to.is_human_readable() {
+            return to.collect_str(&self.0);
+        }
+        let folded = (Integer::from(self.0.abs_ref()) << 1u32) + u32::from(self.0 < 0);
+        to.serialize_bytes(&folded.to_digits::<u8>(Order::Lsf))
+    }
+}
+
+impl<'de> Deserialize<'de> for Whole {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> std::result::Result<Self, D::Error> {
+        if from.is_human_readable() {
+            return String::deserialize(from)?.parse().map(Self).map_err(D::Error::custom);
+        }
+        let bytes = <&[u8]>::deserialize(from)?;
+        limits::NUMBER.admit(bytes.len().saturating_mul(8)).map_err(D::Error::custom)?;
+        let folded = Integer::from_digits(bytes, Order::Lsf);
+        Ok(Self(if folded.is_odd() { -(folded >> 1u32) } else { folded >> 1u32 }))
+    }
+}
+
+impl Serialize for Number {
+    fn serialize<S: Serializer>(&self, to: S) -> std::result::Result<S::Ok, S::Error> {
+        if to.is_human_readable() {
+            return to.collect_str(&self.0);
+        }
+        (Whole(self.0.numer().clone()), Whole(self.0.denom().clone())).serialize(to)
+    }
+}
+
+impl<'de> Deserialize<'de> for Number {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> std::result::Result<Self, D::Error> {
+        if from.is_human_readable() {
+            return String::deserialize(from)?.parse().map(Self).map_err(D::Error::custom);
+        }
+        match <(Whole, Whole)>::deserialize(from)? {
+            (_, Whole(denominator)) if denominator == 0 => Err(D::Error::custom("a denominator is zero")),
+            (Whole(numerator), Whole(denominator)) => Ok(Self((numerator, denominator).into())),
+        }
+    }
+}

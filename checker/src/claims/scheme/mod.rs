@@ -1,0 +1,22 @@
+//! The `[scheme]` claim.
+
+use serde::{Deserialize, Serialize};
+
+use super::Conclusion;
+use crate::Options;
+use crate::bundle::Reader;
+use crate::error::{Error, Result};
+use crate::statement::{Statement, scheme::Scheme};
+
+/// The evidence for the claim.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Witness;
+
+/// Checks the claim.
+pub fn check(_: &Statement, _: &Scheme, _: &Witness, _: &mut Reader, _: &Options) -> Result<Conclusion> {
+    Err(Error::Unreadable("this kind of claim is not supported yet".into()))
+}
+
+/// The evidence that comes as a stream of records.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Entry;

@@ -1,0 +1,51 @@
+//! The sizes past which input is refused, before anything large is allocated.
+
+use crate::error::{Error, Result};
+
+/// A named upper limit.
+#[derive(Clone, Copy, Debug)]
+pub struct Limit {
+    /// What is counted.
+    pub what: &'static str,
+    /// The largest count allowed.
+    pub most: usize,
+}
+
+impl Limit {
+    /// Refuses a `count` above the limit.
+    pub fn admit(self, count: usize) -> Result<()> {
+        if count <= self.most {
+            return Ok(());
+        }
+        Err(Error::Unreadable(format!("limit passed: {count} {}, at most {} allowed", self.what, self.most)))
+    }
+}
+
+macro_rules! limits {
+    ($($name:ident = $most:expr, $what:literal;)*) => {
+        $(#[doc = concat!("The limit on ", $what, ".")]
+        pub const $name: Limit = Limit { what: $what, most: $most };)*
+    };
+}
+
+limits! {
+    FRAME = 1 << 22, "bytes in a frame";
+    TITLE = 200, "characters in the title";
+    NAME = 64, "characters in a name";
+    TOKENS = 10_000, "tokens in an expression";
+    NUMBER = 1 << 15, "bits in a number";
+    EXPONENT = 1 << 14, "bits of binary exponent";
+    NODES = 50_000, "operations in the equations";
+    DIMENSION = 256, "state components";
+    PRECISION = 2048, "bits of precision";
+    ORDER = 400, "orders of a Taylor series";
+    DEGREE = 24, "degrees of a form";
+    SYMBOLS = 64, "symbols";
+    PRODUCTS = 1 << 19, "terms in a product of forms";
+    GENERATORS = 1 << 13, "error generators";
+    WORDS = 1 << 22, "words of working memory";
+    SPLITS = 200, "nested splits";
+    CELLS = 10_000, "cells";
+    RETURNS = 100_000, "returns";
+    UNKNOWNS = 400, "unknowns in multiple shooting";
+}

@@ -1,0 +1,11 @@
+//! The search for a proof of a `[boundary]` claim.
+
+use odecert_check::bundle::Bundle;
+use odecert_check::statement::{Boundary, Statement};
+
+use super::{Failure, Settings};
+
+/// Searches for a proof.
+pub fn prove(_: &Statement, _: &Boundary, _: &Settings) -> Result<Bundle, Failure> {
+    Err(Failure::Invalid("this kind of claim is not supported yet".into()))
+}

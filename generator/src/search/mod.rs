@@ -1,0 +1,81 @@
+//! The search for a proof.
+
+pub mod boundary;
+pub mod linear;
+pub mod scheme;
+
+use std::fmt;
+use std::time::Instant;
+
+use odecert_check::bundle::Bundle;
+use odecert_check::statement::Claim;
+
+use crate::Problem;
+
+/// How to run a search. No setting changes the bytes of a bundle.
+#[derive(Default)]
+#[non_exhaustive]
+pub struct Settings {
+    /// The number of threads, or 0 for one on each core.
+    pub jobs: usize,
+    /// When to give up.
+    pub deadline: Option<Instant>,
+    /// Told the share of the current attempt that is done, from 0 to 1.
+    pub progress: Option<Box<dyn Fn(f64) + Send + Sync>>,
+}
+
+impl Settings {
+    /// Whether the deadline has passed.
+    pub fn out_of_time(&self) -> bool {
+        self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+    }
+
+    /// Reports progress, from 0 to 1.
+    pub fn report(&self, done: f64) {
+        if let Some(progress) = &self.progress {
+            progress(done);
+        }
+    }
+}
+
+/// Why there is no bundle.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Failure {
+    /// The problem is malformed or past a limit.
+    Invalid(String),
+    /// No proof was found. The text says how far the search got, why it stopped and what to try.
+    NotProved(String),
+}
+
+impl fmt::Display for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let (Self::Invalid(why) | Self::NotProved(why)) = self;
+        f.write_str(why)
+    }
+}
+
+impl std::error::Error for Failure {}
+
+impl From<odecert_check::Error> for Failure {
+    fn from(error: odecert_check::Error) -> Self {
+        match error {
+            odecert_check::Error::Unreadable(why) => Self::Invalid(why),
+            rejected => Self::NotProved(rejected.to_string()),
+        }
+    }
+}
+
+/// Searches for a proof. The result is the same for any number of threads, and is not yet checked.
+pub fn prove(problem: &Problem, settings: &Settings) -> Result<Bundle, Failure> {
+    problem.statement.validate()?;
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(settings.jobs).build();
+    let pool = pool.map_err(|why| Failure::Invalid(format!("cannot start threads: {why}")))?;
+    let statement = &problem.statement;
+    pool.install(|| match &statement.claim {
+        Claim::Scheme(claim) => scheme::prove(statement, claim, settings),
+        Claim::Linear(claim) => linear::prove(statement, claim, settings),
+        Claim::Boundary(claim) => boundary::prove(statement, claim, settings),
+
+        _ => Err(Failure::Invalid("this kind of claim is not supported yet".into())),
+    })
+}
