@@ -1,0 +1,44 @@
+//! Convex polygons and curves in the plane.
+
+use super::chart::Point;
+
+/// Twice the signed area of the triangle.
+fn turn(a: Point, b: Point, c: Point) -> f64 {
+    (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0])
+}
+
+/// Twice the signed area of a polygon.
+pub fn signed_area(polygon: &[Point]) -> f64 {
+    polygon.windows(2).map(|edge| turn(polygon[0], edge[0], edge[1])).sum()
+}
+
+/// The corners of a box, in order.
+pub fn rectangle([left, right]: [f64; 2], [bottom, top]: [f64; 2]) -> Vec<Point> {
+    vec![[left, bottom], [right, bottom], [right, top], [left, top]]
+}
+
+/// The curve without the points that move it by less than `tolerance` (Douglas and Peucker).
+pub fn simplify(curve: &[Point], tolerance: f64) -> Vec<Point> {
+    let Some(&first) = curve.first() else { return Vec::new() };
+    let mut kept = vec![first];
+    // Short runs keep the worst case linear.
+    let starts = (0..curve.len() - 1).step_by(256).rev();
+    let mut spans: Vec<_> = starts.map(|from| (from, (from + 256).min(curve.len() - 1))).collect();
+    while let Some((from, to)) = spans.pop() {
+        let distances = (from + 1..to).map(|i| (distance(curve[i], curve[from], curve[to]), i));
+        match distances.max_by(|a, b| a.0.total_cmp(&b.0)) {
+            Some((farthest, i)) if farthest > tolerance => spans.extend([(i, to), (from, i)]),
+            _ => kept.push(curve[to]),
+        }
+    }
+    kept
+}
+
+/// The distance from `point` to the segment between `a` and `b`.
+pub fn distance(point: Point, a: Point, b: Point) -> f64 {
+    let (along, to) = ([b[0] - a[0], b[1] - a[1]], [point[0] - a[0], point[1] - a[1]]);
+    let square = along[0] * along[0] + along[1] * along[1];
+    let share = if square > 0.0 { (to[0] * along[0] + to[1] * along[1]) / square } else { 0.0 };
+    let share = share.clamp(0.0, 1.0);
+    libm::hypot(to[0] - share * along[0], to[1] - share * along[1])
+}
