@@ -7,9 +7,12 @@ pub mod bounds;
 pub mod bundle;
 pub mod claims;
 pub mod error;
+pub mod form;
 pub mod limits;
 pub mod number;
 pub mod statement;
+pub mod step;
+pub mod system;
 
 use std::fmt;
 use std::io::Read;
@@ -22,13 +25,15 @@ use number::decimal;
 use statement::{Statement, list};
 
 /// How to run a check. No option changes a verdict or a bound.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default)]
 #[non_exhaustive]
 pub struct Options {
     /// The number of threads, or 0 for one on each core.
     pub jobs: usize,
     /// Whether to use GMP's integers even where machine words suffice.
     pub reference: bool,
+    /// Shown each stride and each final set, from any thread and in any order.
+    pub observer: Option<step::Observer>,
 }
 
 /// A statement that has been proved.

@@ -21,6 +21,20 @@ impl Limit {
     }
 }
 
+/// The words of memory that one number takes at a precision. GMP's overhead is counted above a word.
+pub fn words_per_number(precision: u32) -> usize {
+    if precision <= crate::number::WORD_PRECISION { 1 } else { 4 + precision as usize / 64 }
+}
+
+/// The work that the first `bytes` of a bundle may ask for, so that a small bundle is soon dealt with.
+pub fn work_allowed(bytes: u64) -> Limit {
+    let most = bytes.saturating_mul(1 << 20).saturating_add(1 << 32);
+    Limit {
+        what: "operations for a bundle of this size",
+        most: usize::try_from(most).unwrap_or(usize::MAX - 1),
+    }
+}
+
 macro_rules! limits {
     ($($name:ident = $most:expr, $what:literal;)*) => {
         $(#[doc = concat!("The limit on ", $what, ".")]
@@ -36,15 +50,18 @@ limits! {
     NUMBER = 1 << 15, "bits in a number";
     EXPONENT = 1 << 14, "bits of binary exponent";
     NODES = 50_000, "operations in the equations";
+    SUMMANDS = 1000, "terms in a sum";
     DIMENSION = 256, "state components";
     PRECISION = 2048, "bits of precision";
     ORDER = 400, "orders of a Taylor series";
     DEGREE = 24, "degrees of a form";
     SYMBOLS = 64, "symbols";
-    PRODUCTS = 1 << 19, "terms in a product of forms";
+    PRODUCTS = 1 << 17, "terms in a product of forms";
     GENERATORS = 1 << 13, "error generators";
-    WORDS = 1 << 22, "words of working memory";
+    WORDS = 1 << 23, "words of working memory";
+    SET = 1 << 19, "words in a set";
     SPLITS = 200, "nested splits";
+    CUTS = 40, "nested cuts";
     CELLS = 10_000, "cells";
     RETURNS = 100_000, "returns";
     UNKNOWNS = 400, "unknowns in multiple shooting";

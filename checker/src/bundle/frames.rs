@@ -141,7 +141,7 @@ impl Bundle {
 
     /// The bundle's bytes, with fresh digests.
     pub fn to_bytes(&self) -> Result<Vec<u8>> {
-        let frame = |payload: &[u8]| {
+        let frame = |payload: &[u8]| -> Result<Vec<u8>> {
             limits::FRAME.admit(payload.len())?;
             Ok([&(payload.len() as u32).to_le_bytes(), payload].concat())
         };

@@ -2,6 +2,7 @@
 
 mod frames;
 mod numbers;
+mod step;
 
 use serde::{Deserialize, Serialize};
 
@@ -9,6 +10,7 @@ use crate::claims::{boundary, linear, scheme};
 use crate::statement::Statement;
 pub use frames::{Reader, VERSION, decode, encode, sha256};
 pub use numbers::{Number, Vector, Whole};
+pub use step::{Clock, End, NamedSet, Slack, Step, Stride};
 
 /// A whole bundle in memory. The checker itself reads one as a stream.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -38,6 +40,8 @@ pub enum Plan {
 pub enum Record {
     /// Halves the range of a symbol. The proof of the lower half comes first.
     Split(u8),
+    /// Follows a set to a named set or to its goal.
+    Step(Box<Step>),
     /// A part of the proof of a scheme claim.
     Scheme(scheme::Entry),
 }

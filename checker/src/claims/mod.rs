@@ -1,13 +1,18 @@
 //! The rules of each kind of claim, and the table that dispatches to them.
 
 pub mod boundary;
+pub mod condition;
+pub mod flow;
 pub mod linear;
+pub mod poincare;
 pub mod scheme;
 
 use crate::Options;
 use crate::bounds::Bound;
 use crate::bundle::{Plan, Reader};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, require};
+use crate::limits;
+use crate::number::WORD_PRECISION;
 use crate::statement::{Claim, Statement};
 
 /// What the rules of a claim conclude.
@@ -23,6 +28,13 @@ pub struct Conclusion {
     pub strides: u64,
 }
 
+/// Refuses a precision outside the limits, and tells whether to use machine words for it.
+pub fn on_words(precision: u32, options: &Options) -> Result<bool> {
+    limits::PRECISION.admit(precision as usize)?;
+    require(precision >= 24, "precision", || format!("{precision} bits are fewer than 24"))?;
+    Ok(precision <= WORD_PRECISION && !options.reference)
+}
+
 /// Checks the evidence for a valid statement, reading as many records as its rules need.
 pub fn check(
     statement: &Statement,
@@ -30,7 +42,21 @@ pub fn check(
     reader: &mut Reader,
     options: &Options,
 ) -> Result<Conclusion> {
+    // Runs a rule on machine words where they suffice.
+    macro_rules! at_precision {
+        ($precision:expr, $rule:ident, $($argument:expr),*) => {
+            if on_words($precision, options)? {
+                $rule::check::<i64>(statement, $($argument,)* reader, options)
+            } else {
+                $rule::check::<rug::Integer>(statement, $($argument,)* reader, options)
+            }
+        };
+    }
     match (&statement.claim, plan) {
+        (Claim::Flow(claim), &Plan::Flow { precision }) => at_precision!(precision, flow, claim, precision),
+        (Claim::Poincare(claim), &Plan::Poincare { precision }) => {
+            at_precision!(precision, poincare, claim, precision)
+        }
         (Claim::Scheme(claim), Plan::Scheme(witness)) => {
             scheme::check(statement, claim, witness, reader, options)
         }

@@ -1,8 +1,11 @@
 //! The search for a proof.
 
+pub mod approximate;
 pub mod boundary;
 pub mod linear;
+pub mod matrix;
 pub mod scheme;
+pub mod trace;
 
 use std::fmt;
 use std::time::Instant;

@@ -1,0 +1,83 @@
+//! Trading a set's many error generators for one for each component, and back.
+
+use super::{Form, Part, Sum};
+use crate::error::Result;
+use crate::number::{Ball, Fits, Word};
+
+/// The errors of a set, each written as `r_i d_i` with `|d_i| <= 1`.
+pub struct Errors<'a, W> {
+    set: &'a [Form<W>],
+    /// For each component, `r_i` and its radius, in units of its exponent.
+    sizes: Vec<(W, W)>,
+}
+
+impl<'a, W: Word> Errors<'a, W> {
+    /// Measures the errors of `set`.
+    pub fn of(set: &'a [Form<W>]) -> Self {
+        let sizes = set.iter().map(|form| {
+            let mut size = form.radius(0);
+            form.coefficients(0).iter().skip(form.shape.monomials()).for_each(|term| size.plus_size(term));
+            (size, form.radius(0))
+        });
+        Self { set, sizes: sizes.collect() }
+    }
+
+    /// `r_i`, in units of the exponent of component `i`.
+    pub fn size(&self, i: usize) -> &W {
+        &self.sizes[i].0
+    }
+
+    /// The set as forms in `(e, d)`.
+    pub fn gathered(&self) -> Result<Vec<Form<W>>> {
+        let each = self.set.iter().enumerate().map(|(i, form)| {
+            let shape = form.shape.with_generators(self.set.len())?;
+            let terms =
+                form.terms().take(shape.monomials()).chain([(shape.monomials() + i, self.size(i).clone())]);
+            Ok(Form::of_terms(shape, form.exponent, terms, &W::default())?)
+        });
+        each.collect()
+    }
+
+    /// Substitutes each `d_i` in forms in `(e, d)`. Each nonzero radius of the set becomes a new generator.
+    pub fn scattered(&self, forms: &[Form<W>]) -> Result<Vec<Form<W>>> {
+        let Some(old) = self.set.first().map(Form::shape) else { return Ok(Vec::new()) };
+        let (monomials, precision) = (old.monomials(), old.precision);
+        // Each error in its two parts, with its component.
+        let (mut parts, mut reciprocals, mut next) = (Vec::new(), Vec::new(), old.terms());
+        for (i, (form, (size, radius))) in self.set.iter().zip(&self.sizes).enumerate() {
+            if size.is_zero() {
+                reciprocals.push(Ball::default());
+                continue;
+            }
+            reciprocals.push(Ball::of(&form.value(size).recip(), precision)?);
+            let part = |coefficients, offset, size| Part {
+                exponent: form.exponent,
+                coefficients,
+                offset,
+                radius: None,
+                size,
+            };
+            parts.push((i, part(&form.coefficients(0)[monomials..], monomials, size)));
+            if !radius.is_zero() {
+                parts.push((i, part(std::slice::from_ref(radius), next, radius)));
+                next += 1;
+            }
+        }
+        let (shape, one, mut sum) =
+            (old.with_generators(next - monomials)?, Ball::whole(1, precision)?, Sum::default());
+        let each = forms.iter().map(|form| {
+            let ratios = reciprocals
+                .iter()
+                .zip(monomials..)
+                .map(|(ratio, d)| form.coefficient(d)?.mul(ratio, precision));
+            let ratios = ratios.collect::<Fits<Vec<_>>>()?;
+            let polynomial =
+                form.part(0).map(|part| Part { coefficients: &part.coefficients[..monomials], ..part });
+            let errors = parts.iter().map(|(i, part)| (&ratios[*i], Some(part.clone())));
+            let mut result = Form::zero(shape);
+            sum.combine(&mut result, 0, errors.chain([(&one, polynomial)]))?;
+            Ok(result)
+        });
+        each.collect()
+    }
+}

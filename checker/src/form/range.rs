@@ -1,0 +1,122 @@
+//! The values that forms and series take, and the halving of a symbol's range.
+
+use rug::{Integer, Rational};
+
+use super::{Form, Series};
+use crate::error::{Result, require};
+use crate::limits;
+use crate::number::{Ball, Fits, Int, Interval, Word};
+
+impl<W: Word> Series<W> {
+    /// Encloses the sum of the first `count` forms.
+    pub fn partial_sum(&self, count: usize) -> Fits<Form<W>> {
+        let mut radius = W::default();
+        (0..count).for_each(|k| radius.plus(&self.radius(k)));
+        let terms = (0..count).flat_map(|k| self.coefficients(k).iter().cloned().enumerate());
+        Form::of_terms(self.shape, self.exponent, terms, &radius)
+    }
+
+    /// A ball that holds every partial sum, and so the series' value at every time in `[0, 1]`.
+    pub fn sweep(&self) -> Fits<Ball<W>> {
+        let (mut low, mut high) = (W::default(), W::default());
+        let (mut least, mut most) = (W::default(), W::default());
+        for k in 0..self.rows {
+            let (constant, spread) = (&self.coefficients(k)[0], self.size_from(k, 1));
+            low.plus(constant);
+            low.minus(&spread);
+            high.plus(constant);
+            high.plus(&spread);
+            if k == 0 || low < least {
+                least.clone_from(&low);
+            }
+            if k == 0 || high > most {
+                most.clone_from(&high);
+            }
+        }
+        let (mut mid, mut radius) = (most.widened(), most.widened());
+        mid.plus(&least.widened());
+        radius.minus(&least.widened());
+        Ball::shortened(&mid, radius, self.exponent - 1, self.shape.precision)
+    }
+
+    /// An interval that holds every value of the form. It is sharp where the linear terms dominate.
+    pub fn range(&self) -> Interval {
+        let mut error = self.radius(0);
+        self.terms().skip(self.shape.monomials()).for_each(|(_, term)| error.plus_size(&term));
+        let end = |sign: i32| {
+            let polynomial = self.terms().take(self.shape.monomials()).map(|(_, term)| term.exact() * sign);
+            Rational::from((self.upper_bound(&polynomial.collect::<Vec<_>>()) + error.exact()) * sign)
+                << self.exponent
+        };
+        Interval { low: end(-1), high: end(1) }
+    }
+
+    /// The smaller of the termwise bound and the bound from the corner that the linear terms point to.
+    fn upper_bound(&self, polynomial: &[Integer]) -> Integer {
+        let Some((constant, rest)) = polynomial.split_first() else { return Integer::new() };
+        let linear = &rest[..self.shape.basis.symbols];
+        let (mut termwise, mut corner) = (constant.clone(), constant.clone());
+        // How far the slope in each symbol can have the wrong sign.
+        let mut adverse: Vec<Integer> = linear.iter().map(|term| -term.size()).collect();
+        for (index, (term, powers)) in rest.iter().zip(&self.shape.basis.monomials[1..]).enumerate() {
+            if *term > 0 || powers.iter().any(|power| power % 2 == 1) {
+                termwise.plus_size(term);
+            }
+            let mut sign = 1;
+            for (symbol, &power) in powers.iter().enumerate().filter(|(_, power)| **power > 0) {
+                sign *= if power % 2 == 1 && linear[symbol] < 0 { -1 } else { 1 };
+                if index >= linear.len() {
+                    adverse[symbol] += &*term.as_abs() * u32::from(power);
+                }
+            }
+            corner += term * sign;
+        }
+        termwise.min(corner + 2 * adverse.into_iter().filter(|slope| *slope > 0).sum::<Integer>())
+    }
+
+    /// The form on the lower or the upper half of a symbol's range, stretched to `[-1, 1]` again.
+    pub fn half(&self, symbol: usize, upper: bool) -> Result<Self> {
+        let (basis, degree) = (self.shape.basis, self.shape.basis.degree);
+        require(symbol < basis.symbols, "symbol", || format!("there is no symbol {symbol}"))?;
+        // Everything is scaled by 2^degree, so that (e ± 1)^power / 2^power has whole coefficients.
+        let mut sum = vec![W::Wide::default(); self.shape.terms() + 1];
+        for (term, coefficient) in self.terms().chain([(self.shape.terms(), self.radius(0))]) {
+            let mut powers = basis.monomials.get(term).cloned().unwrap_or_default();
+            let power = powers.get(symbol).map_or(0, |&power| i64::from(power));
+            let mut factor = 1i64 << (degree as i64 - power);
+            W::multiply_add(&mut sum[term], &coefficient, &(factor as i32).into());
+            for dropped in 1..=power {
+                factor = factor * (power + 1 - dropped) / if upper { dropped } else { -dropped };
+                powers[symbol] -= 1;
+                W::multiply_add(&mut sum[basis.position[&powers]], &coefficient, &(factor as i32).into());
+            }
+        }
+        let mut half = Self::zero(self.shape);
+        half.put(0, &sum, self.exponent - degree as i32)?;
+        Ok(half)
+    }
+}
+
+/// One half of each of `forms`.
+pub fn halves<W: Word>(forms: &[Form<W>], symbol: usize, upper: bool) -> Result<Vec<Form<W>>> {
+    forms.iter().map(|form| form.half(symbol, upper)).collect()
+}
+
+/// Visits `forms` on each leaf of a tree of halvings. The leaves cover all values of the symbols.
+pub fn for_each_leaf<W: Word>(
+    cuts: &[u8],
+    forms: Vec<Form<W>>,
+    mut visit: impl FnMut(&[Form<W>]) -> Result<()>,
+) -> Result<()> {
+    let (mut cuts, mut pending) = (cuts.iter(), vec![forms]);
+    while let Some(forms) = pending.pop() {
+        match cuts.next().and_then(|cut| cut.checked_sub(1)) {
+            None => visit(&forms)?,
+            Some(symbol) => {
+                limits::CUTS.admit(pending.len() + 1)?;
+                pending.extend([halves(&forms, symbol.into(), true)?, halves(&forms, symbol.into(), false)?]);
+            }
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,165 @@
+//! The integers of the inner loops: GMP's, which are the reference, and machine words.
+//!
+//! Both are exact, so they agree bit for bit. `spec/arithmetic.md` shows that words cannot overflow.
+
+use std::fmt::Debug;
+
+use rug::{Assign, Integer};
+
+/// The highest precision that machine words serve.
+pub const WORD_PRECISION: u32 = 61;
+
+/// An exact integer.
+pub trait Int: Clone + Debug + Default + Ord + From<i32> + Send + Sync + 'static {
+    /// Adds `other`.
+    fn plus(&mut self, other: &Self);
+    /// Subtracts `other`.
+    fn minus(&mut self, other: &Self);
+    /// The number of bits of the absolute value.
+    fn bits(&self) -> i32;
+    /// The same number in GMP's type.
+    fn exact(&self) -> Integer;
+    /// Adds the absolute value of `other`.
+    fn plus_size(&mut self, other: &Self);
+    /// Sets to zero, keeping any allocation.
+    fn clear(&mut self) {
+        self.clone_from(&Self::default());
+    }
+    /// Whether this is zero.
+    fn is_zero(&self) -> bool {
+        *self == Self::default()
+    }
+    /// The absolute value.
+    fn size(&self) -> Self {
+        let mut size = Self::default();
+        size.plus_size(self);
+        size
+    }
+}
+
+/// A coefficient.
+pub trait Word: Int {
+    /// A sum of products of coefficients.
+    type Wide: Int;
+    /// Converts a number that has already been shortened to the precision.
+    fn fitting(value: &Integer) -> Self;
+    /// The same number as a sum.
+    fn widened(&self) -> Self::Wide;
+    /// Adds `a * b` to `sum`.
+    fn multiply_add(sum: &mut Self::Wide, a: &Self, b: &Self);
+    /// Sets to `value / 2^shift`, rounded to nearest, and adds `|value - self * 2^shift|` to `error`.
+    fn set_nearest(&mut self, value: &Self::Wide, shift: i32, error: &mut Self::Wide);
+    /// Sets to `value / 2^shift`, rounded up.
+    fn set_ceiling(&mut self, value: &Self::Wide, shift: i32);
+}
+
+macro_rules! machine_int {
+    ($($int:ty),*) => {$(
+        impl Int for $int {
+            #[inline]
+            fn plus(&mut self, other: &Self) {
+                *self = self.strict_add(*other);
+            }
+            #[inline]
+            fn minus(&mut self, other: &Self) {
+                *self = self.strict_sub(*other);
+            }
+            #[inline]
+            fn bits(&self) -> i32 {
+                (Self::BITS - self.unsigned_abs().leading_zeros()) as i32
+            }
+            fn exact(&self) -> Integer {
+                Integer::from(*self)
+            }
+            #[inline]
+            fn plus_size(&mut self, other: &Self) {
+                *self = self.strict_add_unsigned(other.unsigned_abs());
+            }
+        }
+    )*};
+}
+machine_int!(i64, i128);
+
+#[inline]
+fn narrowed(value: i128) -> i64 {
+    assert!(i128::from(value as i64) == value, "a shortened number fits a word");
+    value as i64
+}
+
+impl Word for i64 {
+    type Wide = i128;
+    fn fitting(value: &Integer) -> Self {
+        narrowed(value.to_i128().unwrap_or(i128::MAX))
+    }
+    #[inline]
+    fn widened(&self) -> i128 {
+        i128::from(*self)
+    }
+    #[inline]
+    fn multiply_add(sum: &mut i128, a: &Self, b: &Self) {
+        sum.plus(&(a.widened() * b.widened()));
+    }
+    #[inline]
+    fn set_nearest(&mut self, value: &i128, shift: i32, error: &mut i128) {
+        if shift <= 0 {
+            return self.set_ceiling(value, shift);
+        }
+        // Sums are below 2^126, so any longer shift gives 0 as well.
+        let shift = shift.min(127);
+        let nearest = (value + (1 << (shift - 1))) >> shift;
+        error.plus_size(&(value - (nearest << shift)));
+        *self = narrowed(nearest);
+    }
+    #[inline]
+    fn set_ceiling(&mut self, value: &i128, shift: i32) {
+        let bits = shift.unsigned_abs().min(127);
+        *self = narrowed(if shift <= 0 { value << bits } else { -(-value >> bits) });
+    }
+}
+
+impl Int for Integer {
+    fn plus(&mut self, other: &Self) {
+        *self += other;
+    }
+    fn minus(&mut self, other: &Self) {
+        *self -= other;
+    }
+    fn bits(&self) -> i32 {
+        self.significant_bits() as i32
+    }
+    fn exact(&self) -> Integer {
+        self.clone()
+    }
+    fn plus_size(&mut self, other: &Self) {
+        *self += &*other.as_abs();
+    }
+}
+
+impl Word for Integer {
+    type Wide = Integer;
+    fn fitting(value: &Integer) -> Self {
+        value.clone()
+    }
+    fn widened(&self) -> Integer {
+        self.clone()
+    }
+    fn multiply_add(sum: &mut Integer, a: &Self, b: &Self) {
+        *sum += a * b;
+    }
+    fn set_nearest(&mut self, value: &Integer, shift: i32, error: &mut Integer) {
+        if shift > 0 {
+            // The low bits, read as a signed number, are the error. One bit above the value's is enough.
+            self.assign(value.keep_signed_bits_ref(shift.min(value.bits() + 1) as u32));
+            error.plus_size(self);
+            *self *= -1;
+            *self += value;
+        } else {
+            self.assign(value);
+        }
+        *self >>= shift;
+    }
+    fn set_ceiling(&mut self, value: &Integer, shift: i32) {
+        self.assign(&*value.as_neg() >> shift);
+        *self *= -1;
+    }
+}

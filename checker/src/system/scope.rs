@@ -1,0 +1,208 @@
+//! What the names and the operations of a statement's expressions mean.
+
+use std::collections::BTreeMap;
+
+use rug::Rational;
+
+use super::{Graph, Term};
+use crate::error::{Error, Result, require};
+use crate::limits;
+use crate::number::{Interval, Primitive};
+use crate::statement::{Expr, Function, Statement, Token, Value};
+
+/// A graph, with a term for each name.
+#[derive(Clone, Debug, Default)]
+pub struct Scope {
+    /// The nodes of everything compiled so far.
+    pub graph: Graph,
+    /// The meaning of each name.
+    pub names: BTreeMap<String, Term>,
+    /// The number of inputs handed out.
+    pub inputs: usize,
+}
+
+impl Scope {
+    /// The statement's constants, where the inputs are symbols in `[-1, 1]`.
+    pub fn of_constants(statement: &Statement) -> Result<Self> {
+        let mut scope = Self::default();
+        for (name, value) in &statement.constants {
+            let term = scope.value(value)?;
+            scope.names.insert(name.clone(), term);
+        }
+        Ok(scope)
+    }
+
+    /// The next input.
+    pub fn fresh(&mut self) -> Result<Term> {
+        self.inputs += 1;
+        limits::DIMENSION.admit(self.inputs)?;
+        self.graph.input(self.inputs - 1)
+    }
+
+    /// A value as a term. A range takes the next input as its symbol.
+    pub fn value(&mut self, value: &Value) -> Result<Term> {
+        let (low, high) = match value {
+            Value::Point(point) => return self.compile(point),
+            Value::Range(low, high) => (self.compile(low)?, self.compile(high)?),
+        };
+        let radius = high.minus(&low).times((1, 2));
+        if radius.0.is_empty() {
+            return Ok(low);
+        }
+        let ordered = self.range(&radius, limits::PRECISION.most as u32)?.low >= 0;
+        require(ordered, "range", || format!("the range {value} may be empty"))?;
+        let symbol = self.fresh()?;
+        Ok(low.plus(&radius).plus(&self.graph.mul(&radius, &symbol)?))
+    }
+
+    /// Encloses `term` for all inputs in `[-1, 1]`.
+    pub fn range(&self, term: &Term, precision: u32) -> Result<Interval> {
+        let symbols = vec![Interval::between((-1).into(), 1.into()); self.inputs];
+        Ok(self.graph.enclose(std::slice::from_ref(term), &symbols, precision)?.swap_remove(0))
+    }
+
+    /// Encloses an expression for all inputs in `[-1, 1]`: in [`Self::of_constants`], for all constants.
+    pub fn enclose(&mut self, expr: &Expr, precision: u32) -> Result<Interval> {
+        let term = self.compile(expr)?;
+        self.range(&term, precision)
+    }
+
+    /// An expression as a term.
+    pub fn compile(&mut self, expr: &Expr) -> Result<Term> {
+        let graph = &mut self.graph;
+        expr.fold(|token, of: &[Term]| {
+            match token {
+                Token::Number(number) => Term::number(&number.0),
+                Token::Pi => graph.pi()?,
+                Token::Name(name) => match self.names.get(name) {
+                    Some(term) => term.clone(),
+                    None => {
+                        return Err(Error::Unreadable(format!("the name {name:?} has no meaning in {expr}")));
+                    }
+                },
+                Token::Neg => of[0].times(-1),
+                Token::Add => of[0].plus(&of[1]),
+                Token::Sub => of[0].minus(&of[1]),
+                Token::Mul => graph.mul(&of[0], &of[1])?,
+                Token::Div => graph.div(&of[0], &of[1])?,
+                Token::Pow => power(graph, &of[0], &of[1])?,
+                Token::Call(function) => call(graph, *function, &of[0])?,
+                Token::Fma | Token::FloorTo(_) => {
+                    return Err(Error::Unreadable("fma and floor_to belong in programs only".into()));
+                }
+            }
+            .admitted()
+        })
+    }
+}
+
+fn power(graph: &mut Graph, base: &Term, exponent: &Term) -> Result<Term> {
+    let halves = exponent.rational().map(|exponent| exponent * 2).filter(Rational::is_integer);
+    match halves.and_then(|halves| halves.numer().to_i16()) {
+        Some(halves) if halves % 2 != 0 => graph.apply(Primitive::Power(halves), base),
+        Some(halves) => {
+            let (count, mut result) = (halves.unsigned_abs() / 2, Term::number(1));
+            for bit in (0..u16::BITS).rev() {
+                result = graph.mul(&result, &result)?;
+                if count >> bit & 1 == 1 {
+                    result = graph.mul(&result, base)?;
+                }
+            }
+            if halves < 0 { graph.div(&Term::number(1), &result) } else { Ok(result) }
+        }
+        None => {
+            let logarithm = graph.apply(Primitive::Log, base)?;
+            let product = graph.mul(exponent, &logarithm)?;
+            graph.apply(Primitive::Exp, &product)
+        }
+    }
+}
+
+fn call(graph: &mut Graph, function: Function, u: &Term) -> Result<Term> {
+    use Primitive::*;
+    let one = Term::number(1);
+    match function {
+        Function::Sqrt => graph.apply(Power(1), u),
+        Function::Exp => graph.apply(Exp, u),
+        Function::Log => graph.apply(Log, u),
+        Function::Sin => graph.apply(Sin, u),
+        Function::Cos => graph.apply(Cos, u),
+        Function::Atan => graph.apply(Atan, u),
+        Function::Tan => {
+            let (sine, cosine) = (graph.apply(Sin, u)?, graph.apply(Cos, u)?);
+            graph.div(&sine, &cosine)
+        }
+        Function::Sinh => Ok(graph.apply(Exp, u)?.minus(&graph.apply(Exp, &u.times(-1))?).times((1, 2))),
+        Function::Cosh => Ok(graph.apply(Exp, u)?.plus(&graph.apply(Exp, &u.times(-1))?).times((1, 2))),
+        Function::Tanh => {
+            let growth = graph.apply(Exp, &u.times(2))?;
+            Ok(one.minus(&graph.div(&Term::number(2), &growth.plus(&one))?))
+        }
+    }
+}
+
+/// A statement's equations as an autonomous system, whose state is the inputs of a scope.
+#[derive(Clone, Debug)]
+pub struct Dynamics {
+    /// The names of the variables, the constants and perhaps the time.
+    pub scope: Scope,
+    /// The state: the variables, the uncertain constants, perhaps the time, and what a claim adds.
+    pub state: Vec<Term>,
+    /// The rate of each component.
+    pub rates: Vec<Term>,
+}
+
+impl Dynamics {
+    /// The system of a statement. The time is a component if `timed` asks for it or the equations use it.
+    pub fn new(statement: &Statement, timed: bool) -> Result<Self> {
+        let mut scope = Scope::default();
+        let mut state = statement.ode.iter().map(|_| scope.fresh()).collect::<Result<Vec<_>>>()?;
+        for (name, value) in &statement.constants {
+            let term = match value {
+                Value::Point(point) => scope.compile(point)?,
+                Value::Range(..) => state.push_mut(scope.fresh()?).clone(),
+            };
+            scope.names.insert(name.clone(), term);
+        }
+        scope.names.extend(statement.variables().cloned().zip(state.iter().cloned()));
+        let mut rates = vec![Term::default(); state.len()];
+        if timed || statement.ode.iter().any(|(_, rate)| rate.mentions("t")) {
+            let time = state.push_mut(scope.fresh()?).clone();
+            scope.names.insert("t".into(), time);
+            rates.push(Term::number(1));
+        }
+        for (rate, (_, expr)) in rates.iter_mut().zip(&statement.ode) {
+            *rate = scope.compile(expr)?;
+        }
+        Ok(Self { scope, state, rates })
+    }
+
+    /// Adds `count` components. Their rates must be pushed next.
+    pub fn extend(&mut self, count: usize) -> Result<Vec<Term>> {
+        let added = (0..count).map(|_| self.scope.fresh()).collect::<Result<Vec<_>>>()?;
+        self.state.extend(added.iter().cloned());
+        Ok(added)
+    }
+
+    /// Adds a tangent vector to the first `n` components, which obeys the variational equation.
+    pub fn add_tangent(&mut self, n: usize) -> Result<Vec<Term>> {
+        let tangent = self.extend(n)?;
+        let rates = self.scope.graph.derive(&self.rates[..n], &tangent)?;
+        self.rates.extend(rates);
+        Ok(tangent)
+    }
+
+    /// The initial state up to the time, in the scope of the constants, given the variables and the time.
+    pub fn initial_state(
+        &self,
+        statement: &Statement,
+        constants: &Scope,
+        variables: &[Term],
+        time: Term,
+    ) -> Vec<Term> {
+        let uncertain = statement.constants.iter().filter(|(_, value)| matches!(value, Value::Range(..)));
+        let uncertain = uncertain.map(|(name, _)| constants.names[name].clone());
+        let time = self.scope.names.contains_key("t").then_some(time);
+        variables.iter().cloned().chain(uncertain).chain(time).collect()
+    }
+}

@@ -1,0 +1,95 @@
+//! Running a tape: the Taylor coefficients of each of its operations.
+
+use rug::Rational;
+
+use super::{Op, Tape};
+use crate::error::Result;
+use crate::form::{Form, Series, Shape, Sum};
+use crate::limits;
+use crate::number::{Ball, Word};
+
+/// The series of each operation of a tape. Its memory is reused from one stride to the next.
+#[derive(Clone, Debug)]
+pub struct Table<'a, W: Word> {
+    tape: &'a Tape<W>,
+    series: Vec<Series<W>>,
+    sum: Sum<W>,
+    /// `1/k`, from `k = 1`.
+    reciprocals: Vec<Ball<W>>,
+}
+
+impl<'a, W: Word> Table<'a, W> {
+    /// An empty table.
+    pub fn new(tape: &'a Tape<W>) -> Self {
+        Self { tape, series: Vec::new(), sum: Sum::default(), reciprocals: Vec::new() }
+    }
+
+    /// The series of an output.
+    pub fn output(&self, number: usize) -> &Series<W> {
+        &self.series[self.tape.outputs[number]]
+    }
+
+    /// Computes the coefficients up to order `last`, scaled by powers of `h`, from one form for each input.
+    pub fn expand(&mut self, shape: Shape, inputs: &[Form<W>], h: &Ball<W>, last: usize) -> Result<()> {
+        let Self { tape, series, sum, reciprocals } = self;
+        let precision = shape.precision;
+        limits::ORDER.admit(last)?;
+        let words = [tape.ops.len(), last + 2, shape.width(), limits::words_per_number(precision)];
+        limits::WORDS.admit(words.into_iter().fold(1, usize::saturating_mul))?;
+        for k in reciprocals.len()..last {
+            reciprocals.push(Ball::of(&Rational::from((1, k + 1)), precision)?);
+        }
+        series.resize_with(tape.ops.len(), || Series::zero(shape));
+        let one = Ball::whole(1, precision)?;
+        for k in 0..=last {
+            let step = if k == 0 { Ball::default() } else { h.mul(&reciprocals[k - 1], precision)? };
+            for (position, op) in
+                tape.ops.iter().enumerate().filter(|(at, _)| k == 0 || tape.lags[*at] <= last - k)
+            {
+                let (earlier, rest) = series.split_at_mut(position);
+                let (result, later) = rest.split_at_mut(1);
+                let result = &mut result[0];
+                if k == 0 {
+                    result.reset(shape);
+                }
+                let mut copy = |form: &Form<W>| {
+                    assert!(form.shape() == shape);
+                    sum.combine(result, 0, [(&one, form.part(0))].into_iter())
+                };
+                match (op, &tape.rates[position]) {
+                    (Op::Linear(terms), _) => {
+                        sum.combine(
+                            result,
+                            k,
+                            terms.iter().map(|(factor, a)| (factor, earlier[*a].part(k))),
+                        )?;
+                    }
+                    (Op::Product(a, b), _) => sum.convolve(result, k, [&earlier[*a], &earlier[*b]], k)?,
+                    (Op::One, _) if k == 0 => copy(&Form::constant(shape, &one)?)?,
+                    (Op::Input(number), _) if k == 0 => copy(&inputs[*number])?,
+                    (Op::Apply(function, a), _) if k == 0 => copy(&earlier[*a].apply(*function)?)?,
+                    (_, None) => {}
+                    (_, Some((factor, rate))) => {
+                        let rate =
+                            if *rate < position { &earlier[*rate] } else { &later[rate - position - 1] };
+                        sum.combine(
+                            result,
+                            k,
+                            [(&factor.mul(&step, precision)?, rate.part(k - 1))].into_iter(),
+                        )?;
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+impl<W: Word> Tape<W> {
+    /// Encloses the outputs, given one form for each input.
+    pub fn evaluate(&self, shape: Shape, inputs: &[Form<W>]) -> Result<Vec<Form<W>>> {
+        let mut table = Table::new(self);
+        table.expand(shape, inputs, &Ball::default(), 0)?;
+        Ok((0..self.outputs.len()).map(|number| table.output(number).clone()).collect())
+    }
+}

@@ -1,0 +1,3 @@
+//! Following a set along the flow.
+
+pub mod naming;

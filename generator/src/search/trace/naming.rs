@@ -1,0 +1,174 @@
+//! Naming a set that contains an image, with the witness that the checker's containment rule tests.
+
+use odecert_check::Result;
+use odecert_check::bundle::{Clock, End, NamedSet, Vector, Whole};
+use odecert_check::form::{Form, Shape};
+use odecert_check::number::Int;
+use odecert_check::step::{Frame, named_forms};
+use rug::Integer;
+
+use crate::search::approximate::{Estimate, bits, vector, whole};
+use crate::search::matrix::{self, Matrix, dot, largest};
+
+/// How to simplify an image.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Naming {
+    /// How many generators may stay as they are. The others are merged into a frame.
+    pub keep: usize,
+    /// For a re-box, the number of new symbols.
+    pub fresh: Option<usize>,
+}
+
+/// A named set that contains an image.
+#[derive(Clone, Debug)]
+pub struct Named<W> {
+    /// The set as the checker reads it.
+    pub forms: Vec<Form<W>>,
+    /// The set with its witness: always an [`End::Into`].
+    pub end: End,
+}
+
+/// Coefficients keep this many bits below the size of the errors. More would only lengthen the bundle.
+const BITS_BELOW_ERROR: i32 = 26;
+
+/// The terms that a naming may merge, as columns in units that make each component's total about 1.
+struct Columns {
+    /// For each component, the exponent of its unit, or `None` if it has no such terms.
+    units: Vec<Option<i32>>,
+    columns: Matrix,
+}
+
+impl Columns {
+    fn of<W: Estimate>(image: &[Form<W>], first: usize) -> Self {
+        let mut columns = vec![vec![0.0; image.len()]; image[0].shape().terms() - first];
+        let units = image.iter().enumerate().map(|(i, form)| {
+            let (terms, mut total) = (form.coefficients(0).iter().skip(first), form.radius(0));
+            terms.clone().for_each(|term| total.plus_size(term));
+            let unit = total.bits();
+            columns.iter_mut().zip(terms).for_each(|(column, term)| column[i] = term.scaled(-unit));
+            (!total.is_zero()).then_some(unit + form.exponent())
+        });
+        Self { units: units.collect(), columns }
+    }
+
+    /// The positions of the `count` columns that the frame `axes` would enclose worst, in order.
+    fn worst_enclosed(&self, axes: &Matrix, count: usize) -> Vec<u32> {
+        let loss = |column: &Vec<f64>| {
+            let along = axes.iter().map(|axis| dot(axis, column).abs());
+            let (sum, most) = along.fold((0.0, 0.0f64), |(sum, most), part| (sum + part, most.max(part)));
+            sum - 0.9 * most
+        };
+        let mut ranked: Vec<_> =
+            self.columns.iter().map(loss).zip(0..).filter(|(loss, _)| *loss > 1e-5).collect();
+        ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let mut kept: Vec<u32> = ranked.iter().take(count).map(|&(_, position)| position).collect();
+        kept.sort_unstable();
+        kept
+    }
+}
+
+/// Names a set that contains `image`. The checker's own arithmetic fixes its radii, so it always fits.
+pub fn name<W: Estimate>(image: &[Form<W>], clock: &Clock, naming: Naming) -> Result<Named<W>> {
+    let (shape, n) = (image[0].shape(), image.len());
+    let first = if naming.fresh.is_some() { 1 } else { shape.monomials() };
+    let all = Columns::of(image, first);
+    let kept = if naming.keep == 0 || naming.fresh.is_some() {
+        Vec::new()
+    } else {
+        all.worst_enclosed(&matrix::leading_axes(all.columns.clone(), n), naming.keep)
+    };
+    let Columns { units, columns } = all;
+    let merged = (0..).zip(columns).filter(|(position, _)| kept.binary_search(position).is_err());
+    let merged: Matrix = merged.map(|(_, column)| column).collect();
+    let extent =
+        |axis: &[f64]| merged.iter().map(|column| dot(axis, column).abs()).sum::<f64>() * (1.0 + 1e-6);
+    let axes = matrix::leading_axes(merged.clone(), n).into_iter().map(|axis| (extent(&axis), axis));
+    let axes: Vec<_> = axes.filter(|(extent, _)| *extent > 1e-7).collect();
+
+    let symbols = naming.fresh.map_or(shape.basis.symbols, |symbols| symbols.min(axes.len()));
+    let degree = if naming.fresh.is_some() { 1 } else { shape.basis.degree };
+    let generators =
+        first + axes.len() + kept.len() - Shape::new(symbols, degree, shape.precision)?.monomials();
+    let forms = image.iter().zip(&units).enumerate().map(|(i, (form, unit))| {
+        let exponent = unit.map_or(form.exponent(), |unit| (unit - BITS_BELOW_ERROR).max(form.exponent()));
+        let term = |position: usize| {
+            let word = form.coefficients(0).get(position).map(Int::exact).unwrap_or_default();
+            Whole(((word >> (exponent - form.exponent() - 1)) + 1) >> 1)
+        };
+        let frame = axes.iter().map(|(extent, axis)| {
+            whole(unit.map_or(0.0, |unit| libm::scalbn(extent * axis[i], unit - exponent)))
+        });
+        let kept = kept.iter().map(|&position| term(first + position as usize));
+        Vector {
+            exponent,
+            mantissas: (0..first).map(term).chain(frame).chain(kept).chain([Whole::default()]).collect(),
+        }
+    });
+    let (symbols, degree, generators) = (symbols as u8, degree as u8, generators as u32);
+    let set = NamedSet { clock: clock.clone(), symbols, degree, generators, forms: forms.collect() };
+
+    let inverse = axes.iter().map(|(extent, axis)| inverse_row(axis, *extent, &units)).collect();
+    fit(image, set, (naming.fresh.is_some(), kept, inverse))
+}
+
+/// The row that gives the coordinate along `axis`, which is written in `units`, as a share of `extent`.
+fn inverse_row(axis: &[f64], extent: f64, units: &[Option<i32>]) -> Vector {
+    let (least, most) = (units.iter().flatten().min(), units.iter().flatten().max());
+    let (least, most) = (least.copied().unwrap_or(0), most.copied().unwrap_or(0));
+    let entries = vector(&axis.iter().map(|entry| entry / extent).collect::<Vec<_>>(), BITS_BELOW_ERROR);
+    let spread = (most - least).min(4096);
+    let mantissas = entries.mantissas.into_iter().zip(units).map(|(entry, unit)| {
+        Whole(unit.map_or_else(Integer::new, |unit| entry.0 << (least + spread - unit)))
+    });
+    Vector { exponent: entries.exponent - least - spread, mantissas: mantissas.collect() }
+}
+
+/// Shrinks the rows of the inverse until the coordinates fit, and raises the radii to what is left over.
+fn fit<W: Estimate>(
+    image: &[Form<W>],
+    mut set: NamedSet,
+    (fresh, kept, mut inverse): (bool, Vec<u32>, Vec<Vector>),
+) -> Result<Named<W>> {
+    loop {
+        let forms = named_forms(&set, image.len(), image[0].shape().precision)?;
+        let frame = Frame { fresh, kept: &kept, inverse: &inverse };
+        let leftover = frame.leftover(image, &forms)?;
+        let coordinates = frame.coordinates(&leftover)?;
+        let mut fits = true;
+        for (i, (leftover, form)) in leftover.iter().zip(&forms).enumerate() {
+            let residual = frame.residual(leftover, form, &coordinates)?;
+            let needed = residual.value(&residual.size_from(0, 0));
+            if needed > form.value(&form.radius(0)) {
+                let Vector { exponent, mantissas } = &mut set.forms[i];
+                let radius: Integer = (needed >> *exponent).ceil().into_numer_denom().0;
+                *mantissas.last_mut().expect("a form lists its radius") = Whole(radius);
+                fits = false;
+            }
+        }
+        let mut shrunk = false;
+        for (row, coordinate) in inverse.iter_mut().zip(&coordinates) {
+            let size = coordinate.size_from(0, 0);
+            if coordinate.value(&size) > 1 {
+                let size = largest([size.scaled(coordinate.exponent())]) * (1.0 + 1e-6);
+                let shift = BITS_BELOW_ERROR + bits(size);
+                let factor = whole(libm::scalbn(1.0 / size, shift)).0;
+                row.mantissas
+                    .iter_mut()
+                    .for_each(|entry| entry.0 = Integer::from(&entry.0 * &factor) >> BITS_BELOW_ERROR);
+                row.exponent -= bits(size);
+                shrunk = true;
+            }
+        }
+        if shrunk {
+            continue;
+        }
+        // A new radius can change a form's exponent. Only then can it change what is left over.
+        let named = named_forms::<W>(&set, image.len(), image[0].shape().precision)?;
+        let same = |(a, b): (&Form<W>, &Form<W>)| {
+            a.exponent() == b.exponent() && a.coefficients(0) == b.coefficients(0)
+        };
+        if fits || named.iter().zip(&forms).all(same) {
+            return Ok(Named { forms: named, end: End::Into { set, fresh, kept, inverse } });
+        }
+    }
+}
