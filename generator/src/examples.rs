@@ -1,1 +1,17 @@
 //! Starter problems.
+
+/// The name of each kind of claim, with the text of a problem file that makes one.
+pub const STARTERS: [(&str, &str); 7] = [
+    ("flow", include_str!("../starters/flow.toml")),
+    ("poincare", include_str!("../starters/poincare.toml")),
+    ("periodic", include_str!("../starters/periodic.toml")),
+    ("trapping", include_str!("../starters/trapping.toml")),
+    ("scheme", include_str!("../starters/scheme.toml")),
+    ("linear", include_str!("../starters/linear.toml")),
+    ("boundary", include_str!("../starters/boundary.toml")),
+];
+
+/// The starter problem with this name, in any letter case.
+pub fn starter(name: &str) -> Option<&'static str> {
+    STARTERS.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|(_, text)| *text)
+}

@@ -6,9 +6,13 @@ pub mod emit;
 pub mod examples;
 pub mod export;
 pub mod files;
+pub mod json;
+pub mod outline;
 pub mod plot;
 pub mod problem;
 pub mod search;
+pub mod verify;
 
 pub use problem::Problem;
 pub use search::{Failure, Settings, prove};
+pub use verify::verify;

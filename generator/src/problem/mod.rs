@@ -1,6 +1,43 @@
-//! Problem files.
+//! Problem files. `docs/problem-files.md` is the reference.
+//!
+//! Bytes become text (`text`), then TOML (`document`, `table`). Each value is parsed (`lexer`,
+//! `parser`) and checked against the names defined so far (`scope`, `constant`). The other modules
+//! read one kind of table each.
 
-use odecert_check::statement::{Statement, Value};
+mod boundary;
+mod cells;
+mod constant;
+mod document;
+mod error;
+mod lexer;
+mod method;
+mod orbits;
+mod parser;
+mod program;
+mod scheme;
+mod scope;
+mod setting;
+mod table;
+mod text;
+mod trapping;
+mod unicode;
+mod values;
+
+use std::path::{Path, PathBuf};
+
+use odecert_check::bundle::encode;
+use odecert_check::limits;
+use odecert_check::statement::{Claim, Expr, Statement, Value};
+
+use document::Document;
+pub use error::{Error, ErrorKind, Place};
+use error::{Mistake, Result, Span};
+use lexer::Snippet;
+use parser::Parser;
+use setting::Setting;
+use table::{Field, Table};
+
+const CLAIMS: [&str; 7] = ["flow", "poincare", "periodic", "trapping", "scheme", "linear", "boundary"];
 
 /// A problem file's content.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -9,4 +46,108 @@ pub struct Problem {
     pub statement: Statement,
     /// A trapping claim's `[initial]`, which guides the search and is no part of the statement.
     pub start: Vec<Value>,
+}
+
+impl Problem {
+    /// Reads a problem file, and the table of cells that it names.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Ok(Self::read_with_inputs(path)?.0)
+    }
+
+    /// As [`Problem::read`], and lists every file that was read.
+    pub fn read_with_inputs(path: impl AsRef<Path>) -> Result<(Self, Vec<PathBuf>), Error> {
+        let path = path.as_ref();
+        Self::load(&text::read(path, text::PROBLEM)?, path)
+    }
+
+    /// Parses the text of a problem file. `path` names it in messages, and `cells` is relative to it.
+    ///
+    /// ```
+    /// let text = "ode = { x = '-x' }\ninitial = { x = 0.1 }\nflow = { until = 1 }";
+    /// let problem = odecert::Problem::parse(text, "decay.toml")?;
+    /// assert_eq!(problem.statement.initial[0].to_string(), "= 0.1");
+    /// # Ok::<(), odecert::problem::Error>(())
+    /// ```
+    pub fn parse(text: &str, path: impl AsRef<Path>) -> Result<Self, Error> {
+        let path = path.as_ref();
+        Ok(Self::load(&text::decode(text.as_bytes(), path, text::PROBLEM)?, path)?.0)
+    }
+
+    fn load(text: &str, path: &Path) -> Result<(Self, Vec<PathBuf>), Error> {
+        let document = Document::new(text);
+        let locate = |mistake| document.restore(mistake).locate(path, text);
+        let root = document.parse().map_err(locate)?;
+        let (mut problem, cells) = interpret(document.field(&root)).map_err(locate)?;
+        let mut inputs = vec![path.to_owned()];
+        if let (Claim::Trapping(claim), Some((name, span))) = (&mut problem.statement.claim, cells) {
+            let table = path.with_file_name("").join(name);
+            claim.cells = cells::read(&table).map_err(|error| match error.kind {
+                ErrorKind::Io => {
+                    let message = format!("{}: {}", table.display(), error.message);
+                    locate(ErrorKind::Io.at(span, message).hint("the path is relative to the problem file"))
+                }
+                _ => error,
+            })?;
+            inputs.push(table);
+        }
+        let size = encode(&problem.statement).and_then(|bytes| limits::FRAME.admit(bytes.len()));
+        size.map_err(|why| locate(ErrorKind::Limit.anywhere(format!("the statement is too large: {why}"))))?;
+        Ok((problem, inputs))
+    }
+}
+
+/// Parses one expression, whatever names it uses. The tree is as written, with nothing folded.
+///
+/// ```
+/// assert_eq!(odecert::problem::parse_expression("−σ·x**2")?.to_string(), "-sigma*x^2");
+/// # Ok::<(), odecert::problem::Error>(())
+/// ```
+pub fn parse_expression(text: &str) -> Result<Expr, Error> {
+    let parsed = Parser::whole(&Snippet::verbatim(text, 0), Parser::expression);
+    parsed.map(|parsed| parsed.expr()).map_err(|mistake| mistake.locate(Path::new("expression"), text))
+}
+
+/// A name as a statement holds it, with Greek letters spelled out.
+pub fn ascii_name(typed: &str) -> String {
+    unicode::transliterate(typed)
+}
+
+/// The problem, and the name and place of its table of cells, which is still to be read.
+fn interpret(root: Field) -> Result<(Problem, Option<(String, Span)>)> {
+    let root = root.table(&[&["title", "constants", "ode", "initial"][..], &CLAIMS].concat())?;
+    let (kind, field) = claim_table(&root)?;
+    let title = root.optional("title", setting::title)?;
+    let mut setting = Setting::read(&root, kind)?;
+    let mut cells = None;
+    let claim = match kind {
+        "flow" => Claim::Flow(orbits::flow(field, &setting.scope)?),
+        "poincare" => Claim::Poincare(orbits::poincare(field, &setting.scope)?),
+        "periodic" => Claim::Periodic(orbits::periodic(field, &setting.scope)?),
+        "scheme" => Claim::Scheme(scheme::scheme(field, &mut setting)?),
+        "linear" => Claim::Linear(scheme::linear(field, &mut setting.scope)?),
+        "boundary" => Claim::Boundary(boundary::boundary(field, &setting.scope)?),
+        _ => {
+            let claim;
+            (claim, cells) = trapping::trapping(field, &setting)?;
+            Claim::Trapping(claim)
+        }
+    };
+    let Setting { constants, ode, initial, .. } = setting;
+    let (initial, start) = if kind == "trapping" { (Vec::new(), initial) } else { (initial, Vec::new()) };
+    let ode = ode.into_iter().map(|(name, rate)| (name, rate.expr())).collect();
+    Ok((Problem { statement: Statement { title, constants, ode, initial, claim }, start }, cells))
+}
+
+fn claim_table<'a>(root: &Table<'a>) -> Result<(&'static str, Field<'a>), Mistake> {
+    let mut claims: Vec<_> = CLAIMS.into_iter().filter_map(|kind| Some((kind, root.get(kind)?))).collect();
+    claims.sort_by_key(|(_, field)| field.key_span.start);
+    match claims[..] {
+        [only] => Ok(only),
+        [] => Err(ErrorKind::Claim
+            .anywhere("the file makes no claim")
+            .hint(format!("add one of [{}]; `odecert example flow` prints a starter", CLAIMS.join("], [")))),
+        [(first, _), (second, field), ..] => Err(ErrorKind::Claim
+            .at(field.key_span, format!("two claims: [{first}] and [{second}]"))
+            .hint("a file makes exactly one claim, so move the other to a file of its own")),
+    }
 }

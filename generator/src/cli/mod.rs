@@ -1,0 +1,137 @@
+//! The command line. `docs/commands.md` is the reference.
+
+mod convert;
+mod prove;
+
+use std::fs::File;
+use std::io::BufReader;
+use std::path::{Path, PathBuf};
+
+use clap::{CommandFactory, Parser};
+use odecert::examples::{STARTERS, starter};
+use odecert::files::Output;
+use odecert::outline::Outline;
+use odecert::{Failure, Problem};
+use odecert_check::bundle::{encode, sha256};
+use odecert_check::statement::Claim;
+
+/// Turns claims about differential equations into certificates that anyone can check
+#[derive(Parser)]
+#[command(name = "odecert", version)]
+#[command(after_help = "Exit status: 0 proved or done, 1 not proved or rejected, 2 could not be read.")]
+pub enum Command {
+    /// Search for a proof, check it and write the bundle
+    Prove(prove::Prove),
+    /// Check a bundle, and that it proves this problem
+    Verify {
+        /// The problem file
+        problem: PathBuf,
+        /// The bundle to check
+        bundle: PathBuf,
+        #[command(flatten)]
+        jobs: Jobs,
+    },
+    /// Print what a problem file states, and the statement's SHA-256
+    Statement {
+        /// The problem file
+        problem: PathBuf,
+    },
+    /// Print a bundle as JSON
+    Dump(convert::Conversion),
+    /// Turn that JSON back into a bundle, with fresh digests and without judging it
+    Pack(convert::Pack),
+    /// Draw a bundle as SVG or PNG
+    Plot(convert::Plot),
+    /// List a bundle's enclosures, or its cells, as CSV
+    Export(convert::Conversion),
+    /// Write a bundle's certified program as source code
+    Emit(convert::Emit),
+    /// Print a starter problem, or list their names
+    Example {
+        /// The kind of claim
+        name: Option<String>,
+    },
+    /// Print a shell's completion script
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+#[derive(clap::Args, Clone, Copy)]
+pub struct Jobs {
+    /// The number of threads, or 0 for one on each core
+    #[arg(short, long, value_name = "N", default_value_t = 0, value_parser = clap::value_parser!(u16).range(..=1024))]
+    jobs: u16,
+}
+
+impl Jobs {
+    fn options(self) -> odecert_check::Options {
+        let mut options = odecert_check::Options::default();
+        options.jobs = self.jobs.into();
+        options
+    }
+}
+
+impl Command {
+    pub fn run(self) -> Result<(), Failure> {
+        match self {
+            Self::Prove(prove) => prove.run(),
+            Self::Verify { problem, bundle, jobs } => {
+                let problem = Problem::read(problem)?;
+                let theorem = odecert::verify(&problem, open(&bundle)?, &jobs.options());
+                print(theorem.map_err(within(&bundle))?)
+            }
+            Self::Statement { problem } => statement(&Problem::read(problem)?),
+            Self::Dump(files) => files.run(|bundle| odecert::json::dump(bundle)),
+            Self::Pack(pack) => pack.run(),
+            Self::Plot(plot) => plot.run(),
+            Self::Export(files) => files.run(odecert::export::csv),
+            Self::Emit(emit) => emit.run(),
+            Self::Example { name } => example(name.as_deref()),
+            Self::Completions { shell } => {
+                let mut script = Vec::new();
+                clap_complete::generate(shell, &mut Self::command(), "odecert", &mut script);
+                Output::stdout().write(&script)
+            }
+        }
+    }
+}
+
+/// Unlike `print!`, this does not panic on a closed pipe.
+fn print(text: impl ToString) -> Result<(), Failure> {
+    Output::stdout().write(text.to_string().as_bytes())
+}
+
+fn cannot_read(path: &Path, why: std::io::Error) -> Failure {
+    Failure::Invalid(format!("cannot read {}: {why}", path.display()))
+}
+
+fn open(path: &Path) -> Result<BufReader<File>, Failure> {
+    File::open(path).map(BufReader::new).map_err(|why| cannot_read(path, why))
+}
+
+/// Names the file that a failure concerns.
+fn within(path: &Path) -> impl Fn(Failure) -> Failure {
+    move |failure| match failure {
+        Failure::Invalid(why) => Failure::Invalid(format!("{}: {why}", path.display())),
+        Failure::NotProved(why) => Failure::NotProved(format!("{}: {why}", path.display())),
+    }
+}
+
+fn statement(Problem { statement, .. }: &Problem) -> Result<(), Failure> {
+    let title: String = statement.title.iter().map(|title| format!("title: {title:?}\n")).collect();
+    let digest = match &statement.claim {
+        Claim::Trapping(claim) if claim.cells.is_empty() => "unknown until the cells are found".into(),
+        _ => sha256(&encode(statement)?),
+    };
+    print(format!("{title}{}Statement SHA-256: {digest}\n", Outline::new(statement)))
+}
+
+fn example(name: Option<&str>) -> Result<(), Failure> {
+    let names = STARTERS.map(|(name, _)| name);
+    let Some(name) = name else { return print(names.join("\n") + "\n") };
+    let unknown =
+        || Failure::Invalid(format!("there is no example {name:?}; choose from {}", names.join(", ")));
+    print(starter(name).ok_or_else(unknown)?)
+}
