@@ -2,8 +2,10 @@
 
 pub mod approximate;
 pub mod boundary;
+pub mod journey;
 pub mod linear;
 pub mod matrix;
+pub mod orbit;
 pub mod scheme;
 pub mod trace;
 
@@ -75,6 +77,7 @@ pub fn prove(problem: &Problem, settings: &Settings) -> Result<Bundle, Failure> 
     let pool = pool.map_err(|why| Failure::Invalid(format!("cannot start threads: {why}")))?;
     let statement = &problem.statement;
     pool.install(|| match &statement.claim {
+        Claim::Flow(_) | Claim::Poincare(_) => journey::prove(statement, settings),
         Claim::Scheme(claim) => scheme::prove(statement, claim, settings),
         Claim::Linear(claim) => linear::prove(statement, claim, settings),
         Claim::Boundary(claim) => boundary::prove(statement, claim, settings),

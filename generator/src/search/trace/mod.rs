@@ -1,3 +1,261 @@
-//! Following a set along the flow.
+//! Following a set along the flow, and recording the steps that prove it.
+//!
+//! Lengths, frames and durations are chosen in doubles. The images come from the checker's own arithmetic,
+//! so no margin is lost between the two programs.
 
+pub mod cuts;
 pub mod naming;
+mod pace;
+mod steer;
+
+use odecert_check::bundle::{Clock, End, Record, Step, Stride};
+use odecert_check::form::{Errors, Form, halves};
+use odecert_check::step::{Goal, Integrator, Timing, root_set, stride_work};
+use odecert_check::{Error, Result};
+
+use super::Settings;
+use super::approximate::{Estimate, log_size};
+use super::matrix::add_scaled;
+use naming::Naming;
+use pace::Pace;
+pub use pace::fresh_error;
+
+/// The choices that one attempt makes.
+#[derive(Clone, Copy, Debug)]
+pub struct Tuning {
+    /// The bits that forms are shortened to.
+    pub precision: u32,
+    /// The degree of the forms.
+    pub degree: usize,
+    /// The order of each remainder.
+    pub order: usize,
+    /// A remainder this many bits below its component's size is small enough.
+    pub accuracy: f64,
+    /// So is one this many bits below the other errors of its stride.
+    pub remainder_share: f64,
+    /// The generators that a named set keeps beside its frame.
+    pub keep: usize,
+    /// The strides of a step.
+    pub strides: usize,
+}
+
+impl Tuning {
+    /// The tuning for sets so small that rounding is their main error.
+    pub fn for_points(precision: u32) -> Self {
+        let order = (precision as usize * 2 / 5).min(odecert_check::limits::ORDER.most);
+        let order = knob("ORDER", order as f64) as usize;
+        Self { precision, degree: 1, order, accuracy: f64::from(precision) - knob("ACC", 5.0), remainder_share: 1.0, keep: knob("KEEP", 0.0) as usize, strides: knob("STRIDES", 8.0) as usize }
+    }
+}
+
+/// Temporary.
+pub fn knob(name: &str, default: f64) -> f64 {
+    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
+}
+
+/// What to do with a set between two strides.
+pub enum Advice {
+    /// Take another stride.
+    Go,
+    /// Name it, with new symbols if a number is given, and halve it.
+    Split(Option<usize>),
+    /// End it in the saddle's box.
+    Saddle,
+}
+
+/// A goal, with what a search needs to know about it.
+pub trait Aim<W: Estimate>: Sync {
+    /// What the search keeps of a final set.
+    type Summary;
+    /// The checker's goal.
+    fn goal(&self) -> &impl Goal<W>;
+    /// The number of components that make up the position.
+    fn variables(&self) -> usize;
+    /// Finds cuts on which a final set meets the goal.
+    fn conclude(&self, root: usize, set: Vec<Form<W>>) -> Result<(Vec<u8>, Self::Summary)>;
+    /// What to do with a set, which the stride in `integrator` has led to.
+    fn advise(&self, _root: usize, _set: &[Form<W>], _clock: &Clock, _integrator: &Integrator<W>) -> Advice {
+        Advice::Go
+    }
+    /// The symbol in which to halve a set.
+    fn symbol_to_halve(&self, set: &[Form<W>]) -> Option<usize> {
+        cuts::most_curved(set)
+    }
+}
+
+/// The premise under which a trace reports that its errors outgrew the set.
+pub const GROWTH: &str = "growth";
+/// The premise under which a trace reports that it ran out of time or work.
+pub const EFFORT: &str = "effort";
+
+/// The outcome of following one set.
+#[derive(Debug)]
+pub struct Trace<S> {
+    /// The proof, if nothing stopped it.
+    pub records: Vec<Record>,
+    /// What was kept of each final set.
+    pub summaries: Vec<S>,
+    /// What stopped it.
+    pub error: Option<Error>,
+    /// The time that it had flowed for, about.
+    pub time: f64,
+    /// The multiply-adds spent, about.
+    pub work: usize,
+    /// For each symbol, how much of the nonlinearity along the way it carried.
+    pub curvature: Vec<f64>,
+    /// Whether any stride picked up much more error than rounding explains.
+    pub nonlinear: bool,
+}
+
+/// A set on its way.
+#[derive(Clone)]
+struct Piece<W> {
+    set: Vec<Form<W>>,
+    clock: Clock,
+    pace: Pace,
+    time: f64,
+    /// The logarithm of the greatest size that a component has had, errors aside.
+    peak: f64,
+}
+
+/// Follows sets to an aim.
+pub struct Tracer<'a, A> {
+    /// Where to.
+    pub aim: &'a A,
+    /// How.
+    pub tuning: Tuning,
+    /// For the deadline and the progress.
+    pub settings: &'a Settings,
+    /// The most work that one trace may take.
+    pub budget: usize,
+}
+
+impl<A> Tracer<'_, A> {
+    /// Follows a root after some halvings.
+    pub fn follow<W: Estimate>(&self, root: usize, halvings: &[(usize, bool)]) -> Trace<A::Summary>
+    where
+        A: Aim<W>,
+    {
+        let curvature = vec![0.0; self.aim.goal().symbols(root)];
+        let (records, summaries) = (Vec::new(), Vec::new());
+        let mut trace = Trace { records, summaries, error: None, time: 0.0, work: 0, curvature, nonlinear: false };
+        trace.error = self.follow_pieces(root, halvings, &mut trace).err();
+        trace
+    }
+
+    fn follow_pieces<W: Estimate>(&self, root: usize, halvings: &[(usize, bool)], trace: &mut Trace<A::Summary>) -> Result<()>
+    where
+        A: Aim<W>,
+    {
+        let (course, degree) = (self.aim.goal().course(), self.tuning.degree);
+        let (set, clock) = root_set(self.aim.goal(), root, degree, halvings)?;
+        let mut pending = vec![Piece { set, clock, pace: Pace::new(course.dimension, 0.05), time: 0.0, peak: f64::MIN }];
+        let mut integrator = Integrator::new(&course.tape);
+        while let Some(mut piece) = pending.pop() {
+            let (strides, ending) = self.take_strides(root, &mut piece, &mut integrator, trace)?;
+            let mut step = |end| trace.records.push(Record::Step(Box::new(Step { degree: degree as u8, strides, end })));
+            match ending {
+                None => {
+                    let landing = match &course.timing {
+                        Timing::Section(crossing) => steer::landing_slack(crossing, &piece.set)?,
+                        Timing::Span { .. } => Vec::new(),
+                    };
+                    let (cuts, summary) = self.aim.conclude(root, course.arrive(piece.set, &piece.clock, &landing)?)?;
+                    step(End::Finish { landing, cuts });
+                    trace.summaries.push(summary);
+                }
+                Some(Advice::Saddle) => step(End::Saddle),
+                Some(advice) => {
+                    let fresh = if let Advice::Split(fresh) = advice { fresh } else { None };
+                    let named = naming::name(&piece.set, &piece.clock, Naming { keep: self.tuning.keep, fresh })?;
+                    step(named.end);
+                    let mut sets = vec![named.forms];
+                    if let (Advice::Split(_), Some(symbol)) = (advice, self.aim.symbol_to_halve(&sets[0])) {
+                        odecert_check::limits::SPLITS.admit(pending.len() + 2).map_err(|_| Error::rejected(EFFORT, "too many nested splits"))?;
+                        trace.records.push(Record::Split(symbol as u8));
+                        sets = vec![halves(&sets[0], symbol, true)?, halves(&sets[0], symbol, false)?];
+                    }
+                    for set in sets {
+                        let set = set.iter().map(|form| form.with_degree(degree)).collect::<Result<_>>()?;
+                        pending.push(Piece { set, clock: piece.clock.clone(), pace: piece.pace.clone(), ..piece });
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Takes the strides of one step. Gives the advice that ended them, or `None` if the piece has arrived.
+    fn take_strides<W: Estimate>(
+        &self,
+        root: usize,
+        piece: &mut Piece<W>,
+        integrator: &mut Integrator<W>,
+        trace: &mut Trace<A::Summary>,
+    ) -> Result<(Vec<Stride>, Option<Advice>)>
+    where
+        A: Aim<W>,
+    {
+        let (course, tuning) = (self.aim.goal().course(), &self.tuning);
+        self.review(piece, trace)?;
+        let work = stride_work(course, piece.set[0].shape(), tuning.order);
+        let mut strides = Vec::new();
+        while strides.len() < tuning.strides {
+            let shortest = (piece.time.abs() * 1e-13).max(1e-200);
+            let (mut stride, clock) = piece.pace.next_stride((course, integrator), (&piece.set, &piece.clock), tuning, shortest)?;
+            let mut arrived = clock == Clock::Ended;
+            if let Timing::Section(crossing) = &course.timing {
+                let sizes = (self.aim.variables(), course.dimension, tuning.order);
+                let steering = steer::steer(integrator, crossing, sizes, &clock)?;
+                (stride.duration, arrived) = (steering.duration, steering.lands);
+                if let Clock::Crossings { level: Some(level), .. } = clock {
+                    odecert_check::error::require(level < crossing.number, "count", || "the set passes the section without landing".into())?;
+                }
+            }
+            let h = course.length(&piece.clock, &stride)?;
+            let share = stride.duration.as_ref().map_or(1.0, |duration| duration.mantissas[0].0.scaled(duration.exponent));
+            piece.time += share * h.mid.scaled(h.exponent);
+            (piece.set, piece.clock) = (integrator.image(&piece.set, stride.duration.as_ref())?, clock);
+            (trace.time, trace.work) = (piece.time, trace.work.saturating_add(work));
+            strides.push(stride);
+            let rounding = |i: usize| f64::from(integrator.series(i).exponent() + 12);
+            let rounding = (0..course.dimension).map(rounding).fold(f64::MIN, f64::max);
+            trace.nonlinear = trace.nonlinear || (0..course.dimension).any(|i| fresh_error(integrator, i) > rounding);
+            if arrived {
+                return Ok((strides, None));
+            }
+            match self.aim.advise(root, &piece.set, &piece.clock, integrator) {
+                Advice::Go => {}
+                advice => return Ok((strides, Some(advice))),
+            }
+        }
+        Ok((strides, Some(Advice::Go)))
+    }
+
+    /// Notes how a piece is doing at the start of a step, and stops one that is lost or too costly.
+    fn review<W: Estimate>(&self, piece: &mut Piece<W>, trace: &mut Trace<A::Summary>) -> Result<()>
+    where
+        A: Aim<W>,
+    {
+        if self.settings.out_of_time() || trace.work > self.budget {
+            return Err(Error::rejected(EFFORT, "the search ran out of time"));
+        }
+        if let Timing::Span { length, .. } = &self.aim.goal().course().timing {
+            self.settings.report(piece.time / length.middle().to_f64());
+        }
+        let (errors, mut worst) = (Errors::of(&piece.set), f64::MIN);
+        for (i, form) in piece.set.iter().enumerate() {
+            let mut size = form.size_from(0, 0);
+            size.minus(errors.size(i));
+            piece.peak = piece.peak.max(log_size(&size, form.exponent()));
+            worst = worst.max(log_size(errors.size(i), form.exponent()));
+            let top = form.shape().basis.degree;
+            let shares = cuts::shares(form, |degree| if degree == top { 1.0 } else { 0.0 });
+            add_scaled(&mut trace.curvature, 1.0, &shares);
+        }
+        if piece.peak > f64::MIN && worst > piece.peak - 2.0 {
+            return Err(Error::rejected(GROWTH, "the errors have grown as large as the solution"));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,105 @@
+//! The end of a flow or a return: cuts that meet `finally` and give tight bounds.
+
+use odecert_check::Result;
+use odecert_check::claims::flow::Journey;
+use odecert_check::form::{Errors, Form};
+use odecert_check::number::Interval;
+use odecert_check::step::Goal;
+use rug::Rational;
+
+use crate::search::approximate::Estimate;
+use crate::search::trace::Aim;
+use crate::search::trace::cuts::{Verdict, find_cuts, most_curved};
+
+/// What is known of one bounded quantity over some orbits.
+#[derive(Clone, Debug)]
+pub struct Extent {
+    /// Holds every value.
+    pub outer: Interval,
+    /// From the least to the greatest value that the polynomial was seen to take.
+    pub seen: Interval,
+    /// How far a true value may be from the polynomial's.
+    pub error: Rational,
+}
+
+impl Extent {
+    /// What is known over the orbits of both.
+    pub fn join(&self, other: &Self) -> Self {
+        let error = (&self.error).max(&other.error).clone();
+        Self { outer: self.outer.hull(&other.outer), seen: self.seen.hull(&other.seen), error }
+    }
+
+    fn of<W: Estimate>(form: &Form<W>) -> Self {
+        let error = form.value(Errors::of(std::slice::from_ref(form)).size(0));
+        let (terms, basis) = (form.coefficients(0), form.shape().basis);
+        // The value at the corner that the linear terms point to, or away from.
+        let corner = |upward: bool| {
+            let mut value = W::default();
+            for (term, powers) in terms.iter().zip(&basis.monomials) {
+                let negative = |(symbol, power): &(usize, &u8)| *power % 2 == 1 && (terms[1 + symbol] < W::default()) == upward;
+                if powers.iter().enumerate().filter(negative).count() % 2 == 0 { value.plus(term) } else { value.minus(term) }
+            }
+            form.value(&value)
+        };
+        let centre = Interval::point(form.value(&terms.first().cloned().unwrap_or_default()));
+        Self { outer: form.range(), seen: Interval::between(corner(false), corner(true)).hull(&centre), error }
+    }
+}
+
+/// A journey, as the aim of a trace.
+pub struct Destination<W> {
+    /// The checker's goal.
+    pub journey: Journey<W>,
+    /// The number of variables.
+    pub variables: usize,
+}
+
+impl<W: Estimate> Aim<W> for Destination<W> {
+    type Summary = Vec<Extent>;
+
+    fn goal(&self) -> &impl Goal<W> {
+        &self.journey
+    }
+
+    fn variables(&self) -> usize {
+        self.variables
+    }
+
+    fn conclude(&self, _: usize, set: Vec<Form<W>>) -> Result<(Vec<u8>, Vec<Extent>)> {
+        let results = &self.journey.results;
+        let evaluate = |leaf: &[Form<W>]| results.tape.evaluate(leaf[0].shape(), leaf);
+        let mut seen: Vec<_> = evaluate(&set).iter().flatten().map(|form| Extent::of(form).seen).collect();
+        let judge = |leaf: &[Form<W>]| {
+            let forms = match evaluate(leaf) {
+                Ok(forms) => forms,
+                Err(error) => return Verdict::Bad(error, most_curved(leaf)),
+            };
+            for (gap, form) in results.gaps.iter().zip(&forms[results.names.len()..]) {
+                if let Err(error) = gap.require("finally", &form.range()) {
+                    return Verdict::Bad(error, most_curved(std::slice::from_ref(form)));
+                }
+            }
+            let mut verdict = Verdict::Good;
+            for ((form, seen), limit) in forms.iter().zip(&mut seen).zip(&results.limits) {
+                let extent = Extent::of(form);
+                *seen = seen.hull(&extent.seen);
+                let spare = limit.as_ref().map(|limit| (limit - seen.width() - Rational::from(&extent.error * 2)) / 4);
+                let allowance = spare.filter(|spare| *spare > 0).into_iter().fold(seen.width() / 50, Rational::min);
+                let margin = allowance + extent.error;
+                if !(&*seen + &Interval::around(&Rational::new(), &margin)).contains(&extent.outer) {
+                    verdict = Verdict::Loose(most_curved(std::slice::from_ref(form)));
+                }
+            }
+            verdict
+        };
+        let budget = (20_000 / set[0].shape().terms()).clamp(8, 200);
+        let cuts = find_cuts(set.clone(), budget, judge)?;
+        let mut extents: Vec<Extent> = Vec::new();
+        odecert_check::form::for_each_leaf(&cuts, set, |leaf| {
+            let found = evaluate(leaf)?.into_iter().take(results.names.len()).map(|form| Extent::of(&form));
+            extents = found.enumerate().map(|(i, new)| extents.get(i).map_or_else(|| new.clone(), |old| old.join(&new))).collect();
+            Ok(())
+        })?;
+        Ok((cuts, extents))
+    }
+}

@@ -1,0 +1,156 @@
+//! Sampled orbits, which tell a claim that is false from one that is merely hard.
+
+use odecert_check::claims::flow::Journey;
+use odecert_check::form::{Form, Shape};
+use odecert_check::number::{Ball, Primitive};
+use odecert_check::statement::Statement;
+use odecert_check::step::{Goal, Timing};
+
+use crate::search::approximate::{Estimate, centre, dyadic};
+use crate::search::matrix::largest;
+use crate::search::orbit::{Field, Mishap, Orbit};
+
+/// The strides that one sampled orbit may take, and that all of them may take together.
+const STRIDES: usize = 200_000;
+
+/// A condition counts as violated only by more than this share of the state's size.
+const NOISE: f64 = 1e-12;
+
+/// Six digits of a number, for messages.
+pub fn short(value: f64) -> String {
+    let rounded: f64 = format!("{value:.5e}").parse().unwrap_or(value);
+    if rounded == 0.0 || (1e-4..1e9).contains(&rounded.abs()) { format!("{rounded}") } else { format!("{rounded:e}") }
+}
+
+impl Mishap {
+    /// What happens to an orbit at time `t`, and what to try, as the end of a sentence about it.
+    pub fn describe(self, t: f64) -> String {
+        let t = short(t);
+        match self {
+            Self::BlowsUp => format!("blows up near t = {t}. Try a shorter span or other initial values"),
+            Self::Singular(function) => {
+                let cause = match function {
+                    Some(Primitive::RECIPROCAL) => "a divisor reaches zero",
+                    Some(_) => "the argument of a root, a power or a logarithm is not positive",
+                    None => "its derivatives grow without bound",
+                };
+                format!("leaves the domain of the right-hand side near t = {t}: {cause}. Try a shorter span or other initial values")
+            }
+            Self::Grazes => format!("only grazes the section near t = {t}, without a transversal crossing. Try moving the section"),
+            Self::Settles => format!("never returns to the section: by t = {t} it has stopped approaching it. Check the section and its direction"),
+            Self::Wanders => format!("never returns to the section, as far as it was followed (t = {t}). Check the section and its direction"),
+        }
+    }
+}
+
+/// Samples the initial set of a journey.
+pub struct Sampler<'a, W> {
+    statement: &'a Statement,
+    journey: &'a Journey<W>,
+    field: Field,
+    results: Field,
+    /// The time at the start.
+    pub from: f64,
+}
+
+impl<'a, W: Estimate> Sampler<'a, W> {
+    /// A sampler for a journey that starts at the time `from`.
+    pub fn new(statement: &'a Statement, journey: &'a Journey<W>, from: f64) -> Self {
+        Self { statement, journey, field: Field::of(&journey.course.tape), results: Field::of(&journey.results.tape), from }
+    }
+
+    /// What is wrong with the orbit from the centre of the initial set, if anything.
+    pub fn centre_fault(&self) -> Option<String> {
+        self.fault(&vec![0.0; self.journey.symbols(0)], &mut 0)
+    }
+
+    /// What is wrong with the first faulty orbit among the centre, the corners and points in between.
+    pub fn first_fault(&self) -> Option<String> {
+        let symbols = self.journey.symbols(0);
+        let mut seed = 0x9e37_79b9_7f4a_7c15u64;
+        let mut random = move || {
+            seed = seed.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+            libm::scalbn((seed >> 11) as f64, -52) - 1.0
+        };
+        let mut strides = 0;
+        for sample in 0..if symbols == 0 { 1 } else { 200 } {
+            let corner = sample - 1usize.min(sample);
+            let point = (0..symbols).map(|symbol| match sample {
+                0 => 0.0,
+                _ if symbols <= 7 && corner >> symbols == 0 => (corner >> symbol & 1) as f64 * 2.0 - 1.0,
+                _ => (random() * if sample % 2 == 0 { 1.0 } else { 3.0 }).clamp(-1.0, 1.0),
+            });
+            let fault = self.fault(&point.collect::<Vec<_>>(), &mut strides);
+            if fault.is_some() || strides > STRIDES {
+                return fault;
+            }
+        }
+        None
+    }
+
+    fn fault(&self, symbols: &[f64], strides: &mut usize) -> Option<String> {
+        let precision = self.journey.course.precision;
+        let shape = Shape::new(0, 0, precision).ok()?;
+        let forms = symbols.iter().map(|&value| Form::constant(shape, &Ball::of(&dyadic(value, 53), precision)?));
+        let (start, _) = self.journey.start(0, shape, &forms.collect::<Result<Vec<_>, _>>().ok()?).ok()?;
+        let start: Vec<_> = start.iter().map(|form| centre(form, 0)).collect();
+        let fault = self.follow(start.clone(), strides).err()?;
+        let uncertain = self.statement.constants.iter().filter(|(_, value)| matches!(value, odecert_check::statement::Value::Range(..)));
+        let names = self.statement.variables().chain(uncertain.map(|(name, _)| name));
+        let values: Vec<_> = names.zip(start).map(|(name, value)| format!("{name} = {}", short(value))).collect();
+        Some(format!("the sampled orbit from {} {fault}", values.join(", ")))
+    }
+
+    fn follow(&self, start: Vec<f64>, strides: &mut usize) -> Result<(), String> {
+        let dimension = start.len();
+        let violation = |text: &str, by: f64, t: f64| {
+            format!("violates {text} by {} at t = {}. The claim looks false", short(-by), short(self.from + t))
+        };
+        let (end, time) = match &self.journey.course.timing {
+            Timing::Section(crossing) => {
+                let mut orbit = Orbit::new(&self.field, start, 1.0);
+                *strides += 100 * crossing.number as usize;
+                let crossed = (0..crossing.number).try_for_each(|_| orbit.cross(STRIDES));
+                crossed.map_err(|mishap| mishap.describe(orbit.time))?;
+                (orbit.state, orbit.time)
+            }
+            Timing::Span { length, always } => {
+                let span = length.middle().to_f64();
+                let mut orbit = Orbit::new(&self.field, start, span);
+                loop {
+                    let length = orbit.expand().map_err(|mishap| mishap.describe(self.from + orbit.time))?;
+                    let rest = span - orbit.time;
+                    let ahead = if rest.abs() <= length.abs() { rest } else { length };
+                    for (output, gap) in (dimension..).zip(always) {
+                        let (least, at) = least_of(|ahead| orbit.output(output, ahead), ahead);
+                        if least < -NOISE * largest(orbit.state.iter().copied()) {
+                            return Err(violation(&gap.text, least, orbit.time + at));
+                        }
+                    }
+                    orbit.advance(ahead, length);
+                    *strides += 1;
+                    match () {
+                        _ if ahead == rest => break (orbit.state, span),
+                        _ if *strides > STRIDES => return Ok(()),
+                        _ => {}
+                    }
+                }
+            }
+        };
+        let (results, noise) = (&self.journey.results, NOISE * largest(end.iter().copied()));
+        let margins = self.results.values(&end).split_off(results.names.len());
+        let violated = results.gaps.iter().zip(margins).find(|(_, margin)| *margin < -noise);
+        violated.map_or(Ok(()), |(gap, margin)| Err(violation(&gap.text, margin, time)))
+    }
+}
+
+/// The least value of a smooth function between 0 and `end`, and where it is taken.
+fn least_of(function: impl Fn(f64) -> f64, end: f64) -> (f64, f64) {
+    let (mut at, mut spacing) = (end / 2.0, end / 8.0);
+    for _ in 0..10 {
+        let nearby = (-4..=4).map(|i| (at + f64::from(i) * spacing).clamp(end.min(0.0), end.max(0.0)));
+        at = nearby.map(|at| (function(at), at)).min_by(|a, b| a.0.total_cmp(&b.0)).map_or(at, |least| least.1);
+        spacing /= 4.0;
+    }
+    (function(at), at)
+}

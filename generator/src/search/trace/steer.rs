@@ -1,0 +1,176 @@
+//! Choosing durations: to keep a set flat across the flow, and to land it on the section.
+
+use odecert_check::Result;
+use odecert_check::bundle::{Clock, Slack, Vector, Whole};
+use odecert_check::form::{Form, Series, Shape};
+use odecert_check::number::Int;
+use odecert_check::step::{Crossing, Integrator};
+use rug::{Float, Integer};
+
+use crate::search::approximate::{Estimate, centre, coefficients, whole};
+use crate::search::matrix::{Matrix, add_scaled};
+
+/// The most that flattening may shift a point, as a share of the stride.
+const GREATEST_SHIFT: f64 = 0.2;
+
+/// How a stride is to end.
+pub struct Steering {
+    /// The stride's duration.
+    pub duration: Option<Vector>,
+    /// Whether that puts the set on the section.
+    pub lands: bool,
+}
+
+/// The Taylor coefficients of one quantity, each as the coefficients of a form.
+struct Profile {
+    shape: Shape,
+    rows: Matrix,
+}
+
+impl Profile {
+    fn of<W: Estimate>(series: &Series<W>, order: usize) -> Self {
+        Self { shape: series.shape(), rows: (0..order).map(|k| coefficients(series, k)).collect() }
+    }
+
+    /// The value and the slope at the centre of the set.
+    fn at_centre(&self, share: f64) -> (f64, f64) {
+        self.rows.iter().rfold((0.0, 0.0), |(value, slope), row| (value * share + row[0], slope * share + value))
+    }
+
+    /// The value, as a form, when each point flows for its own share.
+    fn at(&self, share: &[f64]) -> Vec<f64> {
+        self.rows.iter().rfold(vec![0.0; share.len()], |value, row| {
+            let mut next = row.clone();
+            for (a, products) in value.iter().zip(&self.shape.basis.products) {
+                products.iter().zip(share).for_each(|(&product, b)| next[product] += a * b);
+            }
+            for generator in self.shape.monomials()..share.len() {
+                next[generator] += value[0] * share[generator] + value[generator] * share[0];
+            }
+            next
+        })
+    }
+
+    /// The shifts, without a constant term, that give each point the centre's value at `share`.
+    fn shifts(&self, share: f64, rounds: usize) -> Vec<f64> {
+        let (mut form, slope) = (vec![0.0; self.shape.terms()], self.at_centre(share).1);
+        for _ in 0..rounds {
+            form[0] = share;
+            let value = self.at(&form);
+            add_scaled(&mut form, -1.0 / slope, &value);
+        }
+        form[0] = 0.0;
+        form
+    }
+
+    /// The share at which the centre's value is zero, if that is not far past the stride.
+    fn root(&self) -> Option<f64> {
+        let (end, slope) = self.at_centre(1.0);
+        if end < 0.0 {
+            return (slope > 0.0).then(|| 1.0 - end / slope);
+        }
+        let (mut low, mut high) = (0.0, 1.0);
+        for _ in 0..60 {
+            let middle = (low + high) / 2.0;
+            *if self.at_centre(middle).0 < 0.0 { &mut low } else { &mut high } = middle;
+        }
+        Some(low)
+    }
+}
+
+/// A bound on the shifts, with room for their rounding.
+fn reach(shifts: &[f64]) -> f64 {
+    shifts.iter().map(|shift| shift.abs()).sum::<f64>() * 1.0001
+}
+
+/// The duration `constant + scale * shifts`, rounded to multiples of `2^-places`.
+fn duration(constant: f64, scale: f64, shifts: &[f64], places: i32) -> Vector {
+    let terms = [constant].into_iter().chain(shifts[1..].iter().map(|shift| scale * shift)).chain([0.0]);
+    let mut mantissas: Vec<_> = terms.map(|term| whole(libm::scalbn(term, places))).collect();
+    // Rounding must not push the range out of [0, 1].
+    let spread: Integer = mantissas[1..].iter().map(|term| term.0.size()).sum();
+    mantissas[0].0 = mantissas[0].0.clone().min((Integer::from(1) << places) - &spread).max(spread);
+    Vector { exponent: -places, mantissas }
+}
+
+/// Refines the constant term of a landing's duration beyond the reach of doubles, by Newton's method.
+fn sharpen<W: Estimate>(duration: &mut Vector, height: &Series<W>) {
+    let precision = height.shape().precision;
+    let mut share = Float::with_val(precision, &duration.mantissas[0].0) << duration.exponent;
+    for _ in 0..=(precision / 50).ilog2() + 1 {
+        let (mut value, mut slope) = (Float::new(precision), Float::new(precision));
+        for k in (0..height.rows()).rev() {
+            slope = slope * &share + &value;
+            value = value * &share + height.coefficients(k)[0].exact();
+        }
+        share -= value / slope;
+    }
+    let extra = precision as i32 - 2 + duration.exponent;
+    if let Some(constant) = (share << (precision - 2)).to_integer() {
+        duration.mantissas.iter_mut().for_each(|term| term.0 <<= extra);
+        (duration.mantissas[0], duration.exponent) = (Whole(constant), duration.exponent - extra);
+    }
+}
+
+/// Steers the enclosed stride of a system with `dimension` components, `variables` of them the position.
+pub fn steer<W: Estimate>(
+    integrator: &Integrator<W>,
+    crossing: &Crossing<W>,
+    (variables, dimension, order): (usize, usize, usize),
+    after: &Clock,
+) -> Result<Steering> {
+    let last_level = matches!(after, Clock::Crossings { level: Some(level), .. } if *level == crossing.number - 1);
+    if last_level && integrator.sweep(dimension + 1)?.is_positive() {
+        let height = Profile::of(integrator.series(dimension), order);
+        if let Some(root) = height.root() {
+            let rough = height.shifts(root.min(1.0), 1);
+            let shifts = if reach(&rough) < 0.5 { height.shifts(root.min(1.0), 12) } else { rough };
+            let reach = reach(&shifts);
+            if root + reach <= 1.0 {
+                let mut duration = duration(root, 1.0, &shifts, 56.min(height.shape.precision as i32 - 2));
+                if height.shape.precision > 80 && root > reach + 1e-9 {
+                    sharpen(&mut duration, integrator.series(dimension));
+                }
+                return Ok(Steering { duration: Some(duration), lands: true });
+            }
+            if root - reach < 3.0 && reach > 1e-4 || root < 1.01 {
+                // Line the set up with the section, and stop short enough for the next stride to land it.
+                let scale = (0.45 / reach).min(1.0);
+                let constant = (root - 0.3).clamp(0.0, 1.0);
+                return Ok(Steering { duration: Some(duration(constant, scale, &shifts, 24)), lands: false });
+            }
+        }
+    }
+    Ok(Steering { duration: flattening(integrator, variables, order), lands: false })
+}
+
+/// The duration that brings the set towards a plane across the flow, unless it is flat enough.
+fn flattening<W: Estimate>(integrator: &Integrator<W>, variables: usize, order: usize) -> Option<Vector> {
+    let shape = integrator.series(0).shape();
+    if shape.basis.symbols == 0 {
+        return None;
+    }
+    let mut along = Profile { shape, rows: vec![vec![0.0; shape.terms()]; order] };
+    for series in (0..variables).map(|i| integrator.series(i)) {
+        let velocity = (1..order).map(|k| k as f64 * centre(series, k)).sum();
+        (0..order).for_each(|k| add_scaled(&mut along.rows[k], velocity, &coefficients(series, k)));
+    }
+    let rough = along.shifts(1.0, 1);
+    let shifts = if reach(&rough) < GREATEST_SHIFT { along.shifts(1.0 - reach(&rough), 2) } else { rough };
+    let reach = reach(&shifts);
+    (reach > 1e-3 && reach.is_finite()).then(|| duration(1.0, (GREATEST_SHIFT / reach).min(1.0), &shifts, 20))
+}
+
+/// A slack with which `set`, which is close to the section, can land.
+pub fn landing_slack<W: Estimate>(crossing: &Crossing<W>, set: &[Form<W>]) -> Result<Slack> {
+    let (height, mut slack) = (crossing.height(set)?.ball(0)?, vec![None; set.len()]);
+    // A slack can make another component's slope nonzero, so the first rounds only find which are.
+    for _ in 0..3 {
+        let each = crossing.slopes(set, &slack)?.into_iter().map(|slope| {
+            let moved = slope.mul(&height, set[0].shape().precision)?;
+            Ok((!moved.is_zero()).then(|| (moved.size().bits() + moved.exponent + 1) as i16))
+        });
+        slack = each.collect::<Result<_>>()?;
+    }
+    Ok(slack)
+}
