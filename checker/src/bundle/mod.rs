@@ -6,7 +6,7 @@ mod step;
 
 use serde::{Deserialize, Serialize};
 
-use crate::claims::{boundary, linear, scheme};
+use crate::claims::{boundary, linear, periodic, scheme, trapping};
 use crate::statement::Statement;
 pub use frames::{Reader, VERSION, decode, encode, sha256};
 pub use numbers::{Number, Vector, Whole};
@@ -30,6 +30,8 @@ pub struct Bundle {
 pub enum Plan {
     Flow { precision: u32 },
     Poincare { precision: u32 },
+    Periodic(periodic::Witness),
+    Trapping(trapping::Witness),
     Scheme(scheme::Witness),
     Linear(linear::Witness),
     Boundary(boundary::Witness),

@@ -4,8 +4,10 @@ pub mod boundary;
 pub mod condition;
 pub mod flow;
 pub mod linear;
+pub mod periodic;
 pub mod poincare;
 pub mod scheme;
+pub mod trapping;
 
 use crate::Options;
 use crate::bounds::Bound;
@@ -56,6 +58,12 @@ pub fn check(
         (Claim::Flow(claim), &Plan::Flow { precision }) => at_precision!(precision, flow, claim, precision),
         (Claim::Poincare(claim), &Plan::Poincare { precision }) => {
             at_precision!(precision, poincare, claim, precision)
+        }
+        (Claim::Periodic(claim), Plan::Periodic(witness)) => {
+            at_precision!(witness.precision, periodic, claim, witness)
+        }
+        (Claim::Trapping(claim), Plan::Trapping(witness)) => {
+            at_precision!(witness.precision, trapping, claim, witness)
         }
         (Claim::Scheme(claim), Plan::Scheme(witness)) => {
             scheme::check(statement, claim, witness, reader, options)

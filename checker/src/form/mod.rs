@@ -11,7 +11,7 @@ use rug::{Integer, Rational};
 use crate::bundle::Vector;
 use crate::error::{Result, require};
 use crate::limits;
-use crate::number::{Ball, Fits, Int, Primitive, Word};
+use crate::number::{Ball, Fits, Int, Interval, Primitive, Word};
 pub use errors::Errors;
 pub use range::{for_each_leaf, halves};
 pub use series::{Part, Series};
@@ -57,6 +57,12 @@ impl<W: Word> Form<W> {
         (1..=shape.basis.symbols)
             .map(|term| Self::of_terms(shape, 0, [(term, 1.into())], &0.into()))
             .collect()
+    }
+
+    /// The middle of `range` plus this form times half its width, which takes a symbol onto the range.
+    pub fn spanning(&self, range: &Interval) -> Result<Self> {
+        let middle = Self::constant(self.shape, &Ball::of(&range.middle(), self.shape.precision)?)?;
+        Ok(middle.add_scaled(&Ball::of(&(range.width() >> 1), self.shape.precision)?, self)?)
     }
 
     /// The coefficients with their positions.

@@ -29,6 +29,10 @@ pub trait Goal<W: Word>: Sync {
     fn needs_origin(&self) -> bool {
         false
     }
+    /// What to call a root in a rejection, if there is more than one.
+    fn root_name(&self, root: usize) -> Option<String> {
+        (self.roots() > 1).then(|| format!("leg {}", root + 1))
+    }
     /// Tests a set that is said to lie in the saddle's box.
     fn enter_saddle(&self, _root: usize, _set: &[Form<W>], _clock: &Clock) -> Result<()> {
         Err(Error::rejected("saddle", "this claim has no saddle"))
@@ -239,7 +243,7 @@ pub fn walk<W: Word>(goal: &impl Goal<W>, reader: &mut Reader, options: &Options
         while let Some((number, start, step)) = take() {
             match check_step(goal, &mut integrator, (number, &start, &step), options.observer.as_ref()) {
                 Ok(bounds) => include(&mut lock().walked.bounds[start.root], bounds),
-                Err(error) => lock().fail(number, error),
+                Err(error) => lock().fail(number, goal.root_name(start.root).iter().fold(error, Error::at)),
             }
         }
     };

@@ -21,6 +21,17 @@ impl Graph {
         used
     }
 
+    /// Whether no primitive is applied to anything that depends on an input numbered `first` or higher.
+    pub fn is_polynomial_from(&self, first: usize) -> bool {
+        let applied = (0..self.nodes.len()).filter(|&node| matches!(self.nodes[node], Node::Apply(..)));
+        let used = self.used_by(&applied.map(Term::node).collect::<Vec<_>>());
+        !self
+            .nodes
+            .iter()
+            .zip(used)
+            .any(|(node, used)| used && matches!(node, Node::Input(number) if *number >= first))
+    }
+
     /// The derivatives of `terms` when each input changes at its rate in `direction`, and any others rest.
     pub fn derive(&mut self, terms: &[Term], direction: &[Term]) -> Result<Vec<Term>> {
         let linear = |term: &Term, rates: &[Term]| {

@@ -113,7 +113,15 @@ impl<'a> Orbit<'a> {
     /// The orbit from `state`, which runs backward if `direction` is negative.
     pub fn new(field: &'a Field, state: Vec<f64>, direction: f64) -> Self {
         let initial_size = largest(state.iter().copied());
-        Self { field, state, time: 0.0, tolerance: 1e-15, unit: 0.01f64.copysign(direction), initial_size, table: Vec::new() }
+        Self {
+            field,
+            state,
+            time: 0.0,
+            tolerance: 1e-15,
+            unit: 0.01f64.copysign(direction),
+            initial_size,
+            table: Vec::new(),
+        }
     }
 
     /// Expands at the present state, and gives the length of time for which the series is accurate.
@@ -138,12 +146,16 @@ impl<'a> Orbit<'a> {
 
     fn mishap(&self) -> Mishap {
         let nearness = self.field.operations.iter().filter_map(|(operation, _)| match operation {
-            Operation::Apply(function @ (Primitive::Log | Primitive::Power(_)), a) => Some((self.table[*a][0].abs(), *function)),
+            Operation::Apply(function @ (Primitive::Log | Primitive::Power(_)), a) => {
+                Some((self.table[*a][0].abs(), *function))
+            }
             _ => None,
         });
         match nearness.min_by(|a, b| a.0.total_cmp(&b.0)) {
             Some((distance, function)) if distance < 1e-5 => Mishap::Singular(Some(function)),
-            _ if self.state.iter().any(|value| !(value.abs() < 10.0 * (1.0 + self.initial_size))) => Mishap::BlowsUp,
+            _ if self.state.iter().any(|value| !(value.abs() < 10.0 * (1.0 + self.initial_size))) => {
+                Mishap::BlowsUp
+            }
             _ => Mishap::Singular(None),
         }
     }
@@ -190,7 +202,11 @@ impl<'a> Orbit<'a> {
                 return Err(Mishap::Grazes);
             }
             let below = start < if stride == 0 { -1e-11 * scale } else { 0.0 };
-            let rising = if below && middle >= 0.0 { Some((0.0, turn)) } else { (middle < 0.0 && end >= 0.0).then_some((turn, length)) };
+            let rising = if below && middle >= 0.0 {
+                Some((0.0, turn))
+            } else {
+                (middle < 0.0 && end >= 0.0).then_some((turn, length))
+            };
             if let Some((early, late)) = rising {
                 self.advance(self.zero_of(height, early, late), length);
                 return Ok(());

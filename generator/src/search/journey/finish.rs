@@ -36,13 +36,23 @@ impl Extent {
         let corner = |upward: bool| {
             let mut value = W::default();
             for (term, powers) in terms.iter().zip(&basis.monomials) {
-                let negative = |(symbol, power): &(usize, &u8)| *power % 2 == 1 && (terms[1 + symbol] < W::default()) == upward;
-                if powers.iter().enumerate().filter(negative).count() % 2 == 0 { value.plus(term) } else { value.minus(term) }
+                let negative = |(symbol, power): &(usize, &u8)| {
+                    *power % 2 == 1 && (terms[1 + symbol] < W::default()) == upward
+                };
+                if powers.iter().enumerate().filter(negative).count() % 2 == 0 {
+                    value.plus(term)
+                } else {
+                    value.minus(term)
+                }
             }
             form.value(&value)
         };
         let centre = Interval::point(form.value(&terms.first().cloned().unwrap_or_default()));
-        Self { outer: form.range(), seen: Interval::between(corner(false), corner(true)).hull(&centre), error }
+        Self {
+            outer: form.range(),
+            seen: Interval::between(corner(false), corner(true)).hull(&centre),
+            error,
+        }
     }
 }
 
@@ -83,8 +93,11 @@ impl<W: Estimate> Aim<W> for Destination<W> {
             for ((form, seen), limit) in forms.iter().zip(&mut seen).zip(&results.limits) {
                 let extent = Extent::of(form);
                 *seen = seen.hull(&extent.seen);
-                let spare = limit.as_ref().map(|limit| (limit - seen.width() - Rational::from(&extent.error * 2)) / 4);
-                let allowance = spare.filter(|spare| *spare > 0).into_iter().fold(seen.width() / 50, Rational::min);
+                let spare = limit
+                    .as_ref()
+                    .map(|limit| (limit - seen.width() - Rational::from(&extent.error * 2)) / 4);
+                let allowance =
+                    spare.filter(|spare| *spare > 0).into_iter().fold(seen.width() / 50, Rational::min);
                 let margin = allowance + extent.error;
                 if !(&*seen + &Interval::around(&Rational::new(), &margin)).contains(&extent.outer) {
                     verdict = Verdict::Loose(most_curved(std::slice::from_ref(form)));
@@ -97,7 +110,10 @@ impl<W: Estimate> Aim<W> for Destination<W> {
         let mut extents: Vec<Extent> = Vec::new();
         odecert_check::form::for_each_leaf(&cuts, set, |leaf| {
             let found = evaluate(leaf)?.into_iter().take(results.names.len()).map(|form| Extent::of(&form));
-            extents = found.enumerate().map(|(i, new)| extents.get(i).map_or_else(|| new.clone(), |old| old.join(&new))).collect();
+            extents = found
+                .enumerate()
+                .map(|(i, new)| extents.get(i).map_or_else(|| new.clone(), |old| old.join(&new)))
+                .collect();
             Ok(())
         })?;
         Ok((cuts, extents))

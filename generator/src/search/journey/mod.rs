@@ -72,7 +72,10 @@ pub fn prove(statement: &Statement, settings: &Settings) -> Result<Bundle, Failu
             Err(Setback::Rounding(bits, why)) => {
                 let needed = (f64::from(precision) + bits + 12.0).max(96.0);
                 if needed > limits::PRECISION.most as f64 || spent > patience(settings) / 8 {
-                    return Err(Failure::NotProved(format!("{why}, even with {precision} bits. {}", advice(settings))));
+                    return Err(Failure::NotProved(format!(
+                        "{why}, even with {precision} bits. {}",
+                        advice(settings)
+                    )));
                 }
                 precision = needed as u32;
             }
@@ -87,7 +90,9 @@ fn patience(settings: &Settings) -> usize {
 fn advice(settings: &Settings) -> &'static str {
     match settings.deadline {
         Some(_) => "Try a weaker claim, a smaller initial set, a shorter span or a longer time limit",
-        None => "Try a weaker claim, a smaller initial set, a shorter span, or --time-limit to search for longer",
+        None => {
+            "Try a weaker claim, a smaller initial set, a shorter span, or --time-limit to search for longer"
+        }
     }
 }
 
@@ -108,7 +113,12 @@ impl<'a, W: Estimate> Search<'a, W> {
             Claim::Poincare(claim) => (Journey::of_poincare(statement, claim, precision)?, 0.0),
             _ => return Err(Failure::Invalid("the claim is neither a flow nor a return map".into())),
         };
-        Ok(Self { statement, destination: Destination { journey, variables: statement.ode.len() }, settings, from })
+        Ok(Self {
+            statement,
+            destination: Destination { journey, variables: statement.ode.len() },
+            settings,
+            from,
+        })
     }
 
     fn run(&self, spent: &mut usize) -> Result<Vec<Record>, Setback> {
@@ -128,11 +138,29 @@ impl<'a, W: Estimate> Search<'a, W> {
             let fresh: Vec<_> = leaves.iter_mut().filter(|leaf| leaf.trace.is_none()).collect();
             let budget = budget / fresh.len().div_ceil(2);
             let traces = fresh.into_par_iter().map(|leaf| {
-                let tracer = Tracer { aim: &self.destination, tuning: self.tuning(leaf.degree), settings: self.settings, budget };
+                let tracer = Tracer {
+                    aim: &self.destination,
+                    tuning: self.tuning(leaf.degree),
+                    settings: self.settings,
+                    budget,
+                };
                 let trace = leaf.trace.insert(tracer.follow(0, &leaf.halvings));
                 if knob("TRACE", 0.0) > 0.0 {
-                    let widths: Vec<_> = trace.summaries.iter().flatten().map(|e| (short(e.outer.width().to_f64()), short(e.error.to_f64()))).collect();
-                    eprintln!("{:?} d{} t={} work={:.1e} steps={} {:?} {widths:?}", leaf.halvings, leaf.degree, trace.time, trace.work as f64, trace.records.len(), trace.error.as_ref().map(|e| e.to_string()));
+                    let widths: Vec<_> = trace
+                        .summaries
+                        .iter()
+                        .flatten()
+                        .map(|e| (short(e.outer.width().to_f64()), short(e.error.to_f64())))
+                        .collect();
+                    eprintln!(
+                        "{:?} d{} t={} work={:.1e} steps={} {:?} {widths:?}",
+                        leaf.halvings,
+                        leaf.degree,
+                        trace.time,
+                        trace.work as f64,
+                        trace.records.len(),
+                        trace.error.as_ref().map(|e| e.to_string())
+                    );
                 }
                 trace.work
             });
@@ -146,19 +174,26 @@ impl<'a, W: Estimate> Search<'a, W> {
             let lost = traces().any(|trace| trace.error.is_some());
             let last = rounding || *spent > allowed / 2 || self.settings.out_of_time();
             // A sample of a chaotic orbit is as lost as its enclosure, so growth alone is not sampled early.
-            let grew = rounding && traces().all(|trace| trace.error.as_ref().and_then(Error::premise) == Some(GROWTH));
+            let grew = rounding
+                && traces().all(|trace| trace.error.as_ref().and_then(Error::premise) == Some(GROWTH));
             if lost && !grew && !sampled && (last || *spent > PATIENCE / 100) {
                 sampled = true;
                 sampler.first_fault().map_or(Ok(()), |fault| Err(refuted(fault)))?;
             }
             if rounding && !self.settings.out_of_time() {
-                return Err(Setback::Rounding(missing_bits.unwrap_or(f64::from(journey.course.precision)), why));
+                return Err(Setback::Rounding(
+                    missing_bits.unwrap_or(f64::from(journey.course.precision)),
+                    why,
+                ));
             }
             if last || traces().zip(&faulty).any(|(_, &leaf)| leaves[leaf].halvings.len() > 60) {
                 let parts = format!("with the initial set in {} parts", leaves.len());
                 return Err(refuted(format!("{why}, {parts}. {}", advice(self.settings))));
             }
-            let refined = leaves.into_iter().enumerate().flat_map(|(at, leaf)| if faulty.contains(&at) { self.refine(leaf) } else { vec![leaf] });
+            let refined = leaves
+                .into_iter()
+                .enumerate()
+                .flat_map(|(at, leaf)| if faulty.contains(&at) { self.refine(leaf) } else { vec![leaf] });
             leaves = refined.collect();
         }
         Ok(records(leaves))
@@ -169,14 +204,22 @@ impl<'a, W: Estimate> Search<'a, W> {
     fn faults(&self, leaves: &[Leaf]) -> Result<Option<(Vec<usize>, String, Option<f64>)>, Setback> {
         let traces: Vec<_> = leaves.iter().flat_map(|leaf| &leaf.trace).collect();
         let lost: Vec<_> = (0..traces.len()).filter(|&leaf| traces[leaf].error.is_some()).collect();
-        if let Some(first) = lost.iter().map(|&leaf| traces[leaf]).min_by(|a, b| a.time.abs().total_cmp(&b.time.abs())) {
+        if let Some(first) =
+            lost.iter().map(|&leaf| traces[leaf]).min_by(|a, b| a.time.abs().total_cmp(&b.time.abs()))
+        {
             let cause = match &first.error {
-                Some(Error::Rejected { premise: GROWTH | "Picard" | "size", .. }) => "the set grew too wide to follow".into(),
+                Some(Error::Rejected { premise: GROWTH | "Picard" | "size", .. }) => {
+                    "the set grew too wide to follow".into()
+                }
                 Some(Error::Rejected { premise: EFFORT, detail, .. }) => detail.clone(),
                 Some(error @ Error::Unreadable(_)) => return Err(error.clone().into()),
                 error => error.iter().map(Error::to_string).collect(),
             };
-            return Ok(Some((lost, format!("the proof stops at t = {}: {cause}", short(self.from + first.time)), None)));
+            return Ok(Some((
+                lost,
+                format!("the proof stops at t = {}: {cause}", short(self.from + first.time)),
+                None,
+            )));
         }
         let results = &self.destination.journey.results;
         let (mut faulty, mut worst) = (Vec::new(), None::<(f64, String)>);
@@ -184,21 +227,37 @@ impl<'a, W: Estimate> Search<'a, W> {
             let extents: Vec<_> = traces.iter().map(|trace| &trace.summaries[0][i]).collect();
             let whole = extents.iter().fold(extents[0].clone(), |whole, extent| whole.join(extent));
             let names = std::slice::from_ref(name);
-            let Err(error) = odecert_check::bounds::report(names, &[whole.outer.clone()], std::slice::from_ref(limit)) else { continue };
+            let Err(error) =
+                odecert_check::bounds::report(names, &[whole.outer.clone()], std::slice::from_ref(limit))
+            else {
+                continue;
+            };
             let limit = limit.clone().unwrap_or_default();
-            let low = extents.iter().map(|extent| Rational::from(&extent.seen.low + &extent.error)).min().unwrap_or_default();
-            let high = extents.iter().map(|extent| Rational::from(&extent.seen.high - &extent.error)).max().unwrap_or_default();
+            let low = extents
+                .iter()
+                .map(|extent| Rational::from(&extent.seen.low + &extent.error))
+                .min()
+                .unwrap_or_default();
+            let high = extents
+                .iter()
+                .map(|extent| Rational::from(&extent.seen.high - &extent.error))
+                .max()
+                .unwrap_or_default();
             let spread = Rational::from(&high - &low);
             if spread > limit || limit <= 0 {
                 let (spread, limit) = (decimal::brief(&spread.max(Rational::new())), decimal::brief(&limit));
-                let why = format!("the final values of {name} spread over at least {spread}, so the width {limit} cannot be met. Try a larger width");
+                let why = format!(
+                    "the final values of {name} spread over at least {spread}, so the width {limit} cannot be met. Try a larger width"
+                );
                 return Err(Setback::Final(Failure::NotProved(why)));
             }
             // The leaves inside this interval could not break the limit together.
-            let allowed = Interval::around(&((low + high) / 2), &(limit.clone() * Rational::from((499, 1000))));
+            let allowed =
+                Interval::around(&((low + high) / 2), &(limit.clone() * Rational::from((499, 1000))));
             let sticking_out = (0..extents.len()).filter(|&leaf| !allowed.contains(&extents[leaf].outer));
             faulty.extend(sticking_out);
-            let missing = log_rational(&(whole.error * 2)) - log_rational(&(limit - spread.max(Rational::new())));
+            let missing =
+                log_rational(&(whole.error * 2)) - log_rational(&(limit - spread.max(Rational::new())));
             if worst.as_ref().is_none_or(|(bits, _)| missing > *bits) {
                 worst = Some((missing, format!("the proof reaches the end, but fails on {error}")));
             }
@@ -211,17 +270,25 @@ impl<'a, W: Estimate> Search<'a, W> {
     /// The degree of the first attempt: 1 for a linear system or a tiny set.
     fn first_degree(&self) -> Result<usize, Error> {
         let journey = &self.destination.journey;
-        let (set, _) = root_set(journey, 0, 1, &[]).unwrap_or((Vec::new(), odecert_check::bundle::Clock::Ended));
-        let greatest = |weight| set.iter().map(|form| log_size(&form.size_from(0, weight), form.exponent())).fold(f64::MIN, f64::max);
-        let nonlinear = journey.course.tape.ops.iter().any(|op| matches!(op, Op::Product(..) | Op::Apply(..)));
+        let (set, _) =
+            root_set(journey, 0, 1, &[]).unwrap_or((Vec::new(), odecert_check::bundle::Clock::Ended));
+        let greatest = |weight| {
+            set.iter()
+                .map(|form| log_size(&form.size_from(0, weight), form.exponent()))
+                .fold(f64::MIN, f64::max)
+        };
+        let nonlinear =
+            journey.course.tape.ops.iter().any(|op| matches!(op, Op::Product(..) | Op::Apply(..)));
         let wide = journey.symbols(0) > 0 && greatest(1) > greatest(0) - 20.0;
-        Ok(knob("DEGREE", if nonlinear && wide { self.next_degree(1).unwrap_or(1) } else { 1 } as f64) as usize)
+        Ok(knob("DEGREE", if nonlinear && wide { self.next_degree(1).unwrap_or(1) } else { 1 } as f64)
+            as usize)
     }
 
     fn next_degree(&self, degree: usize) -> Option<usize> {
         let symbols = self.destination.journey.symbols(0);
         let products = |degree| Shape::products(symbols, degree);
-        let next = (degree + 1..=9).find(|&next| products(next) >= 3 * products(degree) && products(next) >= 28)?;
+        let next =
+            (degree + 1..=9).find(|&next| products(next) >= 3 * products(degree) && products(next) >= 28)?;
         (products(next) <= knob("LARGEST", LARGEST_PRODUCT as f64) as usize).then_some(next)
     }
 
@@ -249,8 +316,14 @@ impl<'a, W: Estimate> Search<'a, W> {
         }
         let curvature = leaf.trace.map(|trace| trace.curvature).unwrap_or_default();
         let in_turn = leaf.halvings.len() % curvature.len();
-        let symbol = position_of_greatest(curvature.iter().copied()).filter(|&symbol| curvature[symbol] > 0.0).unwrap_or(in_turn);
-        let half = |upper| Leaf { halvings: [&leaf.halvings[..], &[(symbol, upper)]].concat(), degree: leaf.degree, trace: None };
+        let symbol = position_of_greatest(curvature.iter().copied())
+            .filter(|&symbol| curvature[symbol] > 0.0)
+            .unwrap_or(in_turn);
+        let half = |upper| Leaf {
+            halvings: [&leaf.halvings[..], &[(symbol, upper)]].concat(),
+            degree: leaf.degree,
+            trace: None,
+        };
         vec![half(false), half(true)]
     }
 }
@@ -258,8 +331,10 @@ impl<'a, W: Estimate> Search<'a, W> {
 /// The records of leaves in order, each after the splits that it is the first to lie under.
 fn records(leaves: Vec<Leaf>) -> Vec<Record> {
     let each = leaves.into_iter().flat_map(|leaf| {
-        let first = leaf.halvings.iter().rposition(|&(_, upper)| upper).map_or(0, |last_upper| last_upper + 1);
-        let splits: Vec<_> = leaf.halvings[first..].iter().map(|&(symbol, _)| Record::Split(symbol as u8)).collect();
+        let first =
+            leaf.halvings.iter().rposition(|&(_, upper)| upper).map_or(0, |last_upper| last_upper + 1);
+        let splits: Vec<_> =
+            leaf.halvings[first..].iter().map(|&(symbol, _)| Record::Split(symbol as u8)).collect();
         splits.into_iter().chain(leaf.trace.into_iter().flat_map(|trace| trace.records))
     });
     each.collect()

@@ -19,7 +19,11 @@ const NOISE: f64 = 1e-12;
 /// Six digits of a number, for messages.
 pub fn short(value: f64) -> String {
     let rounded: f64 = format!("{value:.5e}").parse().unwrap_or(value);
-    if rounded == 0.0 || (1e-4..1e9).contains(&rounded.abs()) { format!("{rounded}") } else { format!("{rounded:e}") }
+    if rounded == 0.0 || (1e-4..1e9).contains(&rounded.abs()) {
+        format!("{rounded}")
+    } else {
+        format!("{rounded:e}")
+    }
 }
 
 impl Mishap {
@@ -34,11 +38,19 @@ impl Mishap {
                     Some(_) => "the argument of a root, a power or a logarithm is not positive",
                     None => "its derivatives grow without bound",
                 };
-                format!("leaves the domain of the right-hand side near t = {t}: {cause}. Try a shorter span or other initial values")
+                format!(
+                    "leaves the domain of the right-hand side near t = {t}: {cause}. Try a shorter span or other initial values"
+                )
             }
-            Self::Grazes => format!("only grazes the section near t = {t}, without a transversal crossing. Try moving the section"),
-            Self::Settles => format!("never returns to the section: by t = {t} it has stopped approaching it. Check the section and its direction"),
-            Self::Wanders => format!("never returns to the section, as far as it was followed (t = {t}). Check the section and its direction"),
+            Self::Grazes => format!(
+                "only grazes the section near t = {t}, without a transversal crossing. Try moving the section"
+            ),
+            Self::Settles => format!(
+                "never returns to the section: by t = {t} it has stopped approaching it. Check the section and its direction"
+            ),
+            Self::Wanders => format!(
+                "never returns to the section, as far as it was followed (t = {t}). Check the section and its direction"
+            ),
         }
     }
 }
@@ -56,7 +68,13 @@ pub struct Sampler<'a, W> {
 impl<'a, W: Estimate> Sampler<'a, W> {
     /// A sampler for a journey that starts at the time `from`.
     pub fn new(statement: &'a Statement, journey: &'a Journey<W>, from: f64) -> Self {
-        Self { statement, journey, field: Field::of(&journey.course.tape), results: Field::of(&journey.results.tape), from }
+        Self {
+            statement,
+            journey,
+            field: Field::of(&journey.course.tape),
+            results: Field::of(&journey.results.tape),
+            from,
+        }
     }
 
     /// What is wrong with the orbit from the centre of the initial set, if anything.
@@ -91,20 +109,30 @@ impl<'a, W: Estimate> Sampler<'a, W> {
     fn fault(&self, symbols: &[f64], strides: &mut usize) -> Option<String> {
         let precision = self.journey.course.precision;
         let shape = Shape::new(0, 0, precision).ok()?;
-        let forms = symbols.iter().map(|&value| Form::constant(shape, &Ball::of(&dyadic(value, 53), precision)?));
+        let forms =
+            symbols.iter().map(|&value| Form::constant(shape, &Ball::of(&dyadic(value, 53), precision)?));
         let (start, _) = self.journey.start(0, shape, &forms.collect::<Result<Vec<_>, _>>().ok()?).ok()?;
         let start: Vec<_> = start.iter().map(|form| centre(form, 0)).collect();
         let fault = self.follow(start.clone(), strides).err()?;
-        let uncertain = self.statement.constants.iter().filter(|(_, value)| matches!(value, odecert_check::statement::Value::Range(..)));
+        let uncertain = self
+            .statement
+            .constants
+            .iter()
+            .filter(|(_, value)| matches!(value, odecert_check::statement::Value::Range(..)));
         let names = self.statement.variables().chain(uncertain.map(|(name, _)| name));
-        let values: Vec<_> = names.zip(start).map(|(name, value)| format!("{name} = {}", short(value))).collect();
+        let values: Vec<_> =
+            names.zip(start).map(|(name, value)| format!("{name} = {}", short(value))).collect();
         Some(format!("the sampled orbit from {} {fault}", values.join(", ")))
     }
 
     fn follow(&self, start: Vec<f64>, strides: &mut usize) -> Result<(), String> {
         let dimension = start.len();
         let violation = |text: &str, by: f64, t: f64| {
-            format!("violates {text} by {} at t = {}. The claim looks false", short(-by), short(self.from + t))
+            format!(
+                "violates {text} by {} at t = {}. The claim looks false",
+                short(-by),
+                short(self.from + t)
+            )
         };
         let (end, time) = match &self.journey.course.timing {
             Timing::Section(crossing) => {
@@ -149,7 +177,10 @@ fn least_of(function: impl Fn(f64) -> f64, end: f64) -> (f64, f64) {
     let (mut at, mut spacing) = (end / 2.0, end / 8.0);
     for _ in 0..10 {
         let nearby = (-4..=4).map(|i| (at + f64::from(i) * spacing).clamp(end.min(0.0), end.max(0.0)));
-        at = nearby.map(|at| (function(at), at)).min_by(|a, b| a.0.total_cmp(&b.0)).map_or(at, |least| least.1);
+        at = nearby
+            .map(|at| (function(at), at))
+            .min_by(|a, b| a.0.total_cmp(&b.0))
+            .map_or(at, |least| least.1);
         spacing /= 4.0;
     }
     (function(at), at)

@@ -34,7 +34,11 @@ pub fn shares<W: Estimate>(form: &Form<W>, weight: impl Fn(usize) -> f64) -> Vec
 pub fn most_curved<W: Estimate>(forms: &[Form<W>]) -> Option<usize> {
     let mut total = vec![0.0; forms.first()?.shape().basis.symbols];
     for form in forms {
-        crate::search::matrix::add_scaled(&mut total, 1.0, &shares(form, |degree| if degree > 1 { 1.0 } else { 1e-3 }));
+        crate::search::matrix::add_scaled(
+            &mut total,
+            1.0,
+            &shares(form, |degree| if degree > 1 { 1.0 } else { 1e-3 }),
+        );
     }
     position_of_greatest(total)
 }
@@ -71,7 +75,10 @@ pub fn find_cuts<W: Estimate>(
         cuts.push(symbol.map_or(0, |symbol| symbol as u8 + 1));
         if let Some(symbol) = symbol {
             budget -= 1;
-            pending.extend([(halves(&forms, symbol, true)?, depth + 1), (halves(&forms, symbol, false)?, depth + 1)]);
+            pending.extend([
+                (halves(&forms, symbol, true)?, depth + 1),
+                (halves(&forms, symbol, false)?, depth + 1),
+            ]);
         }
     }
     while cuts.pop_if(|cut| *cut == 0).is_some() {}

@@ -44,7 +44,15 @@ impl Tuning {
     pub fn for_points(precision: u32) -> Self {
         let order = (precision as usize * 2 / 5).min(odecert_check::limits::ORDER.most);
         let order = knob("ORDER", order as f64) as usize;
-        Self { precision, degree: 1, order, accuracy: f64::from(precision) - knob("ACC", 5.0), remainder_share: 1.0, keep: knob("KEEP", 0.0) as usize, strides: knob("STRIDES", 8.0) as usize }
+        Self {
+            precision,
+            degree: 1,
+            order,
+            accuracy: f64::from(precision) - knob("ACC", 5.0),
+            remainder_share: 1.0,
+            keep: knob("KEEP", 0.0) as usize,
+            strides: knob("STRIDES", 8.0) as usize,
+        }
     }
 }
 
@@ -138,46 +146,63 @@ impl<A> Tracer<'_, A> {
     {
         let curvature = vec![0.0; self.aim.goal().symbols(root)];
         let (records, summaries) = (Vec::new(), Vec::new());
-        let mut trace = Trace { records, summaries, error: None, time: 0.0, work: 0, curvature, nonlinear: false };
+        let mut trace =
+            Trace { records, summaries, error: None, time: 0.0, work: 0, curvature, nonlinear: false };
         trace.error = self.follow_pieces(root, halvings, &mut trace).err();
         trace
     }
 
-    fn follow_pieces<W: Estimate>(&self, root: usize, halvings: &[(usize, bool)], trace: &mut Trace<A::Summary>) -> Result<()>
+    fn follow_pieces<W: Estimate>(
+        &self,
+        root: usize,
+        halvings: &[(usize, bool)],
+        trace: &mut Trace<A::Summary>,
+    ) -> Result<()>
     where
         A: Aim<W>,
     {
         let (course, degree) = (self.aim.goal().course(), self.tuning.degree);
         let (set, clock) = root_set(self.aim.goal(), root, degree, halvings)?;
-        let mut pending = vec![Piece { set, clock, pace: Pace::new(course.dimension, 0.05), time: 0.0, peak: f64::MIN }];
+        let mut pending =
+            vec![Piece { set, clock, pace: Pace::new(course.dimension, 0.05), time: 0.0, peak: f64::MIN }];
         let mut integrator = Integrator::new(&course.tape);
         while let Some(mut piece) = pending.pop() {
             let (strides, ending) = self.take_strides(root, &mut piece, &mut integrator, trace)?;
-            let mut step = |end| trace.records.push(Record::Step(Box::new(Step { degree: degree as u8, strides, end })));
+            let step =
+                |end| trace.records.push(Record::Step(Box::new(Step { degree: degree as u8, strides, end })));
             match ending {
                 None => {
                     let landing = match &course.timing {
                         Timing::Section(crossing) => steer::landing_slack(crossing, &piece.set)?,
                         Timing::Span { .. } => Vec::new(),
                     };
-                    let (cuts, summary) = self.aim.conclude(root, course.arrive(piece.set, &piece.clock, &landing)?)?;
+                    let (cuts, summary) =
+                        self.aim.conclude(root, course.arrive(piece.set, &piece.clock, &landing)?)?;
                     step(End::Finish { landing, cuts });
                     trace.summaries.push(summary);
                 }
                 Some(Advice::Saddle) => step(End::Saddle),
                 Some(advice) => {
                     let fresh = if let Advice::Split(fresh) = advice { fresh } else { None };
-                    let named = naming::name(&piece.set, &piece.clock, Naming { keep: self.tuning.keep, fresh })?;
+                    let named =
+                        naming::name(&piece.set, &piece.clock, Naming { keep: self.tuning.keep, fresh })?;
                     step(named.end);
                     let mut sets = vec![named.forms];
                     if let (Advice::Split(_), Some(symbol)) = (advice, self.aim.symbol_to_halve(&sets[0])) {
-                        odecert_check::limits::SPLITS.admit(pending.len() + 2).map_err(|_| Error::rejected(EFFORT, "too many nested splits"))?;
+                        odecert_check::limits::SPLITS
+                            .admit(pending.len() + 2)
+                            .map_err(|_| Error::rejected(EFFORT, "too many nested splits"))?;
                         trace.records.push(Record::Split(symbol as u8));
                         sets = vec![halves(&sets[0], symbol, true)?, halves(&sets[0], symbol, false)?];
                     }
                     for set in sets {
                         let set = set.iter().map(|form| form.with_degree(degree)).collect::<Result<_>>()?;
-                        pending.push(Piece { set, clock: piece.clock.clone(), pace: piece.pace.clone(), ..piece });
+                        pending.push(Piece {
+                            set,
+                            clock: piece.clock.clone(),
+                            pace: piece.pace.clone(),
+                            ..piece
+                        });
                     }
                 }
             }
@@ -202,25 +227,32 @@ impl<A> Tracer<'_, A> {
         let mut strides = Vec::new();
         while strides.len() < tuning.strides {
             let shortest = (piece.time.abs() * 1e-13).max(1e-200);
-            let (mut stride, clock) = piece.pace.next_stride((course, integrator), (&piece.set, &piece.clock), tuning, shortest)?;
+            let (mut stride, clock) =
+                piece.pace.next_stride((course, integrator), (&piece.set, &piece.clock), tuning, shortest)?;
             let mut arrived = clock == Clock::Ended;
             if let Timing::Section(crossing) = &course.timing {
                 let sizes = (self.aim.variables(), course.dimension, tuning.order);
                 let steering = steer::steer(integrator, crossing, sizes, &clock)?;
                 (stride.duration, arrived) = (steering.duration, steering.lands);
                 if let Clock::Crossings { level: Some(level), .. } = clock {
-                    odecert_check::error::require(level < crossing.number, "count", || "the set passes the section without landing".into())?;
+                    odecert_check::error::require(level < crossing.number, "count", || {
+                        "the set passes the section without landing".into()
+                    })?;
                 }
             }
             let h = course.length(&piece.clock, &stride)?;
-            let share = stride.duration.as_ref().map_or(1.0, |duration| duration.mantissas[0].0.scaled(duration.exponent));
+            let share = stride
+                .duration
+                .as_ref()
+                .map_or(1.0, |duration| duration.mantissas[0].0.scaled(duration.exponent));
             piece.time += share * h.mid.scaled(h.exponent);
             (piece.set, piece.clock) = (integrator.image(&piece.set, stride.duration.as_ref())?, clock);
             (trace.time, trace.work) = (piece.time, trace.work.saturating_add(work));
             strides.push(stride);
             let rounding = |i: usize| f64::from(integrator.series(i).exponent() + 12);
             let rounding = (0..course.dimension).map(rounding).fold(f64::MIN, f64::max);
-            trace.nonlinear = trace.nonlinear || (0..course.dimension).any(|i| fresh_error(integrator, i) > rounding);
+            trace.nonlinear =
+                trace.nonlinear || (0..course.dimension).any(|i| fresh_error(integrator, i) > rounding);
             if arrived {
                 return Ok((strides, None));
             }

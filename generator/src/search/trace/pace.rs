@@ -56,7 +56,8 @@ impl Pace {
             let h = (!last).then(|| Number(dyadic(self.h.copysign(rest), 7)));
             let order = tuning.order as u16;
             let mut stride = Stride { h, order, slack: self.slack.clone(), duration: None, cuts: Vec::new() };
-            let enclosed = integrator.enclose(set, &course.length(clock, &stride)?, tuning.order, &stride.slack);
+            let enclosed =
+                integrator.enclose(set, &course.length(clock, &stride)?, tuning.order, &stride.slack);
             let (error, shrink) = match enclosed {
                 Err(error @ Error::Unreadable(_)) => return Err(error),
                 Err(error) if error.premise() != Some("Picard") => (error, 0.5),
@@ -64,9 +65,10 @@ impl Pace {
                     let excess = excess(integrator, set.len(), tuning)?;
                     let factor = libm::exp2(-excess / tuning.order as f64);
                     match enclosed {
-                        _ if excess > GRACE => {
-                            (Error::rejected("Picard", "the remainder does not shrink"), factor.clamp(1e-3, 0.9))
-                        }
+                        _ if excess > GRACE => (
+                            Error::rejected("Picard", "the remainder does not shrink"),
+                            factor.clamp(1e-3, 0.9),
+                        ),
                         Err(_) if slack_raises < 3 => {
                             slack_raises += 1;
                             self.fit_slack(integrator, true)?;
@@ -143,7 +145,12 @@ fn excess<W: Estimate>(integrator: &Integrator<W>, dimension: usize, tuning: &Tu
 }
 
 /// Tests the watched outputs, with cuts if `always` needs them.
-fn watch<W: Estimate>(course: &Course<W>, integrator: &Integrator<W>, clock: &Clock, stride: &mut Stride) -> Result<Clock> {
+fn watch<W: Estimate>(
+    course: &Course<W>,
+    integrator: &Integrator<W>,
+    clock: &Clock,
+    stride: &mut Stride,
+) -> Result<Clock> {
     let outcome = course.watch(integrator, clock, stride);
     let (Err(error), Timing::Span { always, .. }) = (&outcome, &course.timing) else { return outcome };
     let (mut sums, mut gaps) = (Vec::new(), Vec::new());

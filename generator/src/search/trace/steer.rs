@@ -34,7 +34,9 @@ impl Profile {
 
     /// The value and the slope at the centre of the set.
     fn at_centre(&self, share: f64) -> (f64, f64) {
-        self.rows.iter().rfold((0.0, 0.0), |(value, slope), row| (value * share + row[0], slope * share + value))
+        self.rows
+            .iter()
+            .rfold((0.0, 0.0), |(value, slope), row| (value * share + row[0], slope * share + value))
     }
 
     /// The value, as a form, when each point flows for its own share.
@@ -119,7 +121,8 @@ pub fn steer<W: Estimate>(
     (variables, dimension, order): (usize, usize, usize),
     after: &Clock,
 ) -> Result<Steering> {
-    let last_level = matches!(after, Clock::Crossings { level: Some(level), .. } if *level == crossing.number - 1);
+    let last_level =
+        matches!(after, Clock::Crossings { level: Some(level), .. } if *level == crossing.number - 1);
     if last_level && integrator.sweep(dimension + 1)?.is_positive() {
         let height = Profile::of(integrator.series(dimension), order);
         if let Some(root) = height.root() {

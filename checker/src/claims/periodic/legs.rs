@@ -1,0 +1,166 @@
+//! The legs of a periodic orbit: one return each, from a box on the section.
+
+use super::Witness;
+use crate::bundle::Clock;
+use crate::error::{Result, require};
+use crate::form::{Form, Shape};
+use crate::limits;
+use crate::number::{Ball, Interval, Word};
+use crate::statement::{Periodic, Statement};
+use crate::step::{Course, Goal};
+use crate::system::{Dynamics, Scope, Tape, Term};
+
+/// The goal of following each box to its next crossing.
+pub struct Legs<W> {
+    course: Course<W>,
+    /// For each leg, its range in each free variable.
+    pub boxes: Vec<Vec<Interval>>,
+    /// The number of uncertain constants' symbols.
+    constants: usize,
+    /// From those symbols and the free variables to the initial state.
+    pub start: Tape<W>,
+    /// From a final state to the free variables and the time, and then their derivatives column by column.
+    pub results: Tape<W>,
+}
+
+/// All variables on the section, as terms in new inputs of `scope` for the free ones.
+fn on_section(statement: &Statement, claim: &Periodic, pivot: usize, scope: &mut Scope) -> Result<Vec<Term>> {
+    let constants = scope.inputs;
+    let free = |i| if i == pivot { Ok(Term::default()) } else { scope.fresh() };
+    let mut point = (0..statement.ode.len()).map(free).collect::<Result<Vec<_>>>()?;
+    let height_at = |scope: &mut Scope, value: Term| {
+        scope.names.extend(statement.variables().cloned().zip(point.iter().cloned()));
+        scope.names.insert(statement.ode[pivot].0.clone(), value);
+        claim.section.height(scope)
+    };
+    let mut general = scope.clone();
+    let (number, input) = (general.inputs, general.fresh()?);
+    let height = height_at(&mut general, input)?;
+    let slope = general.graph.partial(&[height], number)?;
+    let straight = general.graph.partial(&slope, number)? == [Term::default()];
+    require(straight && general.graph.is_polynomial_from(constants), "section", || {
+        "it is not affine in the pivot".into()
+    })?;
+    let (at_zero, at_one) = (height_at(scope, Term::default())?, height_at(scope, Term::number(1))?);
+    point[pivot] = scope.graph.div(&at_zero, &at_zero.minus(&at_one))?;
+    Ok(point)
+}
+
+impl<W: Word> Legs<W> {
+    /// The legs that `witness` describes.
+    pub fn new(statement: &Statement, claim: &Periodic, witness: &Witness) -> Result<Self> {
+        let (n, pivot, precision) = (statement.ode.len(), witness.pivot as usize, witness.precision);
+        limits::UNKNOWNS.admit(witness.legs.len().saturating_mul(n.max(2) - 1))?;
+        let fits = pivot < n && claim.returns > 0 && witness.legs.len() == claim.returns as usize;
+        require(fits, "lengths", || "the pivot or the number of legs does not fit".into())?;
+        let boxes = witness.legs.iter().map(|leg| {
+            let fits = [&leg.centre, &leg.radius].iter().all(|vector| vector.mantissas.len() == n - 1);
+            require(fits && leg.radius.mantissas.iter().all(|radius| radius.0 >= 0), "lengths", || {
+                "a box does not fit".into()
+            })?;
+            Ok(leg
+                .centre
+                .rationals()?
+                .iter()
+                .zip(&leg.radius.rationals()?)
+                .map(|(c, r)| Interval::around(c, r))
+                .collect())
+        });
+        let boxes = boxes.collect::<Result<_>>()?;
+        require(!statement.ode.iter().any(|(_, rate)| rate.mentions("t")), "autonomous", || {
+            "the equations use t".into()
+        })?;
+
+        let mut dynamics = Dynamics::new(statement, true)?;
+        let mut scope = Scope::of_constants(statement)?;
+        let (constants, time) = (scope.inputs, dynamics.state.len() - 1);
+        let point = on_section(statement, claim, pivot, &mut scope)?;
+        let (mut initial, mut tangents) =
+            (dynamics.initial_state(statement, &scope, &point, Term::default()), Vec::new());
+        for input in constants..scope.inputs {
+            initial.extend(scope.graph.partial(&point, input)?);
+            // Zeros up to the time make the section's correction give the derivative of the return time.
+            tangents.push_mut(dynamics.add_tangent(n)?).resize(time + 1, Term::default());
+        }
+        let course = Course::to_section(dynamics.clone(), &claim.section, 1, precision)?;
+
+        let height = claim.section.height(&mut dynamics.scope)?;
+        let columns = dynamics.along_section(&height, &tangents)?;
+        let wanted = |terms: &Vec<Term>| {
+            (0..n).filter(|&i| i != pivot).chain([time]).map(|i| terms[i].clone()).collect::<Vec<_>>()
+        };
+        let results: Vec<_> = [&dynamics.state].into_iter().chain(&columns).flat_map(wanted).collect();
+        let results = Tape::new(dynamics.scope.graph, &results, &[], precision)?;
+        Ok(Self {
+            course,
+            boxes,
+            constants,
+            start: Tape::new(scope.graph, &initial, &[], precision)?,
+            results,
+        })
+    }
+
+    /// Encloses the state over the free variables' `ranges`, for all constants.
+    pub fn state_over(&self, ranges: &[Interval]) -> Result<Vec<Interval>> {
+        let (shape, symbol) =
+            (Shape::new(0, 0, self.course.precision)?, Interval::between((-1).into(), 1.into()));
+        let inputs = std::iter::repeat_n(&symbol, self.constants).chain(ranges);
+        let inputs =
+            inputs.map(|range| Ok(Form::constant(shape, &Ball::enclosing(range, shape.precision)?)?));
+        Ok(self
+            .start
+            .evaluate(shape, &inputs.collect::<Result<Vec<_>>>()?)?
+            .iter()
+            .map(Form::range)
+            .collect())
+    }
+}
+
+impl<W: Word> Goal<W> for Legs<W> {
+    fn course(&self) -> &Course<W> {
+        &self.course
+    }
+
+    fn roots(&self) -> usize {
+        self.boxes.len()
+    }
+
+    fn symbols(&self, root: usize) -> usize {
+        self.constants + self.boxes[root].len()
+    }
+
+    fn start(&self, root: usize, shape: Shape, symbols: &[Form<W>]) -> Result<(Vec<Form<W>>, Clock)> {
+        let (constants, free) = symbols.split_at(self.constants);
+        let free = free.iter().zip(&self.boxes[root]).map(|(symbol, range)| symbol.spanning(range));
+        let inputs = constants.iter().cloned().map(Ok).chain(free).collect::<Result<Vec<_>>>()?;
+        Ok((self.start.evaluate(shape, &inputs)?, Clock::LEAVING))
+    }
+
+    /// The results at the centre of the box, and then their derivatives on all of it.
+    fn finish(&self, root: usize, set: &[Form<W>]) -> Result<Vec<Interval>> {
+        let shape = set[0].shape();
+        let results = self.results.evaluate(shape, set)?;
+        let (values, derivatives) = results.split_at(self.boxes[root].len() + 1);
+        let vanishes = |term| {
+            shape
+                .basis
+                .monomials
+                .get(term)
+                .is_some_and(|powers: &Vec<u8>| powers[self.constants..].iter().any(|&power| power > 0))
+        };
+        let at_centre = values.iter().map(|form| {
+            Ok(Form::of_terms(
+                shape,
+                form.exponent(),
+                form.terms().filter(|(term, _)| !vanishes(*term)),
+                &form.radius(0),
+            )?
+            .range())
+        });
+        at_centre.chain(derivatives.iter().map(|form| Ok(form.range()))).collect()
+    }
+
+    fn needs_origin(&self) -> bool {
+        true
+    }
+}

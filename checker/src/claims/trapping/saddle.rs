@@ -1,0 +1,170 @@
+//! The passage by the saddle: four inequalities on a box around the equilibrium.
+
+use rug::Rational;
+use serde::{Deserialize, Serialize};
+
+use super::Plane;
+use super::region::written;
+use crate::bundle::{Clock, Number};
+use crate::error::{Error, Result, require};
+use crate::form::{Form, Shape};
+use crate::number::{Interval, Word, decimal};
+use crate::statement::{Statement, Trapping};
+use crate::system::{Scope, Tape, Term};
+
+/// The evidence for the passage by a saddle.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Saddle {
+    /// The columns of `T`: the unstable, the strongly stable and the weakly stable direction.
+    pub axes: [[Number; 3]; 3],
+    /// The box, along those axes.
+    pub ranges: [[Number; 2]; 3],
+    /// `kappa`, the slope of the cone for `omega`.
+    pub slope: Number,
+    /// `mu`, the least size of `omega_1` on entry.
+    pub least: Number,
+}
+
+type Matrix = [[Rational; 3]; 3];
+
+fn matrix(entry: impl Fn(usize, usize) -> Rational) -> Matrix {
+    [0, 1, 2].map(|i| [0, 1, 2].map(|j| entry(i, j)))
+}
+
+fn apply(matrix: &Matrix, vector: &[Term]) -> Vec<Term> {
+    let row = |row: &[Rational; 3]| {
+        row.iter().zip(vector).fold(Term::default(), |sum, (entry, term)| sum.plus_times(term, entry))
+    };
+    matrix.iter().map(row).collect()
+}
+
+/// The inverse, by Cramer's rule.
+fn inverse(of: &Matrix) -> Result<Matrix> {
+    let cofactor = |i: usize, j: usize| {
+        let at = |down: usize, right: usize| &of[(i + down) % 3][(j + right) % 3];
+        Rational::from(at(1, 1) * at(2, 2)) - Rational::from(at(1, 2) * at(2, 1))
+    };
+    let determinant: Rational = (0..3).map(|j| cofactor(0, j) * &of[0][j]).sum();
+    require(determinant != 0, "saddle", || "the axes are not independent".into())?;
+    Ok(matrix(|i, j| cofactor(j, i) / &determinant))
+}
+
+/// Requires the four inequalities, given the `columns` of the derivative on the box `ranges`.
+fn inequalities(columns: &[Vec<Interval>], ranges: &[Interval; 3], slope: &Rational) -> Result<()> {
+    let positive = |premise, margin: Rational| {
+        require(margin > 0, premise, || format!("the margin is {}", decimal::brief(&margin)))
+    };
+    let j = |row: usize, column: usize| &columns[column][row];
+    let others = |i: usize| [(i + 1) % 3, (i + 2) % 3];
+    for i in [1, 2] {
+        let [push_a, push_b] = others(i).map(|k| j(i, k) * &ranges[k]);
+        let on_face = |end: &Rational| &(&push_a + &push_b) + &(j(i, i) * &Interval::point(end));
+        positive("inward", on_face(&ranges[i].low).low.min(-on_face(&ranges[i].high).high))?;
+    }
+    let signed = |i: usize, k: usize| if i == 0 { j(i, k).clone() } else { -j(i, k) };
+    for i in 0..3 {
+        let beside: Rational =
+            others(i).map(|k| (&signed(i, k) + &signed(k, i)).magnitude()).into_iter().sum();
+        positive("converges", signed(i, i).low * 2 - beside)?;
+    }
+    // Off its diagonal A_ik is -J_ki, and A_ii - A_11 is J_11 - J_ii.
+    let leak = (j(0, 1).magnitude() + j(2, 1).magnitude()) * slope;
+    for (i, k) in [(0, 2), (2, 0)] {
+        let pull = (j(i, i) - j(1, 1)).low - j(k, i).magnitude() - &leak;
+        positive("invariant cone", pull * slope - j(1, i).magnitude())?;
+    }
+    positive("no loss", (j(0, 0) + j(2, 2)).low - leak)
+}
+
+/// A saddle whose inequalities hold.
+pub struct Passage<W> {
+    ranges: [Interval; 3],
+    slope: Rational,
+    least: Rational,
+    /// From `(p, w)` to `(xi, omega)`.
+    inward: Tape<W>,
+    /// From `(xi, omega)` to `(p, w)`.
+    outward: Tape<W>,
+}
+
+impl<W: Word> Passage<W> {
+    /// Tests every premise on `saddle`.
+    pub fn new(
+        (statement, claim, plane): (&Statement, &Trapping, &Plane),
+        saddle: &Saddle,
+        precision: u32,
+    ) -> Result<Self> {
+        let equilibrium = claim
+            .equilibrium
+            .as_ref()
+            .ok_or_else(|| Error::rejected("saddle", "the claim names no equilibrium"))?;
+        let (ranges, slope, least) =
+            (saddle.ranges.each_ref().map(written), saddle.slope.0.clone(), saddle.least.0.clone());
+        let proper = slope > 0 && least > 0 && ranges.iter().all(|range| range.low < 0 && range.high > 0);
+        require(proper, "saddle", || {
+            "the box must surround the equilibrium, and the cone must not be empty".into()
+        })?;
+        let t = matrix(|i, j| saddle.axes[j][i].0.clone());
+        let t_inverse = inverse(&t)?;
+        let transposed = |of: &Matrix| matrix(|i, j| of[j][i].clone());
+
+        let mut scope = Scope::of_constants(statement)?;
+        let centre =
+            equilibrium.iter().map(|coordinate| scope.compile(coordinate)).collect::<Result<Vec<_>>>()?;
+        require(plane.mirrored(&centre) == centre, "mirror", || "it moves the equilibrium".into())?;
+        let at_rest = plane.field(statement, &mut scope, &centre)?.iter().all(|rate| rate.0.is_empty());
+        require(at_rest, "equilibrium", || "the field there is not exactly zero".into())?;
+
+        let inputs = (0..6).map(|_| scope.fresh()).collect::<Result<Vec<_>>>()?;
+        let (position, normal) = inputs.split_at(3);
+        let point: Vec<_> =
+            apply(&t, position).iter().zip(&centre).map(|(offset, centre)| offset.plus(centre)).collect();
+        let offset: Vec<_> =
+            position.iter().zip(&centre).map(|(position, centre)| position.minus(centre)).collect();
+        let tape =
+            |outputs: [Vec<Term>; 2]| Tape::new(scope.graph.clone(), &outputs.concat(), &[], precision);
+        let inward = tape([apply(&t_inverse, &offset), apply(&transposed(&t), normal)])?;
+        let outward = tape([point.clone(), apply(&transposed(&t_inverse), normal)])?;
+
+        let field = apply(&t_inverse, &plane.field(statement, &mut scope, &point)?);
+        let height = claim.section.height(&mut scope)?;
+        let clear = scope.graph.enclose(&[height], &ranges, precision)?[0].excludes_zero();
+        require(clear, "saddle", || "the box meets the section".into())?;
+        let columns = (0..3).map(|axis| {
+            let column = scope.graph.partial(&field, axis)?;
+            scope.graph.enclose(&column, &ranges, precision)
+        });
+        inequalities(&columns.collect::<Result<Vec<_>>>()?, &ranges, &slope)?;
+        Ok(Self { ranges, slope, least, inward, outward })
+    }
+
+    /// Requires that `set` has not crossed, lies in the box, and has `omega` in the cone and large enough.
+    pub fn enter(&self, set: &[Form<W>], clock: &Clock) -> Result<()> {
+        require(matches!(clock, Clock::Crossings { count: Some(0), .. }), "enters", || {
+            "the set may have returned already".into()
+        })?;
+        let local: Vec<_> = self.inward.evaluate(set[0].shape(), set)?.iter().map(Form::range).collect();
+        for (axis, (allowed, found)) in self.ranges.iter().zip(&local).enumerate() {
+            require(allowed.contains(found), "enters", || {
+                format!("along axis {axis} the set spans {found}, past {allowed}")
+            })?;
+        }
+        let (size, beside) = (local[4].least_magnitude(), local[3].magnitude().max(local[5].magnitude()));
+        require(size >= self.least, "enters", || {
+            format!("the normal may be as small as {}", decimal::brief(&size))
+        })?;
+        require(beside <= size * &self.slope, "enters", || "the normal may lie outside the cone".into())
+    }
+
+    /// The lower or the upper exit face with its cone, in four symbols.
+    pub fn exit(&self, upper: bool, shape: Shape, symbols: &[Form<W>]) -> Result<Vec<Form<W>>> {
+        let [across, thin, tall] = &self.ranges;
+        let face = Interval::point(if upper { &across.high } else { &across.low });
+        let cone = Interval::around(&Rational::new(), &Rational::from(&self.slope * &self.least));
+        // A range that is a point does not depend on its symbol.
+        let spans =
+            [(0, &face), (0, thin), (1, tall), (2, &cone), (0, &Interval::point(&self.least)), (3, &cone)];
+        let inputs = spans.iter().map(|(symbol, range)| symbols[*symbol].spanning(range));
+        self.outward.evaluate(shape, &inputs.collect::<Result<Vec<_>>>()?)
+    }
+}
