@@ -78,3 +78,13 @@ pub fn dyadic(value: f64, precision: i32) -> Rational {
     let exponent = bits(value) - precision;
     Rational::from(whole(libm::scalbn(value, -exponent)).0) << exponent
 }
+
+/// Six digits of a number, for messages.
+pub fn short(value: f64) -> String {
+    let rounded: f64 = format!("{value:.5e}").parse().unwrap_or(value);
+    if rounded == 0.0 || (1e-4..1e9).contains(&rounded.abs()) {
+        format!("{rounded}")
+    } else {
+        format!("{rounded:e}")
+    }
+}

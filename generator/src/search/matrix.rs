@@ -95,3 +95,15 @@ pub fn leading_axes(mut vectors: Matrix, n: usize) -> Matrix {
     }
     axes
 }
+
+/// A fixed sequence of scattered numbers, for sample points. A crate's could change between versions.
+#[derive(Default)]
+pub struct Random(u64);
+
+impl Random {
+    /// The next number, between -1 and 1.
+    pub fn next_signed(&mut self) -> f64 {
+        self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        libm::scalbn((self.0 >> 11) as f64, -52) - 1.0
+    }
+}

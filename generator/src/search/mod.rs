@@ -6,8 +6,10 @@ pub mod journey;
 pub mod linear;
 pub mod matrix;
 pub mod orbit;
+pub mod periodic;
 pub mod scheme;
 pub mod trace;
+pub mod trapping;
 
 use std::fmt;
 use std::time::Instant;
@@ -16,6 +18,9 @@ use odecert_check::bundle::Bundle;
 use odecert_check::statement::Claim;
 
 use crate::Problem;
+
+/// The multiply-adds that a search may spend on second attempts, unless it has a time limit.
+const PATIENCE: usize = 20_000_000_000;
 
 /// How to run a search. No setting changes the bytes of a bundle.
 #[derive(Default)]
@@ -33,6 +38,11 @@ impl Settings {
     /// Whether the deadline has passed.
     pub fn out_of_time(&self) -> bool {
         self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+    }
+
+    /// The work that second attempts may take. Counting work, not time, keeps the outcome the same everywhere.
+    fn patience(&self) -> usize {
+        if self.deadline.is_some() { usize::MAX } else { PATIENCE }
     }
 
     /// Reports progress, from 0 to 1.
@@ -82,6 +92,7 @@ pub fn prove(problem: &Problem, settings: &Settings) -> Result<Bundle, Failure> 
         Claim::Linear(claim) => linear::prove(statement, claim, settings),
         Claim::Boundary(claim) => boundary::prove(statement, claim, settings),
 
-        _ => Err(Failure::Invalid("this kind of claim is not supported yet".into())),
+        Claim::Periodic(claim) => periodic::prove(statement, claim, settings),
+        Claim::Trapping(claim) => trapping::prove(problem, claim, settings),
     })
 }

@@ -3,7 +3,7 @@
 use odecert_check::number::{Ball, Primitive, Word};
 use odecert_check::system::{Op, Tape};
 
-use super::approximate::Estimate;
+use super::approximate::{Estimate, short};
 use super::matrix::largest;
 
 const ORDER: usize = 16;
@@ -92,6 +92,35 @@ pub enum Mishap {
     Settles,
     /// It is still on its way after the strides allowed.
     Wanders,
+}
+
+impl Mishap {
+    /// What happens to an orbit at time `t`, and what to try, as the end of a sentence about it.
+    pub fn describe(self, t: f64) -> String {
+        let t = short(t);
+        match self {
+            Self::BlowsUp => format!("blows up near t = {t}. Try a shorter span or other initial values"),
+            Self::Singular(function) => {
+                let cause = match function {
+                    Some(Primitive::RECIPROCAL) => "a divisor reaches zero",
+                    Some(_) => "the argument of a root, a power or a logarithm is not positive",
+                    None => "its derivatives grow without bound",
+                };
+                format!(
+                    "leaves the domain of the right-hand side near t = {t}: {cause}. Try a shorter span or other initial values"
+                )
+            }
+            Self::Grazes => format!(
+                "only grazes the section near t = {t}, without a transversal crossing. Try moving the section"
+            ),
+            Self::Settles => format!(
+                "never returns to the section: by t = {t} it has stopped approaching it. Check the section and its direction"
+            ),
+            Self::Wanders => format!(
+                "never returns to the section, as far as it was followed (t = {t}). Check the section and its direction"
+            ),
+        }
+    }
 }
 
 /// An orbit on its way, with the Taylor series of its latest stride.

@@ -17,15 +17,12 @@ use odecert_check::{Error, limits};
 use rayon::prelude::*;
 use rug::{Integer, Rational};
 
-use super::approximate::{Estimate, log_rational, log_size};
+use super::approximate::{Estimate, log_rational, log_size, short};
 use super::matrix::position_of_greatest;
 use super::trace::{EFFORT, GROWTH, Trace, Tracer, Tuning, knob};
-use super::{Failure, Settings};
+use super::{Failure, PATIENCE, Settings};
 use finish::{Destination, Extent};
-use sample::{Sampler, short};
-
-/// The work that a search may spend on second attempts, unless it has a time limit: some ten seconds.
-const PATIENCE: usize = 20_000_000_000;
+use sample::Sampler;
 
 /// The most work of a single trace, unless there is a time limit: some ten minutes.
 const LONGEST_TRACE: usize = 1_000_000_000_000;
@@ -71,7 +68,7 @@ pub fn prove(statement: &Statement, settings: &Settings) -> Result<Bundle, Failu
             Err(Setback::Final(failure)) => return Err(failure),
             Err(Setback::Rounding(bits, why)) => {
                 let needed = (f64::from(precision) + bits + 12.0).max(96.0);
-                if needed > limits::PRECISION.most as f64 || spent > patience(settings) / 8 {
+                if needed > limits::PRECISION.most as f64 || spent > settings.patience() / 8 {
                     return Err(Failure::NotProved(format!(
                         "{why}, even with {precision} bits. {}",
                         advice(settings)
@@ -81,10 +78,6 @@ pub fn prove(statement: &Statement, settings: &Settings) -> Result<Bundle, Failu
             }
         }
     }
-}
-
-fn patience(settings: &Settings) -> usize {
-    if settings.deadline.is_some() { usize::MAX } else { PATIENCE }
 }
 
 fn advice(settings: &Settings) -> &'static str {
@@ -132,7 +125,7 @@ impl<'a, W: Estimate> Search<'a, W> {
             return Err(refuted(fault));
         }
         let mut leaves = vec![Leaf { halvings: Vec::new(), degree: self.first_degree()?, trace: None }];
-        let (mut allowed, mut sampled) = (patience(self.settings), false);
+        let (mut allowed, mut sampled) = (self.settings.patience(), false);
         for round in 0.. {
             let budget = if round == 0 && *spent == 0 { allowed.max(LONGEST_TRACE) } else { allowed };
             let fresh: Vec<_> = leaves.iter_mut().filter(|leaf| leaf.trace.is_none()).collect();

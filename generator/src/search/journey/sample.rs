@@ -2,58 +2,19 @@
 
 use odecert_check::claims::flow::Journey;
 use odecert_check::form::{Form, Shape};
-use odecert_check::number::{Ball, Primitive};
+use odecert_check::number::Ball;
 use odecert_check::statement::Statement;
 use odecert_check::step::{Goal, Timing};
 
-use crate::search::approximate::{Estimate, centre, dyadic};
-use crate::search::matrix::largest;
-use crate::search::orbit::{Field, Mishap, Orbit};
+use crate::search::approximate::{Estimate, centre, dyadic, short};
+use crate::search::matrix::{Random, largest};
+use crate::search::orbit::{Field, Orbit};
 
 /// The strides that one sampled orbit may take, and that all of them may take together.
 const STRIDES: usize = 200_000;
 
 /// A condition counts as violated only by more than this share of the state's size.
 const NOISE: f64 = 1e-12;
-
-/// Six digits of a number, for messages.
-pub fn short(value: f64) -> String {
-    let rounded: f64 = format!("{value:.5e}").parse().unwrap_or(value);
-    if rounded == 0.0 || (1e-4..1e9).contains(&rounded.abs()) {
-        format!("{rounded}")
-    } else {
-        format!("{rounded:e}")
-    }
-}
-
-impl Mishap {
-    /// What happens to an orbit at time `t`, and what to try, as the end of a sentence about it.
-    pub fn describe(self, t: f64) -> String {
-        let t = short(t);
-        match self {
-            Self::BlowsUp => format!("blows up near t = {t}. Try a shorter span or other initial values"),
-            Self::Singular(function) => {
-                let cause = match function {
-                    Some(Primitive::RECIPROCAL) => "a divisor reaches zero",
-                    Some(_) => "the argument of a root, a power or a logarithm is not positive",
-                    None => "its derivatives grow without bound",
-                };
-                format!(
-                    "leaves the domain of the right-hand side near t = {t}: {cause}. Try a shorter span or other initial values"
-                )
-            }
-            Self::Grazes => format!(
-                "only grazes the section near t = {t}, without a transversal crossing. Try moving the section"
-            ),
-            Self::Settles => format!(
-                "never returns to the section: by t = {t} it has stopped approaching it. Check the section and its direction"
-            ),
-            Self::Wanders => format!(
-                "never returns to the section, as far as it was followed (t = {t}). Check the section and its direction"
-            ),
-        }
-    }
-}
 
 /// Samples the initial set of a journey.
 pub struct Sampler<'a, W> {
@@ -85,18 +46,14 @@ impl<'a, W: Estimate> Sampler<'a, W> {
     /// What is wrong with the first faulty orbit among the centre, the corners and points in between.
     pub fn first_fault(&self) -> Option<String> {
         let symbols = self.journey.symbols(0);
-        let mut seed = 0x9e37_79b9_7f4a_7c15u64;
-        let mut random = move || {
-            seed = seed.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
-            libm::scalbn((seed >> 11) as f64, -52) - 1.0
-        };
+        let mut random = Random::default();
         let mut strides = 0;
         for sample in 0..if symbols == 0 { 1 } else { 200 } {
             let corner = sample - 1usize.min(sample);
             let point = (0..symbols).map(|symbol| match sample {
                 0 => 0.0,
                 _ if symbols <= 7 && corner >> symbols == 0 => (corner >> symbol & 1) as f64 * 2.0 - 1.0,
-                _ => (random() * if sample % 2 == 0 { 1.0 } else { 3.0 }).clamp(-1.0, 1.0),
+                _ => (random.next_signed() * if sample % 2 == 0 { 1.0 } else { 3.0 }).clamp(-1.0, 1.0),
             });
             let fault = self.fault(&point.collect::<Vec<_>>(), &mut strides);
             if fault.is_some() || strides > STRIDES {

@@ -9,9 +9,10 @@ mod pace;
 mod steer;
 
 use odecert_check::bundle::{Clock, End, Record, Step, Stride};
+use odecert_check::error::require;
 use odecert_check::form::{Errors, Form, halves};
 use odecert_check::step::{Goal, Integrator, Timing, root_set, stride_work};
-use odecert_check::{Error, Result};
+use odecert_check::{Error, Result, limits};
 
 use super::Settings;
 use super::approximate::{Estimate, log_size};
@@ -65,8 +66,10 @@ pub fn knob(name: &str, default: f64) -> f64 {
 pub enum Advice {
     /// Take another stride.
     Go,
-    /// Name it, with new symbols if a number is given, and halve it.
-    Split(Option<usize>),
+    /// Name it and halve it.
+    Split,
+    /// End it at the goal, where it has arrived.
+    Finish,
     /// End it in the saddle's box.
     Saddle,
 }
@@ -84,6 +87,14 @@ pub trait Aim<W: Estimate>: Sync {
     /// What to do with a set, which the stride in `integrator` has led to.
     fn advise(&self, _root: usize, _set: &[Form<W>], _clock: &Clock, _integrator: &Integrator<W>) -> Advice {
         Advice::Go
+    }
+    /// How often a piece that fails may be halved at its last split and tried again.
+    fn second_chances(&self) -> usize {
+        0
+    }
+    /// The number of new symbols, if a set is to be re-boxed before it is halved.
+    fn new_symbols(&self, _set: &[Form<W>]) -> Option<usize> {
+        None
     }
     /// The symbol in which to halve a set.
     fn symbol_to_halve(&self, set: &[Form<W>]) -> Option<usize> {
@@ -124,6 +135,8 @@ struct Piece<W> {
     time: f64,
     /// The logarithm of the greatest size that a component has had, errors aside.
     peak: f64,
+    /// The second chances that it has used.
+    chances: usize,
 }
 
 /// Follows sets to an aim.
@@ -161,63 +174,120 @@ impl<A> Tracer<'_, A> {
     where
         A: Aim<W>,
     {
-        let (course, degree) = (self.aim.goal().course(), self.tuning.degree);
-        let (set, clock) = root_set(self.aim.goal(), root, degree, halvings)?;
-        let mut pending =
-            vec![Piece { set, clock, pace: Pace::new(course.dimension, 0.05), time: 0.0, peak: f64::MIN }];
+        let course = self.aim.goal().course();
+        let (set, clock) = root_set(self.aim.goal(), root, self.tuning.degree, halvings)?;
+        let pace = Pace::new(course.dimension, 0.05);
+        let mut pending = vec![Piece { set, clock, pace, time: 0.0, peak: f64::MIN, chances: 0 }];
         let mut integrator = Integrator::new(&course.tape);
-        while let Some(mut piece) = pending.pop() {
-            let (strides, ending) = self.take_strides(root, &mut piece, &mut integrator, trace)?;
-            let step =
-                |end| trace.records.push(Record::Step(Box::new(Step { degree: degree as u8, strides, end })));
-            match ending {
-                None => {
+        while let Some(start) = pending.pop() {
+            require(pending.len() + 2 < limits::SPLITS.most, EFFORT, || "too many nested splits".into())?;
+            let recorded = trace.records.len();
+            match self.follow_piece(root, start.clone(), &mut integrator, trace) {
+                Ok(halves) => pending.extend(halves),
+                Err(error)
+                    if start.chances < self.aim.second_chances()
+                        && error.premise().is_some_and(|premise| premise != EFFORT) =>
+                {
+                    if knob("TRACE", 0.0) > 2.0 {
+                        eprintln!("retry {root} from t={} at {}: {error}", start.time, trace.time);
+                    }
+                    trace.records.truncate(recorded);
+                    pending.extend(self.split(
+                        Piece { chances: start.chances + 1, ..start },
+                        Vec::new(),
+                        trace,
+                    )?);
+                }
+                Err(error) => return Err(error),
+            }
+        }
+        Ok(())
+    }
+
+    /// Follows a piece to its end, or to a split. Then it gives the upper and the lower half.
+    fn follow_piece<W: Estimate>(
+        &self,
+        root: usize,
+        mut piece: Piece<W>,
+        integrator: &mut Integrator<W>,
+        trace: &mut Trace<A::Summary>,
+    ) -> Result<Vec<Piece<W>>>
+    where
+        A: Aim<W>,
+    {
+        let course = self.aim.goal().course();
+        loop {
+            let (strides, advice) = self.take_strides(root, &mut piece, integrator, trace)?;
+            let end = match advice {
+                Advice::Split => return self.split(piece, strides, trace),
+                Advice::Saddle => End::Saddle,
+                Advice::Finish => {
                     let landing = match &course.timing {
                         Timing::Section(crossing) => steer::landing_slack(crossing, &piece.set)?,
                         Timing::Span { .. } => Vec::new(),
                     };
                     let (cuts, summary) =
                         self.aim.conclude(root, course.arrive(piece.set, &piece.clock, &landing)?)?;
-                    step(End::Finish { landing, cuts });
                     trace.summaries.push(summary);
+                    End::Finish { landing, cuts }
                 }
-                Some(Advice::Saddle) => step(End::Saddle),
-                Some(advice) => {
-                    let fresh = if let Advice::Split(fresh) = advice { fresh } else { None };
-                    let named =
-                        naming::name(&piece.set, &piece.clock, Naming { keep: self.tuning.keep, fresh })?;
-                    step(named.end);
-                    let mut sets = vec![named.forms];
-                    if let (Advice::Split(_), Some(symbol)) = (advice, self.aim.symbol_to_halve(&sets[0])) {
-                        odecert_check::limits::SPLITS
-                            .admit(pending.len() + 2)
-                            .map_err(|_| Error::rejected(EFFORT, "too many nested splits"))?;
-                        trace.records.push(Record::Split(symbol as u8));
-                        sets = vec![halves(&sets[0], symbol, true)?, halves(&sets[0], symbol, false)?];
-                    }
-                    for set in sets {
-                        let set = set.iter().map(|form| form.with_degree(degree)).collect::<Result<_>>()?;
-                        pending.push(Piece {
-                            set,
-                            clock: piece.clock.clone(),
-                            pace: piece.pace.clone(),
-                            ..piece
-                        });
-                    }
+                Advice::Go => {
+                    let named = naming::name(
+                        &piece.set,
+                        &piece.clock,
+                        Naming { keep: self.tuning.keep, ..Naming::default() },
+                    )?;
+                    trace.records.push(self.step(strides, named.end));
+                    piece.set = self.at_degree(&named.forms)?;
+                    continue;
                 }
-            }
+            };
+            trace.records.push(self.step(strides, end));
+            return Ok(Vec::new());
         }
-        Ok(())
     }
 
-    /// Takes the strides of one step. Gives the advice that ended them, or `None` if the piece has arrived.
+    fn step(&self, strides: Vec<Stride>, end: End) -> Record {
+        Record::Step(Box::new(Step { degree: self.tuning.degree as u8, strides, end }))
+    }
+
+    fn at_degree<W: Estimate>(&self, set: &[Form<W>]) -> Result<Vec<Form<W>>> {
+        set.iter().map(|form| form.with_degree(self.tuning.degree)).collect()
+    }
+
+    /// Ends the step of `strides` in a named set, and gives its upper and its lower half.
+    fn split<W: Estimate>(
+        &self,
+        piece: Piece<W>,
+        strides: Vec<Stride>,
+        trace: &mut Trace<A::Summary>,
+    ) -> Result<Vec<Piece<W>>>
+    where
+        A: Aim<W>,
+    {
+        let naming = Naming {
+            keep: self.tuning.keep,
+            fresh: self.aim.new_symbols(&piece.set),
+            position: self.aim.variables(),
+        };
+        let named = naming::name(&piece.set, &piece.clock, naming)?;
+        let symbol = self.aim.symbol_to_halve(&named.forms);
+        let symbol = symbol.ok_or_else(|| Error::rejected(GROWTH, "the set has no symbol to halve"))?;
+        trace.records.extend([self.step(strides, named.end), Record::Split(symbol as u8)]);
+        let half = |upper| {
+            Ok(Piece { set: self.at_degree(&halves(&named.forms, symbol, upper)?)?, ..piece.clone() })
+        };
+        [true, false].into_iter().map(half).collect()
+    }
+
+    /// Takes the strides of one step, and says what is to end it.
     fn take_strides<W: Estimate>(
         &self,
         root: usize,
         piece: &mut Piece<W>,
         integrator: &mut Integrator<W>,
         trace: &mut Trace<A::Summary>,
-    ) -> Result<(Vec<Stride>, Option<Advice>)>
+    ) -> Result<(Vec<Stride>, Advice)>
     where
         A: Aim<W>,
     {
@@ -235,7 +305,7 @@ impl<A> Tracer<'_, A> {
                 let steering = steer::steer(integrator, crossing, sizes, &clock)?;
                 (stride.duration, arrived) = (steering.duration, steering.lands);
                 if let Clock::Crossings { level: Some(level), .. } = clock {
-                    odecert_check::error::require(level < crossing.number, "count", || {
+                    require(level < crossing.number, "count", || {
                         "the set passes the section without landing".into()
                     })?;
                 }
@@ -254,14 +324,14 @@ impl<A> Tracer<'_, A> {
             trace.nonlinear =
                 trace.nonlinear || (0..course.dimension).any(|i| fresh_error(integrator, i) > rounding);
             if arrived {
-                return Ok((strides, None));
+                return Ok((strides, Advice::Finish));
             }
             match self.aim.advise(root, &piece.set, &piece.clock, integrator) {
                 Advice::Go => {}
-                advice => return Ok((strides, Some(advice))),
+                advice => return Ok((strides, advice)),
             }
         }
-        Ok((strides, Some(Advice::Go)))
+        Ok((strides, Advice::Go))
     }
 
     /// Notes how a piece is doing at the start of a step, and stops one that is lost or too costly.

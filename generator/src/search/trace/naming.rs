@@ -17,6 +17,8 @@ pub struct Naming {
     pub keep: usize,
     /// For a re-box, the number of new symbols.
     pub fresh: Option<usize>,
+    /// For a re-box, the number of components that make up the position. Its axes come before the others'.
+    pub position: usize,
 }
 
 /// A named set that contains an image.
@@ -31,6 +33,9 @@ pub struct Named<W> {
 /// Coefficients keep this many bits below the size of the errors. More would only lengthen the bundle.
 const BITS_BELOW_ERROR: i32 = 26;
 
+/// In a re-box, the components after the position count this many bits less, so that they tilt no axis.
+const REST_DISCOUNT: i32 = 6;
+
 /// The terms that a naming may merge, as columns in units that make each component's total about 1.
 struct Columns {
     /// For each component, the exponent of its unit, or `None` if it has no such terms.
@@ -39,16 +44,27 @@ struct Columns {
 }
 
 impl Columns {
-    fn of<W: Estimate>(image: &[Form<W>], first: usize) -> Self {
-        let mut columns = vec![vec![0.0; image.len()]; image[0].shape().terms() - first];
-        let units = image.iter().enumerate().map(|(i, form)| {
-            let (terms, mut total) = (form.coefficients(0).iter().skip(first), form.radius(0));
-            terms.clone().for_each(|term| total.plus_size(term));
-            let unit = total.bits();
-            columns.iter_mut().zip(terms).for_each(|(column, term)| column[i] = term.scaled(-unit));
-            (!total.is_zero()).then_some(unit + form.exponent())
+    fn of<W: Estimate>(image: &[Form<W>], first: usize, naming: Naming) -> Self {
+        let units = image.iter().map(|form| {
+            let mut total = form.radius(0);
+            form.coefficients(0).iter().skip(first).for_each(|term| total.plus_size(term));
+            (!total.is_zero()).then(|| total.bits() + form.exponent())
         });
-        Self { units: units.collect(), columns }
+        let mut units: Vec<_> = units.collect();
+        if naming.fresh.is_some() {
+            let (position, rest) = units.split_at_mut(naming.position);
+            for (group, discount) in [(position, 0), (rest, REST_DISCOUNT)] {
+                let common = group.iter().flatten().max().map(|unit| unit + discount);
+                group.iter_mut().for_each(|unit| *unit = unit.and(common));
+            }
+        }
+        let mut columns = vec![vec![0.0; image.len()]; image[0].shape().terms() - first];
+        for (i, (form, unit)) in image.iter().zip(&units).enumerate() {
+            let (terms, shift) =
+                (form.coefficients(0).iter().skip(first), form.exponent() - unit.unwrap_or(0));
+            columns.iter_mut().zip(terms).for_each(|(column, term)| column[i] = term.scaled(shift));
+        }
+        Self { units, columns }
     }
 
     /// The positions of the `count` columns that the frame `axes` would enclose worst, in order.
@@ -71,7 +87,7 @@ impl Columns {
 pub fn name<W: Estimate>(image: &[Form<W>], clock: &Clock, naming: Naming) -> Result<Named<W>> {
     let (shape, n) = (image[0].shape(), image.len());
     let first = if naming.fresh.is_some() { 1 } else { shape.monomials() };
-    let all = Columns::of(image, first);
+    let all = Columns::of(image, first, naming);
     let kept = if naming.keep == 0 || naming.fresh.is_some() {
         Vec::new()
     } else {
@@ -83,7 +99,15 @@ pub fn name<W: Estimate>(image: &[Form<W>], clock: &Clock, naming: Naming) -> Re
     let extent =
         |axis: &[f64]| merged.iter().map(|column| dot(axis, column).abs()).sum::<f64>() * (1.0 + 1e-6);
     let axes = matrix::leading_axes(merged.clone(), n).into_iter().map(|axis| (extent(&axis), axis));
-    let axes: Vec<_> = axes.filter(|(extent, _)| *extent > 1e-7).collect();
+    let mut axes: Vec<_> = axes.filter(|(extent, _)| *extent > 1e-7).collect();
+    if naming.fresh.is_some() {
+        // The longest axes become the symbols, without the discount.
+        let reach = |(extent, axis): &(f64, Vec<f64>)| {
+            let (position, rest) = axis.split_at(naming.position);
+            extent * (matrix::length(position) + libm::scalbn(matrix::length(rest), REST_DISCOUNT))
+        };
+        axes.sort_by(|a, b| reach(b).total_cmp(&reach(a)));
+    }
 
     let symbols = naming.fresh.map_or(shape.basis.symbols, |symbols| symbols.min(axes.len()));
     let degree = if naming.fresh.is_some() { 1 } else { shape.basis.degree };

@@ -1,0 +1,156 @@
+//! The return map in doubles, sampled along lines.
+
+use odecert_check::Result;
+use odecert_check::claims::trapping::Plane;
+use odecert_check::number::WORD_PRECISION;
+use odecert_check::statement::{Statement, Trapping};
+use odecert_check::step::Course;
+use odecert_check::system::{Scope, Tape, Term};
+
+use crate::search::matrix::largest;
+use crate::search::orbit::{Field, Mishap, Orbit};
+
+/// The strides that a sampled orbit may take to return.
+const STRIDES: usize = 5_000;
+
+/// A point of the section, in its free variables.
+pub type Point = [f64; 2];
+
+/// A rectangle of the section, as its range in each free variable.
+pub type Rectangle = [[f64; 2]; 2];
+
+/// Where an orbit returns, and the images of the two unit vectors.
+#[derive(Clone, Copy, Debug)]
+pub struct Sample {
+    pub point: Point,
+    pub columns: [Point; 2],
+}
+
+impl Sample {
+    /// The image of the unit vector at an angle in degrees.
+    pub fn image(&self, degrees: f64) -> Point {
+        let (sine, cosine) = libm::sincos(degrees.to_radians());
+        [0, 1].map(|i| cosine * self.columns[0][i] + sine * self.columns[1][i])
+    }
+
+    /// The same seen in a mirror with these signs.
+    pub fn mirrored(&self, signs: Point) -> Self {
+        let flip = |vector: Point| [vector[0] * signs[0], vector[1] * signs[1]];
+        Self { point: flip(self.point), columns: self.columns.map(flip) }
+    }
+}
+
+/// The return map of a trapping claim.
+pub struct ReturnMap {
+    /// The roles of the variables.
+    pub plane: Plane,
+    /// The signs of the free variables in each image of a cell: itself, and its mirror image if it has one.
+    pub images: Vec<Point>,
+    start: Field,
+    field: Field,
+    results: Field,
+}
+
+impl ReturnMap {
+    /// The map of a claim, carrying `w` for two tangents.
+    pub fn new(statement: &Statement, claim: &Trapping) -> Result<Self> {
+        let plane = Plane::of(statement, claim)?;
+        let mut dynamics = plane.dynamics(statement)?;
+        let normals = [Plane::add_normal(&mut dynamics)?, Plane::add_normal(&mut dynamics)?];
+        let field =
+            Field::of(&Course::<i64>::to_section(dynamics.clone(), &claim.section, 1, WORD_PRECISION)?.tape);
+        let mut results = plane.free.map(|variable| dynamics.state[variable].clone()).to_vec();
+        for normal in &normals {
+            results.extend(plane.tangent(&mut dynamics, normal)?);
+        }
+        let mut scope = Scope::of_constants(statement)?;
+        let level = scope.compile(&claim.section.right)?;
+        let point = plane.embed([scope.fresh()?, scope.fresh()?], level);
+        let mut start = point.clone();
+        for unit in [[1, 0], [0, 1]] {
+            start.extend(plane.normal(statement, &mut scope, &point, unit.map(Term::number))?);
+        }
+        let values = |graph, terms: &[Term]| {
+            Tape::<i64>::new(graph, terms, &[], WORD_PRECISION).map(|tape| Field::of(&tape))
+        };
+        let mut images = vec![[1.0; 2], plane.free.map(|variable| plane.signs[variable].into())];
+        images.dedup();
+        Ok(Self {
+            plane,
+            images,
+            start: values(scope.graph, &start)?,
+            field,
+            results: values(dynamics.scope.graph, &results)?,
+        })
+    }
+
+    /// The next crossing of the orbit through `position`, whose first normal is `normal`.
+    pub fn from_space(&self, position: &[f64], normal: &[f64]) -> std::result::Result<Sample, (Mishap, f64)> {
+        self.follow([position, normal, &[0.0; 3]].concat())
+    }
+
+    /// The return of a point of the section.
+    pub fn apply(&self, point: Point) -> std::result::Result<Sample, (Mishap, f64)> {
+        self.follow(self.start.values(&point))
+    }
+
+    /// The three coordinates of a point of the section.
+    pub fn in_space(&self, point: Point) -> Vec<f64> {
+        self.start.values(&point)[..3].to_vec()
+    }
+
+    fn follow(&self, state: Vec<f64>) -> std::result::Result<Sample, (Mishap, f64)> {
+        let mut orbit = Orbit::new(&self.field, state, 1.0);
+        orbit.tolerance = 1e-8;
+        orbit.cross(STRIDES).map_err(|mishap| (mishap, orbit.time))?;
+        let values = self.results.values(&orbit.state);
+        Ok(Sample {
+            point: [values[0], values[1]],
+            columns: [[values[2], values[3]], [values[4], values[5]]],
+        })
+    }
+
+    /// Samples of the edges and the middle row of a rectangle, whose images are at most `spacing` apart.
+    pub fn outline(&self, [x, y]: Rectangle, spacing: f64) -> Vec<Sample> {
+        let at = |s: f64, t: f64| self.apply([x[0] + s * (x[1] - x[0]), y[0] + t * (y[1] - y[0])]).ok();
+        outline(at, spacing)
+    }
+}
+
+/// Samples of the edges and the middle row of the unit square, whose images are at most `spacing` apart.
+///
+/// Orbits are computed for images up to eight times that apart, and the rest is interpolated.
+pub fn outline(at: impl Fn(f64, f64) -> Option<Sample>, spacing: f64) -> Vec<Sample> {
+    let node = |s: f64, t: f64| ([s, t], at(s, t));
+    let rows = [0.0, 0.5, 1.0].map(|t| [node(0.0, t), node(1.0, t)]);
+    let sides = [0, 1].into_iter().flat_map(|side| [0, 1].map(|row| [rows[row][side], rows[row + 1][side]]));
+    let mut pending: Vec<_> = rows.into_iter().chain(sides).map(|ends| (ends, 0)).collect();
+    let (mut samples, mut budget) = (Vec::new(), 20_000);
+    while let Some(([(from, first), (to, second)], depth)) = pending.pop() {
+        let gap = first
+            .zip(second)
+            .map(|(a, b)| (a, b, largest([a.point[0] - b.point[0], a.point[1] - b.point[1]])));
+        match gap {
+            Some((a, b, gap)) if gap <= 8.0 * spacing => {
+                let count = (gap / spacing) as u32 + 1;
+                samples.extend((0..=count).map(|i| {
+                    let mix = |a: Point, b: Point| {
+                        [0, 1].map(|axis| a[axis] + (b[axis] - a[axis]) * f64::from(i) / f64::from(count))
+                    };
+                    let nearer = if 2 * i < count { a } else { b };
+                    Sample { point: mix(a.point, b.point), ..nearer }
+                }));
+            }
+            // The line crosses a stable manifold here, or its orbits do not return.
+            _ if depth == 40 || budget == 0 || first.or(second).is_none() => {
+                samples.extend(first.into_iter().chain(second))
+            }
+            _ => {
+                let middle = node((from[0] + to[0]) / 2.0, (from[1] + to[1]) / 2.0);
+                pending.extend([([(from, first), middle], depth + 1), ([middle, (to, second)], depth + 1)]);
+                budget -= 1;
+            }
+        }
+    }
+    samples
+}

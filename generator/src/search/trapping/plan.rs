@@ -1,0 +1,238 @@
+//! Everything that is fixed before any cell is proved: the cells, the saddle's box and the weights.
+
+use odecert_check::bundle::Number;
+use odecert_check::claims::trapping::{Saddle, Witness};
+use odecert_check::number::{WORD_PRECISION, decimal};
+use odecert_check::statement::{Cell, Statement, Trapping, Value};
+use odecert_check::system::Scope;
+use rayon::prelude::*;
+use rug::Rational;
+
+use super::lattice::Lattice;
+use super::map::{Point, Rectangle, ReturnMap, Sample};
+use super::saddle::Equilibrium;
+use super::survey::{Cone, Stretches, Survey, near};
+use crate::Problem;
+use crate::search::approximate::{bits, dyadic, short};
+use crate::search::matrix::{largest, length};
+use crate::search::{Failure, Settings};
+
+/// The shares of the least sampled stretch that a found expansion and preexpansion claim.
+const FACTOR_SHARES: [f64; 2] = [0.9, 0.85];
+
+/// The claim with its cells, and the evidence that concerns all of them.
+pub fn plan(
+    problem: &Problem,
+    claim: &Trapping,
+    settings: &Settings,
+) -> Result<(Trapping, Witness), Failure> {
+    let statement = &problem.statement;
+    let planner = Planner { statement, claim, map: ReturnMap::new(statement, claim)?, settings };
+    let growth = claim
+        .growth
+        .as_ref()
+        .map(|growth| Scope::of_constants(statement)?.enclose(growth, 64))
+        .transpose()?;
+    let growth = growth.map(|growth| growth.magnitude().to_f64());
+    let draft = if claim.cells.is_empty() {
+        planner.find_region(&problem.start, growth)?
+    } else {
+        planner.survey_table()?
+    };
+    let weights = growth.map_or(Ok(Vec::new()), |growth| weights(&draft.stretches, growth))?;
+    let saddle = draft.saddle.map(|(saddle, exits)| {
+        // Orbits enter only once their normal is so large that the exit faces meet every demand with ease.
+        let factors = draft
+            .cells
+            .iter()
+            .flat_map(|cell| [&cell.expansion, &cell.preexpansion])
+            .map(|factor| factor.0.to_f64());
+        let gains = weights.iter().map(|weight| growth.unwrap_or(0.0) / weight);
+        let least = exits.iter().map(|sample| length(&sample.columns[0])).fold(f64::MAX, f64::min);
+        Box::new(Saddle {
+            least: Number(dyadic(4.0 * largest(factors.chain(gains)).max(1.0) / least, 4)),
+            ..saddle
+        })
+    });
+    let weights = weights.into_iter().map(|weight| Number(dyadic(weight, 12))).collect();
+    Ok((
+        Trapping { cells: draft.cells, ..claim.clone() },
+        Witness { precision: WORD_PRECISION, weights, saddle },
+    ))
+}
+
+/// Weights that share the room between the claimed and the sampled growth among all transitions.
+fn weights(stretches: &Stretches, growth: f64) -> Result<Vec<f64>, Failure> {
+    let greatest = stretches.greatest_growth();
+    let weights = stretches
+        .weights((growth * greatest).sqrt().max(0.98 * greatest).min(1.2 * growth))
+        .filter(|_| growth < 0.98 * greatest);
+    weights.ok_or_else(|| {
+        let (greatest, growth) = (short(greatest), short(growth));
+        Failure::NotProved(format!("growth: sampled returns between the cells allow about {greatest} per return, not {growth}. Try a smaller growth"))
+    })
+}
+
+/// Cells, with what was sampled of them.
+struct Draft {
+    cells: Vec<Cell>,
+    stretches: Stretches,
+    /// The saddle's box, and samples of its exit faces.
+    saddle: Option<(Saddle, Vec<Sample>)>,
+}
+
+struct Planner<'a> {
+    statement: &'a Statement,
+    claim: &'a Trapping,
+    map: ReturnMap,
+    settings: &'a Settings,
+}
+
+impl Planner<'_> {
+    /// The size of the box around `points` and their mirror images, and a lattice unit to match.
+    fn scale(&self, points: &[Point]) -> (f64, f64) {
+        let spread = |axis: usize| {
+            let values = points
+                .iter()
+                .flat_map(|point| self.map.images.iter().map(move |signs| point[axis] * signs[axis]));
+            values.clone().fold(f64::MIN, f64::max) - values.fold(f64::MAX, f64::min)
+        };
+        let extent = spread(0).max(spread(1)).max(largest(self.map.in_space(points[0])) / 64.0).max(1e-9);
+        (extent, libm::scalbn(1.0, bits(extent) - 11))
+    }
+
+    /// The largest saddle box, at most `height` tall, whose sampled exits all return where `welcome` says.
+    fn saddle(
+        &self,
+        side: Point,
+        height: f64,
+        unit: f64,
+        welcome: impl Fn(Point) -> bool,
+    ) -> Result<Option<(Saddle, Vec<Sample>)>, Failure> {
+        let Some(equilibrium) =
+            Equilibrium::of(self.statement, self.claim, &self.map, &self.map.in_space(side))?
+        else {
+            return Ok(None);
+        };
+        let boxes = (0..12).map(|halvings| {
+            equilibrium
+                .boxed((self.statement, self.claim, &self.map), libm::scalbn(1.0, bits(height) - halvings))
+        });
+        let mut boxes = boxes.flatten().map(|saddle| {
+            let exits = equilibrium.exits(&saddle, &self.map, unit / 2.0);
+            (saddle, exits)
+        });
+        Ok(boxes.find(|(_, exits)| !exits.is_empty() && exits.iter().all(|sample| welcome(sample.point))))
+    }
+
+    fn survey_table(&self) -> Result<Draft, Failure> {
+        let doubles = |range: &[Number; 2]| range.each_ref().map(|end| end.0.to_f64());
+        let cells = self.claim.cells.clone();
+        let rectangles: Vec<Rectangle> =
+            cells.iter().map(|cell| [doubles(&cell.x), doubles(&cell.y)]).collect();
+        let corners: Vec<_> = rectangles.iter().flat_map(|[x, y]| [[x[0], y[0]], [x[1], y[1]]]).collect();
+        let (extent, unit) = self.scale(&corners);
+        let covered = |point: Point| {
+            let mut images = self.map.images.iter().map(|signs| [point[0] * signs[0], point[1] * signs[1]]);
+            images.any(|point| rectangles.iter().any(|rectangle| near(rectangle, point, 0.0)))
+        };
+        let well_inside = |[x, y]: Point| {
+            [[-1.0, -1.0], [-1.0, 1.0], [1.0, -1.0], [1.0, 1.0]]
+                .iter()
+                .all(|[a, b]| covered([x + a * unit / 8.0, y + b * unit / 8.0]))
+        };
+        let saddle = self.saddle(corners[0], extent / 128.0, unit, well_inside)?;
+        let wanted = if self.claim.growth.is_some() { &rectangles[..] } else { &[] };
+        let samples: Vec<_> =
+            wanted.par_iter().map(|&rectangle| self.map.outline(rectangle, unit / 2.0)).collect();
+        let cones: Vec<_> = cells.iter().map(|cell| doubles(&cell.angle)).collect();
+        let stretches =
+            Survey::new(&rectangles, &self.map.images, samples.iter(), unit / 2.0).stretches(&cones);
+        Ok(Draft { cells, stretches, saddle })
+    }
+
+    /// Crossings of the orbit from `start`, once it has settled on its attractor.
+    fn attractor(&self, start: &[Value]) -> Result<Vec<Point>, Failure> {
+        let (mut scope, mut position) = (Scope::of_constants(self.statement)?, Vec::new());
+        for value in start {
+            let term = scope.value(value)?;
+            position.push(scope.range(&term, 64)?.middle().to_f64());
+        }
+        if position.len() != 3 {
+            return Err(Failure::Invalid(
+                "a trapping claim needs cells, or an initial point to find them from".into(),
+            ));
+        }
+        let lost = |(mishap, time): (crate::search::orbit::Mishap, f64)| {
+            Failure::NotProved(format!("the orbit from the initial point {}", mishap.describe(time)))
+        };
+        let mut points = vec![self.map.from_space(&position, &[0.0; 3]).map_err(lost)?.point];
+        for number in 0..1000 {
+            points.push(self.map.apply(points[number]).map_err(lost)?.point);
+        }
+        Ok(points.split_off(300))
+    }
+
+    fn find_region(&self, start: &[Value], growth: Option<f64>) -> Result<Draft, Failure> {
+        let points = self.attractor(start)?;
+        let (extent, coarsest) = self.scale(&points);
+        // A finer lattice follows the map more closely, at the cost of more cells.
+        let mut unit = coarsest;
+        loop {
+            let saddle = self.saddle(points[0], extent / 128.0, unit, |point| {
+                length(&point) < largest(points.iter().map(|point| length(point))) + extent
+            })?;
+            let draft = self.region_at(unit, &points, saddle);
+            let reach = draft.as_ref().map_or(0.0, |draft| draft.stretches.greatest_growth());
+            let could_help =
+                draft.is_err() || growth.is_some_and(|growth| (0.93 * reach..1.15 * reach).contains(&growth));
+            if !could_help || unit < coarsest / 3.0 || self.settings.out_of_time() {
+                return draft;
+            }
+            unit /= 2.0;
+        }
+    }
+
+    fn region_at(
+        &self,
+        unit: f64,
+        points: &[Point],
+        saddle: Option<(Saddle, Vec<Sample>)>,
+    ) -> Result<Draft, Failure> {
+        let (mut lattice, exits) = (Lattice::new(&self.map, unit), saddle.as_ref().map(|(_, exits)| exits));
+        points
+            .iter()
+            .copied()
+            .chain(exits.into_iter().flatten().map(|sample| sample.point))
+            .for_each(|point| lattice.mark(point));
+        let closed = lattice.close(|| self.settings.out_of_time()).ok_or_else(|| {
+            Failure::NotProved("the region around the attractor keeps growing, or time ran out. Try another section, or give the cells".into())
+        })?;
+        let (rectangles, samples): (Vec<_>, Vec<_>) = closed.into_iter().unzip();
+        let survey = Survey::new(&rectangles, &self.map.images, samples.iter().chain(exits), unit);
+        let cones = survey.cones().map_err(|cell| {
+            let [x, y] = rectangles[cell].map(|range| short(range[0]));
+            Failure::NotProved(format!("a region was found, but no invariant cones near ({x}, {y}): the return map folds or turns there"))
+        })?;
+        let stretches = survey.stretches(&cones);
+        let cells = rectangles
+            .iter()
+            .zip(&cones)
+            .zip(stretches.factors())
+            .map(|((rectangle, cone), factors)| cell(rectangle, cone, factors));
+        Ok(Draft { cells: cells.collect(), stretches, saddle })
+    }
+}
+
+/// A cell with numbers that are short in decimal.
+fn cell(rectangle: &Rectangle, [low, high]: &Cone, factors: [f64; 2]) -> Cell {
+    let [x, y] = rectangle.map(|range| range.map(|end| Number(dyadic(end, 53))));
+    let angle = [libm::floor(low * 10.0), libm::ceil(high * 10.0)]
+        .map(|tenths| Number(Rational::from((tenths as i64, 10))));
+    let [expansion, preexpansion] = [0, 1].map(|which| {
+        let factor = dyadic(factors[which] * FACTOR_SHARES[which], 53);
+        let last_digit = decimal::power(decimal::order(&factor) - 2);
+        Number((factor / &last_digit).floor() * last_digit)
+    });
+    Cell { x, y, angle, expansion, preexpansion }
+}
