@@ -1,11 +1,163 @@
-//! The search for a proof of a `[boundary]` claim.
+//! The search for a proof of a `[boundary]` claim: first a barrier, then an accurate approximation.
 
-use odecert_check::bundle::Bundle;
-use odecert_check::statement::{Boundary, Statement};
+mod barrier;
+mod galerkin;
+mod legendre;
+mod mesh;
+mod refine;
+
+use odecert_check::bounds::width_limits;
+use odecert_check::bundle::{Bundle, Number, Plan};
+use odecert_check::claims::boundary::{self, Element, Equation, Polynomial, Witness};
+use odecert_check::limits;
+use odecert_check::number::Interval;
+use odecert_check::number::decimal::brief;
+use odecert_check::statement::{Boundary, Statement, Value};
+use rug::{Float, Rational};
 
 use super::{Failure, Settings};
+use galerkin::Galerkin;
+use mesh::Stretch;
+
+/// The precision of the first look at the coefficients, which finds the precision that they need.
+const SURVEY: u32 = 1024;
+
+/// The bits of the solution to find if no width is claimed.
+const DEFAULT_BITS: u32 = 44;
+
+/// The checker squares the error, so half of its precision, less a margin, limits the width.
+const FINEST: i32 = limits::PRECISION.most as i32 / 2 - 40;
+
+/// How often a width that the checker refuses is tried again on a finer mesh.
+const RETRIES: u32 = 2;
+
+/// What is known about a problem before it is solved.
+struct Search<'a> {
+    statement: &'a Statement,
+    claim: &'a Boundary,
+    settings: &'a Settings,
+    /// `A`, `C` and `F`.
+    coefficients: [Polynomial; 3],
+    /// Whether a constant is a range.
+    uncertain: bool,
+    /// A mesh that resolves `A`.
+    mesh: Vec<Stretch>,
+    /// `|A|` and `|C|` are below `2^size`.
+    size: u32,
+    /// The width to reach.
+    width: Rational,
+    degree: u32,
+    precision: u32,
+}
+
+/// A `k` with `2^(k - 2) < |value| < 2^k`, and 0 for zero.
+fn log2(value: &Rational) -> i32 {
+    value.numer().significant_bits() as i32 - value.denom().significant_bits() as i32 + 1
+}
 
 /// Searches for a proof.
-pub fn prove(_: &Statement, _: &Boundary, _: &Settings) -> Result<Bundle, Failure> {
-    Err(Failure::Invalid("this kind of claim is not supported yet".into()))
+pub fn prove(statement: &Statement, claim: &Boundary, settings: &Settings) -> Result<Bundle, Failure> {
+    let search = Search::new(statement, claim, settings)?;
+    let (share, barrier) = search.barrier()?;
+    let (mut mesh, mut retries) = (search.mesh.clone(), 0);
+    loop {
+        settings.report(f64::from(retries + 1) / f64::from(RETRIES + 2));
+        let width = search.width.clone() >> (8 * retries);
+        let (approximation, flux) = search.approximate(&mut mesh, width, &share)?;
+        let (share, barrier) = (Number(share.clone()), barrier.clone());
+        let witness = Witness { precision: search.precision, share, barrier, approximation, flux };
+        match boundary::conclude(statement, claim, &witness) {
+            Ok(_) => {
+                let plan = Plan::Boundary(witness);
+                return Ok(Bundle { statement: statement.clone(), plan, records: Vec::new() });
+            }
+            Err(error) if error.premise() != Some("width") => return Err(error.into()),
+            Err(error) if retries == RETRIES => {
+                let advice = match search.uncertain {
+                    true => "The constants' ranges set this width: narrow them, or ask for a larger one.",
+                    false => "Ask for a larger width.",
+                };
+                let reached = format!("on {} elements of degree {}", mesh.len(), search.degree);
+                return Err(Failure::NotProved(format!(
+                    "the problem is coercive, but {reached}, {error}. {advice}"
+                )));
+            }
+            Err(_) => (mesh, retries) = (mesh::halve(&mesh, |_| true), retries + 1),
+        }
+    }
+}
+
+impl<'a> Search<'a> {
+    fn new(statement: &'a Statement, claim: &'a Boundary, settings: &'a Settings) -> Result<Self, Failure> {
+        let (names, survey) = (boundary::names(claim)?, Equation::new(statement, claim, SURVEY)?);
+        let limits = width_limits(&claim.width, &names, |limit| survey.enclose(limit))?;
+        for (_, point) in &claim.at {
+            survey.locate(point, &claim.on)?;
+        }
+        // Interval coefficients overestimate less on short elements.
+        let uncertain = statement.constants.iter().any(|(_, value)| matches!(value, Value::Range(..)));
+        let mesh = mesh::first(&survey, if uncertain { 4 } else { 0 })?;
+        let [a, c, f] =
+            survey.coefficients.each_ref().map(|p| p.0.iter().map(Interval::magnitude).sum::<Rational>());
+        let (size, load) = (log2(&(a + c)), log2(&f));
+        let least = mesh.iter().map(|stretch| log2(&stretch.alpha)).min().unwrap_or(0);
+
+        let default = (Rational::from(1) << (load - size)) >> DEFAULT_BITS;
+        let claimed = limits.into_iter().flatten().filter(|limit| *limit > 0).min();
+        let width = claimed.filter(|claimed| !uncertain || *claimed < default).unwrap_or(default);
+        if log2(&width) < -FINEST {
+            let (width, finest) = (brief(&width), brief(&(Rational::from(1) >> FINEST)));
+            return Err(Failure::NotProved(format!(
+                "a width of {width} is past the checker's precision. Ask for at least {finest}."
+            )));
+        }
+        let bits = (load - size - log2(&width)).max(0) + (size - least) / 2;
+        let scales = 2 * log2(&width).unsigned_abs() + 2 * least.unsigned_abs() + size.unsigned_abs();
+        let precision = 256 + scales + 2 * load.unsigned_abs() + 2 * mesh::depth(&mesh);
+        let precision = precision.min(limits::PRECISION.most as u32);
+        let coefficients = Equation::new(statement, claim, precision)?.coefficients;
+        let (size, degree) = (size.max(0) as u32, (6 + bits as u32 / 4).clamp(8, 120));
+        Ok(Self { statement, claim, settings, coefficients, uncertain, mesh, size, width, degree, precision })
+    }
+
+    /// The checker's view of the problem, with its whole budget.
+    fn equation(&self) -> Result<Equation, Failure> {
+        Ok(Equation::new(self.statement, self.claim, self.precision)?)
+    }
+
+    /// The problem whose coefficients `choose` picks from their intervals.
+    fn galerkin(&self, degree: u32, choose: impl Fn(&Interval) -> Rational) -> Galerkin {
+        let float = |range| Float::with_val(self.precision, choose(range));
+        let coefficients = self.coefficients.each_ref().map(|p| p.0.iter().map(float).collect());
+        Galerkin { coefficients, degree: degree as usize, precision: self.precision }
+    }
+
+    /// `U` and `sigma(0)`, with a residual so small that every bound is within `width`.
+    fn approximate(
+        &self,
+        mesh: &mut Vec<Stretch>,
+        width: Rational,
+        share: &Rational,
+    ) -> Result<(Vec<Element>, Number), Failure> {
+        let weight = |stretch: &Stretch| Float::with_val(64, stretch.length() / &stretch.alpha);
+        let resistance = mesh.iter().map(weight).fold(Float::with_val(64, 1), |sum, term| sum + term);
+        // With this eta^2, each bound takes half of the width at most.
+        let goal = Float::with_val(64, width * share / 2u32).square() / &resistance;
+        let excess = |stretch: &Stretch, square: Float, count| square * weight(stretch) * count / &goal;
+        let problem = self.galerkin(self.degree, Interval::middle);
+        let locals = refine::refine(&problem, mesh, self.settings, "refining the solution", excess)?;
+        let locals = locals.ok_or_else(|| {
+            Failure::NotProved(
+                "rounding spoiled the finite element matrix. Scale a and c to be nearer 1.".into(),
+            )
+        })?;
+        // Rounding a weight moves the residual by about its unit times (A/h + C) degree^2.
+        let accuracy = (resistance / goal).get_exp().unwrap_or(0).max(0) as u32 / 2;
+        let places = accuracy + self.size + mesh::depth(mesh) + 2 * self.degree.ilog2() + 8;
+        let element = |(stretch, local): (_, &galerkin::Local)| {
+            galerkin::element(stretch, local.powers(places), places)
+        };
+        let flux = Rational::from(galerkin::fixed(&locals[0].flux, places)) >> places;
+        Ok((mesh.iter().zip(&locals).map(element).collect(), Number(flux)))
+    }
 }

@@ -1,0 +1,126 @@
+//! The statement's equation, moved to `[0, 1]`.
+
+use std::ops::Range;
+
+use super::polynomial::{Algebra, Polynomial};
+use crate::error::{Error, Result, require};
+use crate::limits::Limit;
+use crate::number::Interval;
+use crate::statement::{Boundary, Expr, Statement, Token, Value};
+use crate::system::Scope;
+
+const EXPONENT: Limit = Limit { what: "factors in a power of x", most: 256 };
+
+/// `-(A u')' + C u = F` in `y`, where `x = l + L y`.
+pub struct Equation {
+    /// The arithmetic, with the work done so far.
+    pub algebra: Algebra,
+    /// `l + L y`.
+    pub x: Polynomial,
+    /// `A`, `C` and `F`.
+    pub coefficients: [Polynomial; 3],
+    /// With the number of their tokens, which measures the cost of enclosing an expression.
+    constants: (Scope, usize),
+}
+
+/// A part of an expression. Parts without `x` stay tokens, so that each is enclosed whole and once.
+struct Part {
+    tokens: Range<usize>,
+    polynomial: Option<Polynomial>,
+}
+
+fn inverse(value: &Interval) -> Option<Interval> {
+    value.excludes_zero().then(|| Interval::between(value.low.clone().recip(), value.high.clone().recip()))
+}
+
+impl Equation {
+    /// Reads the claim's coefficients as polynomials.
+    pub fn new(statement: &Statement, claim: &Boundary, precision: u32) -> Result<Self> {
+        if statement.constants.iter().any(|(name, _)| name == "x") {
+            return Err(Error::Unreadable("a constant is named x, like the variable".into()));
+        }
+        let values = statement.constants.iter().map(|(_, value)| match value {
+            Value::Point(point) => point.0.len(),
+            Value::Range(low, high) => low.0.len() + high.0.len(),
+        });
+        let (algebra, constants) =
+            (Algebra::new(precision)?, (Scope::of_constants(statement)?, values.sum()));
+        let mut equation =
+            Self { algebra, constants, x: Default::default(), coefficients: Default::default() };
+        let length = equation.difference(&claim.on[1], &claim.on[0])?;
+        let shrink = inverse(&length).filter(|shrink| shrink.low > 0);
+        let shrink = shrink.ok_or_else(|| Error::rejected("interval", format!("its length is {length}")))?;
+        equation.x = Polynomial(vec![equation.enclose(&claim.on[0])?, length.clone()]);
+        let read = |name, expr, factor: &Interval| {
+            let p = equation.polynomial(expr).map_err(|error| error.at(format!("coefficient {name}")))?;
+            equation.algebra.round(equation.algebra.times(&p, &Polynomial(vec![factor.clone()]))?)
+        };
+        equation.coefficients =
+            [read("a", &claim.a, &shrink)?, read("c", &claim.c, &length)?, read("f", &claim.f, &length)?];
+        Ok(equation)
+    }
+
+    /// Encloses `a - b` as one expression, so that `pi - pi` is exactly 0.
+    fn difference(&self, a: &Expr, b: &Expr) -> Result<Interval> {
+        self.algebra.charge(1, 8 * (self.constants.1 + a.0.len() + b.0.len()))?;
+        let mut scope = self.constants.0.clone();
+        let term = scope.compile(a)?.minus(&scope.compile(b)?);
+        scope.range(&term, self.algebra.precision + 64)
+    }
+
+    /// The value of a constant expression.
+    pub fn enclose(&self, expr: &Expr) -> Result<Interval> {
+        self.difference(expr, &Expr::number(0))
+    }
+
+    /// The `y` of a point, or `None` for an end of the interval.
+    pub fn locate(&self, point: &Expr, [left, right]: &[Expr; 2]) -> Result<Option<Interval>> {
+        let (before, after, length) =
+            (self.difference(point, left)?, self.difference(right, point)?, &self.x.0[1]);
+        require(before.low >= 0 && after.low >= 0, "point", || {
+            format!("{point} lies {before} after the left end and {after} before the right")
+        })?;
+        let inner = before.high > 0 && after.high > 0;
+        Ok(inner.then(|| Interval::between(before.low / &length.high, before.high / &length.low)))
+    }
+
+    fn polynomial(&self, expr: &Expr) -> Result<Polynomial> {
+        let algebra = &self.algebra;
+        let refuse = |why| Error::Unreadable(format!("{expr} is not a polynomial in x: {why}"));
+        let constant = |part: &Part| self.enclose(&Expr(expr.0[part.tokens.clone()].to_vec()));
+        let value = |part: &Part| match &part.polynomial {
+            Some(p) => Ok(p.clone()),
+            None => algebra.round(Polynomial(vec![constant(part)?])),
+        };
+        let mut end = 0;
+        let whole = expr.fold(|token, of: &[Part]| {
+            let tokens = of.first().map_or(end, |first| first.tokens.start)..end + 1;
+            end += 1;
+            let p = match (token, of) {
+                (Token::Name(name), _) if name == "x" => self.x.clone(),
+                _ if of.iter().all(|part| part.polynomial.is_none()) => {
+                    return Ok(Part { tokens, polynomial: None });
+                }
+                (Token::Neg, [p]) => value(p)?.scaled(-1),
+                (Token::Add, [p, q]) => value(p)?.plus(&value(q)?),
+                (Token::Sub, [p, q]) => value(p)?.plus(&value(q)?.scaled(-1)),
+                (Token::Mul, [p, q]) => algebra.times(&value(p)?, &value(q)?)?,
+                (Token::Div, [p, q @ Part { polynomial: None, .. }]) => {
+                    let factor = inverse(&constant(q)?).ok_or_else(|| refuse("a divisor may be zero"))?;
+                    algebra.times(&value(p)?, &algebra.round(Polynomial(vec![factor]))?)?
+                }
+                (Token::Pow, [p, q @ Part { polynomial: None, .. }]) => {
+                    let Interval { low, high } = constant(q)?;
+                    let n = low.numer().to_usize().filter(|_| low == high && low.is_integer());
+                    let n = n.ok_or_else(|| refuse("an exponent is not 0, 1, 2, ..."))?;
+                    EXPONENT.admit(n)?;
+                    let (base, one) = (value(p)?, Polynomial(vec![Interval::point(1)]));
+                    (0..n).try_fold(one, |power, _| algebra.round(algebra.times(&power, &base)?))?
+                }
+                _ => return Err(refuse("x is in a function, a divisor or an exponent")),
+            };
+            Ok(Part { tokens, polynomial: Some(algebra.round(p)?) })
+        })?;
+        value(&whole)
+    }
+}
