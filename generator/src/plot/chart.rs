@@ -33,6 +33,8 @@ impl Colour {
 pub enum Mark {
     /// Each path is a curve.
     Line,
+    /// Each path is a fine curve.
+    Hairline,
     /// Each path is a dashed curve.
     Dashed,
     /// Each point is a dot.

@@ -17,6 +17,45 @@ pub fn rectangle([left, right]: [f64; 2], [bottom, top]: [f64; 2]) -> Vec<Point>
     vec![[left, bottom], [right, bottom], [right, top], [left, top]]
 }
 
+/// The corners of the convex hull, in order (Andrew's monotone chain).
+pub fn hull(mut points: Vec<Point>) -> Vec<Point> {
+    points.sort_by(|a, b| a[0].total_cmp(&b[0]).then(a[1].total_cmp(&b[1])));
+    let mut corners = Vec::new();
+    for _ in 0..2 {
+        let first = corners.len();
+        for &point in &points {
+            while matches!(corners[first..], [.., a, b] if turn(a, b, point) <= 0.0) {
+                corners.pop();
+            }
+            corners.push(point);
+        }
+        corners.pop();
+        points.reverse();
+    }
+    if corners.is_empty() { points } else { corners }
+}
+
+/// The corners of the sums of `centre` and each generator times a number in `[-1, 1]`.
+pub fn zonotope(centre: Point, mut generators: Vec<Point>) -> Vec<Point> {
+    generators.retain(|generator| *generator != [0.0; 2]);
+    generators
+        .iter_mut()
+        .filter(|[x, y]| (*y, *x) < (0.0, 0.0))
+        .for_each(|down| *down = down.map(|part| -part));
+    // This falls as the angle rises from 0 to 180 degrees.
+    let flatness = |[x, y]: &Point| x / (x.abs() + y.abs());
+    generators.sort_by(|a, b| flatness(b).total_cmp(&flatness(a)));
+    let mut corners =
+        vec![[0, 1].map(|i| centre[i] - generators.iter().map(|generator| generator[i]).sum::<f64>())];
+    for (sign, step) in
+        [2.0, -2.0].into_iter().flat_map(|sign| generators.iter().map(move |step| (sign, step)))
+    {
+        let last = corners[corners.len() - 1];
+        corners.push([0, 1].map(|i| last[i] + sign * step[i]));
+    }
+    corners
+}
+
 /// The curve without the points that move it by less than `tolerance` (Douglas and Peucker).
 pub fn simplify(curve: &[Point], tolerance: f64) -> Vec<Point> {
     let Some(&first) = curve.first() else { return Vec::new() };

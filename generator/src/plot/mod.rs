@@ -2,21 +2,30 @@
 //!
 //! Each kind of claim fills a [`chart::Chart`], which is laid out once and drawn in either format.
 
+mod boundary;
 pub mod chart;
+mod contour;
+mod evaluate;
+mod flowpipe;
 mod font;
 mod geometry;
+mod limits;
+mod orbits;
 mod page;
+mod patch;
 mod png;
 mod scheme;
 mod svg;
 mod thin;
 mod ticks;
+mod trapping;
 
-use odecert_check::bundle::Reader;
-use odecert_check::statement::Claim;
+use odecert_check::bundle::{Plan, Reader};
+use odecert_check::statement::{Claim, Statement};
+use odecert_check::{Options, Theorem};
 
 use crate::Failure;
-use chart::Chart;
+use chart::{Axis, Chart};
 
 /// The kinds of picture file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,12 +37,50 @@ pub enum Format {
 
 /// Checks `bundle` and draws it. `axes` names the horizontal and the vertical axis.
 pub fn render(bundle: &[u8], axes: Option<[&str; 2]>, format: Format) -> Result<Vec<u8>, Failure> {
-    let (_, statement, _) = Reader::open(bundle)?;
-    let chart = match &statement.claim {
-        Claim::Scheme(_) | Claim::Linear(_) => scheme::chart(bundle, axes)?,
-        _ => return Err(Failure::Invalid("plots of this kind of claim are not supported yet".into())),
+    draw(&chart(bundle, axes)?, format)
+}
+
+/// Checks `bundle`, and gives what its picture shows.
+pub fn chart(bundle: &[u8], axes: Option<[&str; 2]>) -> Result<Chart, Failure> {
+    let (_, statement, plan) = Reader::open(bundle)?;
+    statement.validate()?;
+    match (&statement.claim, &plan) {
+        (Claim::Scheme(_) | Claim::Linear(_), _) => scheme::chart(bundle, axes),
+        (Claim::Boundary(claim), Plan::Boundary(witness)) => {
+            boundary::chart(&odecert_check::check(bundle, &Options::default())?, claim, witness, axes)
+        }
+        (Claim::Trapping(claim), _) => {
+            admit(&statement, axes, false)?;
+            let free = trapping::free_variables(&statement, claim);
+            match (axes.or(free), free) {
+                (Some(axes), Some(free)) if axes.iter().all(|axis| free.contains(axis)) => {
+                    trapping::chart(bundle, &statement, claim, axes)
+                }
+                _ => orbits::chart(bundle, &statement, axes),
+            }
+        }
+        (Claim::Boundary(_), _) => {
+            Err(Failure::NotProved("the evidence is for another kind of claim".into()))
+        }
+        _ => admit(&statement, axes, true).and_then(|()| orbits::chart(bundle, &statement, axes)),
+    }
+}
+
+/// Refuses axes that are not two different variables, of which the time is one if `timed`.
+fn admit(statement: &Statement, axes: Option<[&str; 2]>, timed: bool) -> Result<(), Failure> {
+    let known: Vec<_> =
+        timed.then_some("t").into_iter().chain(statement.variables().map(String::as_str)).collect();
+    let fault = match (axes.iter().flatten().find(|axis| !known.contains(axis)), axes) {
+        (Some(unknown), _) => format!("there is no axis {unknown:?}"),
+        (_, Some([first, second])) if first == second => format!("both axes are {first}"),
+        _ => return Ok(()),
     };
-    draw(&chart, format)
+    Err(Failure::Invalid(format!("{fault}: choose two of {}", known.join(", "))))
+}
+
+/// An empty chart with the theorem's title, or else `untitled`.
+fn titled(theorem: &Theorem, untitled: &str, horizontal: Axis, vertical: Axis) -> Chart {
+    Chart::new(theorem.statement.title.as_deref().unwrap_or(untitled), horizontal, vertical)
 }
 
 /// The bytes of a picture file.

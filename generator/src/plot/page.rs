@@ -77,6 +77,7 @@ fn shape(mark: Mark, colour: Colour, paths: &[Vec<Point>]) -> Shape {
     let spans = [0, 1].map(|i| extent(paths.iter().flatten().map(|point| point[i])).unwrap_or_default());
     match mark {
         Mark::Line => line(thin::curves(paths), colour, 1.4),
+        Mark::Hairline => line(thin::curves(paths), colour, 0.6),
         Mark::Dashed => Shape { dashed: true, ..line(thin::curves(paths), colour, 1.6) },
         Mark::Dots => dots(),
         Mark::Area => filled(colour, 1.4),
@@ -187,7 +188,7 @@ impl Page {
             for (offset, label, layer) in row {
                 let (x, y) = ((SIZE[0] - used + SWATCH) / 2.0 + offset, top + ROW * (i as f64 + 0.5));
                 let swatch = match layer.mark {
-                    Mark::Line | Mark::Dashed => vec![[x, y], [x + 20.0, y]],
+                    Mark::Line | Mark::Hairline | Mark::Dashed => vec![[x, y], [x + 20.0, y]],
                     Mark::Dots | Mark::Set => vec![[x + 14.0, y]],
                     Mark::Area | Mark::Tiles => rectangle([x, x + 20.0], [y - 4.5, y + 4.5]),
                 };

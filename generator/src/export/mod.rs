@@ -1,0 +1,115 @@
+//! A bundle's enclosures as CSV.
+//!
+//! Every field is a number, or a name that the checker has admitted and that starts with a letter.
+//! So no field needs quotes, and none is a formula to a spreadsheet.
+
+pub(crate) mod watch;
+
+use odecert_check::bounds::Bound;
+use odecert_check::bundle::{Bundle, End, Plan, Reader, Record};
+use odecert_check::claims::boundary::{Algebra, Equation, Piece, Polynomial, Witness};
+use odecert_check::number::{Interval, decimal};
+use odecert_check::statement::{Boundary, Cell, Claim, Statement};
+use odecert_check::step::Sighting;
+use odecert_check::{Options, check};
+use rug::Rational;
+
+use crate::Failure;
+use watch::{Timeline, watch};
+
+/// The least number of rows for a boundary claim, whose long elements are cut into equal parts.
+const BAND_ROWS: usize = 128;
+
+/// Checks `bundle`, and lists its enclosures step by step, or the cells of a trapping claim.
+pub fn csv(bundle: &[u8]) -> Result<String, Failure> {
+    let (_, statement, plan) = Reader::open(bundle)?;
+    statement.validate()?;
+    if let Claim::Flow(_) | Claim::Poincare(_) | Claim::Periodic(_) = statement.claim {
+        return strides(bundle, &statement);
+    }
+    let theorem = check(bundle, &Options::default())?;
+    Ok(match (&statement.claim, &plan) {
+        (Claim::Boundary(claim), Plan::Boundary(witness)) => band(&statement, claim, witness)?,
+        (Claim::Trapping(claim), _) => table(
+            "x_min,x_max,y_min,y_max,angle_min,angle_max,expansion,preexpansion",
+            claim.cells.iter().map(cell),
+        ),
+        _ => {
+            let row = |Bound { name, range }: &Bound| format!("{name},{}", exactly(range));
+            table("bound,min,max", theorem.bounds.iter().map(row))
+        }
+    })
+}
+
+fn table(header: &str, rows: impl IntoIterator<Item = String>) -> String {
+    std::iter::once(header.to_owned()).chain(rows).map(|row| row + "\n").collect()
+}
+
+fn exactly(range: &Interval) -> String {
+    format!("{},{}", decimal::exact(&range.low), decimal::exact(&range.high))
+}
+
+fn outward(range: &Interval) -> String {
+    exactly(&Bound::rounded("", range, None).range)
+}
+
+fn cell(Cell { x, y, angle, expansion, preexpansion }: &Cell) -> String {
+    let numbers = [x, y, angle].into_iter().flatten().chain([expansion, preexpansion]);
+    numbers.map(|number| decimal::exact(&number.0)).collect::<Vec<_>>().join(",")
+}
+
+fn strides(bundle: &[u8], statement: &Statement) -> Result<String, Failure> {
+    let (timeline, count) = (Timeline::new(statement)?, statement.ode.len());
+    let (_, rows) = watch(bundle, move |sighting| {
+        let Sighting::Stride { sweeps, .. } = sighting else { return None };
+        let [start, end] = timeline.span(sighting);
+        Some(
+            [&start.hull(&end)]
+                .into_iter()
+                .chain(&sweeps[..count])
+                .map(outward)
+                .collect::<Vec<_>>()
+                .join(","),
+        )
+    })?;
+    let pieces = pieces(&Bundle::read(bundle)?.records);
+    let columns: String = statement.variables().map(|name| format!(",{name}_min,{name}_max")).collect();
+    let row = |(step, ranges): (u64, String)| format!("{},{step},{ranges}", pieces[step as usize - 1]);
+    Ok(table(&format!("piece,step,t_min,t_max{columns}"), rows.into_iter().map(row)))
+}
+
+/// The piece of each step, counted from 1. A piece runs until its set is split or meets its goal.
+fn pieces(records: &[Record]) -> Vec<usize> {
+    let (mut pieces, mut count, mut running) = (Vec::new(), 0, false);
+    for record in records {
+        if let Record::Step(_) = record {
+            count += usize::from(!running);
+            pieces.push(count);
+        }
+        running = matches!(record, Record::Step(step) if matches!(step.end, End::Into { .. }));
+    }
+    pieces
+}
+
+fn band(statement: &Statement, claim: &Boundary, witness: &Witness) -> Result<String, Failure> {
+    let equation = Equation::new(statement, claim, witness.precision)?;
+    let solution = equation.solution(witness)?;
+    let error = Interval::around(&Rational::new(), &solution.radius);
+    let radius = decimal::exact(&Bound::rounded("", &error, None).range.high);
+    let mut rows = Vec::new();
+    for (element, Piece { start, h, p }) in solution.pieces.iter().enumerate() {
+        let parts = (h.clone() * BAND_ROWS).ceil().numer().to_usize_wrapping();
+        for part in 0..parts {
+            // Each row has a budget of its own.
+            let algebra = Algebra::new(witness.precision)?;
+            let [from, length] = [part, 1].map(|count| Rational::from((count, parts)));
+            let u =
+                algebra.compose(p, &Polynomial(vec![Interval::point(&from), Interval::point(&length)]))?;
+            let u = Interval::between(algebra.floor(&u)?, -algebra.floor(&u.scaled(-1))?);
+            let y = Interval::between(from.clone() * h + start, (from + length) * h + start);
+            let x = &equation.x.0[0] + &(&equation.x.0[1] * &y);
+            rows.push(format!("{element},{},{},{radius}", outward(&x), outward(&(&u + &error))));
+        }
+    }
+    Ok(table("element,x_min,x_max,u_min,u_max,radius", rows))
+}

@@ -1,0 +1,117 @@
+//! The sets that a check sweeps through and ends in, seen along two axes.
+
+use odecert_check::Theorem;
+use odecert_check::statement::Statement;
+use odecert_check::step::Sighting;
+
+use super::chart::{Chart, Colour, Mark, Point, extent, with_margin};
+use super::page::SIZE;
+use super::patch::{Coordinate, Patch};
+use crate::Failure;
+use crate::export::watch::{Timeline, watch};
+
+/// About how many polygons the strides share.
+const POLYGONS: usize = 200_000;
+
+/// What a check has seen.
+pub struct Flowpipe {
+    /// One patch for each stride, with its root.
+    pub strides: Vec<(usize, Patch)>,
+    /// The parts of the final sets, each with its root.
+    pub finals: Vec<(usize, Patch)>,
+}
+
+/// The size of a pixel on each axis, if `points` fill the picture.
+pub fn pixel(points: &[Point]) -> Point {
+    [0, 1].map(|i| {
+        let [low, high] = with_margin(extent(points.iter().map(|point| point[i])), false);
+        (high - low) / SIZE[i]
+    })
+}
+
+/// Polygons that cover the sets, which do not move.
+pub fn polygons(sets: &[(usize, Patch)], pixel: Point) -> Vec<Vec<Point>> {
+    let parts = sets.iter().flat_map(|(_, set)| set.parts(pixel, (4096 / sets.len()).min(64)));
+    parts.map(|part| part.polygon(0.0, pixel)).collect()
+}
+
+impl Flowpipe {
+    /// Checks `bundle`. Each axis is a variable or `t`. Without `sweeping`, only the final sets are kept.
+    pub fn watch(
+        bundle: &[u8],
+        statement: &Statement,
+        axes: [&str; 2],
+        sweeping: bool,
+    ) -> Result<(Theorem, Self), Failure> {
+        let timeline = Timeline::new(statement)?;
+        let components = axes.map(|axis| statement.variables().position(|name| name == axis));
+        let (theorem, patches) = watch(bundle, move |sighting| {
+            let (root, series, moving) = match sighting {
+                Sighting::Stride { .. } if !sweeping => return None,
+                Sighting::Stride { root, series, .. } => (*root, series, true),
+                Sighting::Final { root, set, .. } => (*root, set, false),
+            };
+            let coordinate = |component: Option<usize>| match component.or(timeline.component()) {
+                Some(i) => Coordinate::State(&series[i]),
+                None => {
+                    let [start, end] = timeline.span(sighting).map(|time| time.middle().to_f64());
+                    Coordinate::Time(start, end - start)
+                }
+            };
+            Some((moving, (root, Patch::new(components.map(coordinate)))))
+        })?;
+        let mut flowpipe = Self { strides: Vec::new(), finals: Vec::new() };
+        for (_, (moving, patch)) in patches {
+            if moving { &mut flowpipe.strides } else { &mut flowpipe.finals }.push(patch);
+        }
+        Ok((theorem, flowpipe))
+    }
+
+    /// The size of a pixel if the strides fill the picture.
+    pub fn pixel(&self) -> Point {
+        let samples = self
+            .strides
+            .iter()
+            .flat_map(|(_, patch)| [0.0, 0.3, 0.7, 1.0].map(|s| patch.polygon(s, [f64::MAX; 2])));
+        let corners = samples.flat_map(|polygon| [polygon[0], polygon[polygon.len() / 2]]);
+        pixel(&corners.collect::<Vec<_>>())
+    }
+
+    /// Draws the strides: as curves where they are thin, and otherwise as areas.
+    pub fn draw(&self, chart: &mut Chart, pixel: Point) {
+        let share = POLYGONS / self.strides.len().max(1);
+        let (mut curves, mut areas, mut spines) = (Vec::new(), Vec::new(), Vec::new());
+        for (_, patch) in &self.strides {
+            if patch.is_thin(pixel) {
+                join(&mut curves, patch.curve(pixel), pixel);
+                continue;
+            }
+            let parts = patch.parts(pixel, (share / 16).min(32));
+            areas
+                .extend(parts.iter().flat_map(|part| part.sweep(pixel, (share / parts.len()).clamp(3, 100))));
+            join(&mut spines, patch.curve(pixel), pixel);
+        }
+        if areas.is_empty() {
+            return chart.add("flowpipe (thinner than the line)", Colour::BLUE, Mark::Line, curves);
+        }
+        chart.add("flowpipe", Colour::SKY, Mark::Area, areas);
+        chart.add("", Colour::SKY, Mark::Line, curves);
+        // Some orbits show the flow's direction where the flowpipe covers itself.
+        let spacing = spines.len().div_ceil(40);
+        chart.add(
+            "centres of pieces",
+            Colour::BLUE,
+            Mark::Hairline,
+            spines.into_iter().step_by(spacing).collect(),
+        );
+    }
+}
+
+/// Adds a curve, as part of the last one if it goes on from there.
+fn join(curves: &mut Vec<Vec<Point>>, curve: Vec<Point>, pixel: Point) {
+    let near = |end: &Point| (0..2).all(|i| (end[i] - curve[0][i]).abs() < pixel[i]);
+    match curves.last_mut() {
+        Some(last) if last.last().is_some_and(near) => last.extend(&curve[1..]),
+        _ => curves.push(curve),
+    }
+}
