@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 
+use odecert_check::limits;
 use odecert_check::statement::{Boundary, Expr};
 
 use super::error::{ErrorKind, Result};
@@ -48,6 +49,7 @@ fn points(field: Field, [low, high]: &[Known; 2], scope: &Scope) -> Result<Vec<(
             let mistake = ErrorKind::Value.at(item.span(), format!("the point {typed} lies outside `on`"));
             return Err(mistake.hint(format!("choose a point in [{}, {}]", low.0, high.0)));
         }
+        item.span().admit(limits::NAME, typed.len())?;
         if !seen.insert(typed.clone()) {
             return Err(ErrorKind::Name
                 .at(item.span(), format!("the point {typed} is given twice"))

@@ -20,6 +20,9 @@ const BITS: Limit = Limit { what: "bits in the cells' numbers", most: 8 * limits
 /// A title, notes or a `sep=;` line may stand above the header, on up to this many lines.
 const PREAMBLE: usize = 100;
 
+/// Fields further to the right are ignored.
+const FIELDS: usize = 1000;
+
 /// The fields of one line, trimmed, each with its place.
 type Row = Vec<(String, Span)>;
 
@@ -32,10 +35,15 @@ pub fn read(path: &Path) -> Result<Vec<Cell>, Error> {
 fn parse(text: &str) -> Result<Vec<Cell>> {
     let (separator, header, body) = find_header(text)?;
     let columns = columns(&header)?;
-    let mut table = Vec::new();
-    for row in rows(text, body, separator) {
+    let (text, mut table) = (without_comments(text, separator), Vec::new());
+    for row in rows(&text, body, separator) {
         let span = row[0].1.to(row[row.len() - 1].1);
         span.admit(limits::CELLS, table.len() + 1)?;
+        let swallows_row = |field: &str| field.lines().skip(1).any(|line| could_be_row(line, separator));
+        if let Some((_, span)) = row.iter().find(|(field, _)| swallows_row(field)) {
+            let mistake = ErrorKind::Syntax.at(*span, "this quote runs on over the next rows");
+            return Err(mistake.hint("close it on its own line"));
+        }
         let surplus = row.iter().skip(header.len()).any(|(field, _)| !field.is_empty());
         if surplus || columns.iter().any(|column| *column >= row.len()) {
             let message = format!("this row has {} fields, and the header has {}", row.len(), header.len());
@@ -70,17 +78,36 @@ fn parse(text: &str) -> Result<Vec<Cell>> {
     table.iter().map(cell).collect()
 }
 
-/// The rows from the offset `start` on, but for blank rows and `#` comments.
+fn could_be_row(line: &str, separator: u8) -> bool {
+    line.split(char::from(separator)).count() >= COLUMNS.len()
+}
+
+/// The text with blank lines in place of comments and Markdown fences, so that offsets stay the same.
+///
+/// A row that starts with a spreadsheet's `#DIV/0!` is no comment, and must not vanish.
+fn without_comments(text: &str, separator: u8) -> String {
+    let mut kept = String::with_capacity(text.len());
+    for line in text.split_inclusive('\n') {
+        let comment = line.starts_with("# ") || line.starts_with('#') && !could_be_row(line, separator);
+        if comment || line.starts_with("```") {
+            kept.extend(std::iter::repeat_n('\n', line.len()));
+        } else {
+            kept += line;
+        }
+    }
+    kept
+}
+
+/// The rows from the offset `start` on that are not blank.
 fn rows(text: &str, start: usize, separator: u8) -> impl Iterator<Item = Row> {
     let mut builder = csv::ReaderBuilder::new();
-    builder.delimiter(separator).has_headers(false).flexible(true).comment(Some(b'#'));
+    builder.delimiter(separator).has_headers(false).flexible(true);
     // Flexible reading of valid UTF-8 from memory has no way to fail.
     let records = builder.from_reader(&text.as_bytes()[start..]).into_records().flatten();
     let rows = records.map(move |record| {
         let mut at = start + record.position().map_or(0, |position| position.byte() as usize);
-        // The reader counts the blank lines and comments before a record as part of it.
-        let skipped = text.get(at..).unwrap_or_default().split_inclusive('\n');
-        at += skipped.take_while(|line| line.starts_with(['\n', '#'])).map(str::len).sum::<usize>();
+        // The reader counts the blank lines before a record as part of it.
+        at += text.as_bytes().iter().skip(at).take_while(|byte| **byte == b'\n').count();
         let place = |field: &str| {
             let quotes =
                 if text.as_bytes().get(at) == Some(&b'"') { 2 + field.matches('"').count() } else { 0 };
@@ -88,7 +115,7 @@ fn rows(text: &str, start: usize, separator: u8) -> impl Iterator<Item = Row> {
             at = span.end + 1;
             (transliterate(field).trim_matches('"').to_owned(), span)
         };
-        let mut row: Row = record.iter().map(place).collect();
+        let mut row: Row = record.iter().take(FIELDS).map(place).collect();
         // Runs of spaces align columns, and do not mark empty fields.
         row.retain(|(field, _)| separator != b' ' || !field.is_empty());
         row
@@ -102,6 +129,8 @@ fn find_header(text: &str) -> Result<(u8, Row, usize)> {
     let (mut best, mut most, mut start) = (None, 0, 0);
     for line in text.split_inclusive('\n').take(PREAMBLE) {
         let end = start + line.len();
+        // NumPy writes the header as a comment.
+        start = end - line.trim_start_matches(['#', ' ']).len();
         for separator in *b",;\t| " {
             let Some(row) = rows(&text[..end], start, separator).next() else { continue };
             let count = row.iter().filter(|(field, _)| known.contains(&keyword(field))).count();
@@ -155,7 +184,10 @@ fn number(field: &str, span: Span, column: &str, decimal_comma: bool) -> Result<
     }
     let (sign, digits) =
         field.strip_prefix('-').map_or((1, field.trim_start_matches('+')), |rest| (-1, rest));
-    match &lexer::words(&Snippet::decoded(digits.replace(',', ".").into(), span))?[..] {
+    let plain = digits.chars().all(|c| c.is_ascii_digit() || ".,_eE+-/ ".contains(c));
+    let snippet = Snippet::decoded(digits.replace(',', ".").into(), span);
+    let words = if plain { lexer::words(&snippet)? } else { Vec::new() };
+    match &words[..] {
         [(Word::Number(value), _), _] => Ok(value.clone() * sign),
         [(Word::Number(above), _), (Word::Sign("/"), _), (Word::Number(below), _), _] if *below != 0 => {
             Ok(above.clone() / below * sign)

@@ -23,6 +23,10 @@ impl Document {
             let rest = &text[at..];
             at += match first {
                 '#' => document.copy(rest.split('\n').next().unwrap_or(rest), at),
+                // A Markdown fence came along when the problem was copied from a page.
+                '`' if rest.starts_with("```") && (at == 0 || text[..at].ends_with('\n')) => {
+                    rest.find('\n').unwrap_or(rest.len())
+                }
                 '"' | '\'' => document.copy(&rest[..string_length(rest)], at),
                 '“' | '”' | '„' => document.curly_string(rest, at, &['“', '”', '"'], '"'),
                 '‘' | '’' => document.curly_string(rest, at, &['‘', '’', '\''], '\''),

@@ -28,7 +28,7 @@ pub fn title(field: Field) -> Result<String> {
         );
     }
     field.span().admit(limits::TITLE, title.chars().count())?;
-    Ok(title.to_owned())
+    Ok(title.replace(char::is_whitespace, " "))
 }
 
 /// The names that a kind of claim gives a meaning in its expressions.
