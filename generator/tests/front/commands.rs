@@ -1,0 +1,203 @@
+//! The `odecert` binary: its statuses, its streams and its files.
+
+use std::fs;
+use std::path::PathBuf;
+use std::process::Command;
+
+use odecert::verify::difference;
+use odecert_check::bundle::Number;
+use odecert_check::statement::{Cell, Claim};
+
+use crate::{assert_holds, problem, starter};
+
+const DECAY: &str = "[ode]\nx = '-x'\n[initial]\nx = 1\n[flow]\nuntil = 1\nfinally = ['x < 0.5']\n";
+
+/// A folder that holds the problem `p.toml`.
+struct Folder(tempfile::TempDir);
+
+impl Folder {
+    fn new() -> Self {
+        let folder = Self(tempfile::tempdir().unwrap());
+        folder.write("p.toml", DECAY);
+        folder
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        fs::write(self.path(name), content).unwrap();
+    }
+
+    fn read(&self, name: &str) -> Vec<u8> {
+        fs::read(self.path(name)).unwrap()
+    }
+
+    fn command(&self, line: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_odecert"));
+        command.args(line.split_whitespace()).current_dir(&self.0);
+        command
+    }
+
+    /// Standard output of a command that succeeds in silence.
+    #[track_caller]
+    fn run(&self, line: &str) -> String {
+        let output = self.command(line).output().unwrap();
+        assert_eq!((output.status.code(), &*String::from_utf8_lossy(&output.stderr)), (Some(0), ""));
+        String::from_utf8(output.stdout).unwrap()
+    }
+
+    #[track_caller]
+    fn fails(&self, line: &str, status: i32, says: &str) {
+        let output = self.command(line).output().unwrap();
+        assert_holds(&String::from_utf8_lossy(&output.stderr), says);
+        assert_eq!((output.status.code(), output.stdout.len()), (Some(status), 0));
+    }
+}
+
+#[test]
+fn prove_verify_and_statement_name_one_theorem() {
+    let folder = Folder::new();
+    let theorem = folder.run("prove p.toml -o p.cert --jobs 1 --time-limit 60");
+    assert_holds(&theorem, folder.run("statement p.toml").lines().last().unwrap());
+    assert_eq!(folder.run("verify p.toml p.cert --jobs 2"), theorem);
+    assert_holds(&folder.run("prove p.toml -o unchecked.cert --no-check"), "not yet checked");
+    assert_eq!(folder.read("unchecked.cert"), folder.read("p.cert"));
+}
+
+#[test]
+fn verify_ignores_the_title_and_names_any_other_difference() {
+    let folder = Folder::new();
+    folder.run("prove p.toml -o p.cert");
+    folder.write("q.toml", format!("title = 'Renamed'\n{DECAY}"));
+    assert_holds(&folder.run("verify q.toml p.cert"), "Proved");
+    folder.write("q.toml", DECAY.replace("until = 1", "until = 2"));
+    folder.fails("verify q.toml p.cert", 1, "until differs\n  problem: 2\n  bundle:  1\n");
+    folder.write("q.toml", starter("flow"));
+    folder.fails("verify q.toml p.cert", 1, "the bundle proves another statement");
+    folder.write("cut.cert", &folder.read("p.cert")[..100]);
+    folder.fails("verify p.toml cut.cert", 2, "damaged: cut short");
+    folder.fails("verify p.cert p.toml", 2, "this is a bundle");
+}
+
+#[test]
+fn only_a_trapping_problem_without_cells_matches_any_cells() {
+    let with_cell = |expansion: i32| {
+        let mut read = problem(starter("trapping"));
+        let Claim::Trapping(claim) = &mut read.statement.claim else { unreachable!() };
+        let unit = || [0, 1].map(|end| Number(end.into()));
+        let expansion = Number(expansion.into());
+        claim.cells.push(Cell {
+            x: unit(),
+            y: unit(),
+            angle: unit(),
+            expansion,
+            preexpansion: Number::default(),
+        });
+        read
+    };
+    assert_eq!(difference(&problem(starter("trapping")), &with_cell(1).statement), None);
+    assert_holds(&difference(&with_cell(2), &with_cell(1).statement).unwrap(), "cell 1 differs");
+}
+
+#[test]
+fn pack_undoes_dump_and_judges_nothing() {
+    let folder = Folder::new();
+    folder.run("prove p.toml -o p.cert");
+    let json = folder.run("dump p.cert");
+    folder.write("p.json", &json);
+    folder.run("pack p.json -o again.cert");
+    assert_eq!(folder.read("again.cert"), folder.read("p.cert"));
+
+    folder.write("p.json", json.replacen("\"1/2\"", "\"1/4\"", 1));
+    folder.run("pack p.json -o false.cert");
+    folder.fails("verify p.toml false.cert", 1, "not proved: false.cert: ");
+    folder.write("p.json", "{}");
+    folder.fails("pack p.json -o none.cert", 2, "not a bundle in JSON");
+}
+
+#[test]
+fn a_failed_proof_leaves_the_earlier_output_and_nothing_else() {
+    let folder = Folder::new();
+    folder.write("p.cert", "earlier");
+    folder.write("p.toml", DECAY.replace("x < 0.5", "x < 0.25"));
+    folder.fails("prove p.toml -o p.cert", 1, "not proved: p.toml: ");
+    folder.write("p.toml", DECAY.replace("-x", "-y"));
+    folder.fails("prove p.toml -o p.cert", 2, "error: p.toml:2:7: ");
+    assert_eq!(folder.read("p.cert"), b"earlier");
+    assert_eq!(fs::read_dir(&folder.0).unwrap().count(), 2);
+}
+
+#[test]
+fn an_unfit_output_is_refused_before_the_search() {
+    let folder = Folder::new();
+    let table = "x_min,x_max,y_min,y_max,angle_min,angle_max,expansion,preexpansion\n0,1,0,1,0,1,1,1";
+    folder.write("c.csv", table);
+    folder.write("p.toml", format!("{}cells = 'c.csv'", starter("trapping")));
+    folder.fails("prove p.toml -o absent/p.cert", 2, "its folder does not exist");
+    folder.fails("prove p.toml -o .", 2, "it is a folder");
+    folder.fails("prove p.toml -o ./p.toml", 2, "it is also an input");
+    folder.fails("prove p.toml -o c.csv", 2, "it is also an input");
+    folder.fails("dump c.csv -o c.csv", 2, "it is also an input");
+}
+
+#[cfg(unix)]
+#[test]
+fn output_follows_links_keeps_permissions_and_may_be_a_stream() {
+    use std::os::unix::fs::{PermissionsExt, symlink};
+    let folder = Folder::new();
+    let mode = |name| fs::metadata(folder.path(name)).unwrap().permissions().mode() & 0o777;
+    symlink("real.cert", folder.path("link.cert")).unwrap();
+    let theorem = folder.run("prove p.toml -o link.cert");
+    assert!(folder.path("link.cert").is_symlink());
+    assert_eq!(mode("real.cert"), mode("p.toml"));
+
+    fs::set_permissions(folder.path("real.cert"), fs::Permissions::from_mode(0o640)).unwrap();
+    folder.run("prove p.toml -o real.cert");
+    assert_eq!(mode("real.cert"), 0o640);
+
+    let piped = folder.command("prove p.toml -o /dev/stdout").output().unwrap();
+    assert_eq!((piped.stdout, piped.stderr), (folder.read("real.cert"), theorem.into_bytes()));
+}
+
+#[test]
+fn a_closed_pipe_is_no_failure() {
+    for line in ["example flow", "completions bash", "prove p.toml -o p.cert"] {
+        let (folder, (reader, writer)) = (Folder::new(), std::io::pipe().unwrap());
+        drop(reader);
+        let output = folder.command(line).stdout(writer).output().unwrap();
+        assert_eq!((output.status.code(), output.stderr), (Some(0), Vec::new()), "{line}");
+    }
+}
+
+#[test]
+fn examples_and_completions_are_printed() {
+    let folder = Folder::new();
+    assert_eq!(folder.run("example periodic"), starter("periodic"));
+    assert_holds(&folder.run("example"), "flow\npoincare\n");
+    folder.fails("example orbit", 2, "choose from flow, poincare");
+    assert_holds(&folder.run("completions zsh"), "--time-limit");
+}
+
+#[test]
+fn a_plot_has_the_format_of_its_name() {
+    let folder = Folder::new();
+    folder.run("prove p.toml -o p.cert");
+    folder.run("plot p.cert -o p.svg");
+    folder.run("plot p.cert -o p.PNG");
+    assert!(folder.read("p.svg").starts_with(b"<svg") && folder.read("p.PNG").starts_with(b"\x89PNG"));
+    folder.fails("plot p.cert -o p.pdf", 2, ".svg or .png");
+}
+
+#[test]
+fn usage_errors_have_status_2() {
+    let folder = Folder::new();
+    folder.fails("", 2, "Usage");
+    folder.fails("prove p.toml", 2, "--output");
+    folder.fails("prove absent.toml -o p.cert", 2, "absent.toml: cannot read the file");
+    folder.fails("prove p.toml -o p.cert --time-limit nan", 2, "a number of seconds");
+    folder.fails("plot p.cert -o p.svg --axes x", 2, "two names");
+    folder.fails("emit p.cert --lang go", 2, "c, rust");
+    folder.fails("export absent.cert", 2, "cannot read absent.cert");
+}
