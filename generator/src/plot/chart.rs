@@ -45,6 +45,8 @@ pub enum Mark {
     Tiles,
     /// As [`Mark::Area`], but a dot if the union is too small to see.
     Set,
+    /// Each path is a polygon of which only the edge is drawn, or a ring if it is too small to see.
+    Outline,
 }
 
 /// Paths that share a style and an entry in the legend.

@@ -82,6 +82,7 @@ impl Flowpipe {
         let share = POLYGONS / self.strides.len().max(1);
         let (mut curves, mut areas, mut spines) = (Vec::new(), Vec::new(), Vec::new());
         for (_, patch) in &self.strides {
+            join(&mut spines, patch.curve(pixel), pixel);
             if patch.is_thin(pixel) {
                 join(&mut curves, patch.curve(pixel), pixel);
                 continue;
@@ -89,7 +90,6 @@ impl Flowpipe {
             let parts = patch.parts(pixel, (share / 16).min(32));
             areas
                 .extend(parts.iter().flat_map(|part| part.sweep(pixel, (share / parts.len()).clamp(3, 100))));
-            join(&mut spines, patch.curve(pixel), pixel);
         }
         if areas.is_empty() {
             return chart.add("flowpipe (thinner than the line)", Colour::BLUE, Mark::Line, curves);

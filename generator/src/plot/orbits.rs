@@ -50,17 +50,15 @@ pub fn chart(bundle: &[u8], statement: &Statement, axes: Option<[&str; 2]>) -> R
             chart.add("periodic point", Colour::ORANGE, Mark::Set, set(&bound));
         }
         claim => {
-            chart.add(
-                "initial set",
-                Colour::GREEN,
-                Mark::Set,
-                set(&|i| constants.range(&statement.initial[i])),
-            );
             let name = if matches!(claim, Claim::Flow(_)) { "final set" } else { "crossing" };
             chart.add(name, Colour::ORANGE, Mark::Set, finals);
+            let initial = set(&|i| constants.range(&statement.initial[i]));
+            chart.add("initial set", Colour::GREEN, Mark::Outline, initial);
         }
     }
     limits::draw(&mut chart, statement, axes, &limits);
+    // The sets are small, so nothing may hide them.
+    chart.layers.sort_by_key(|layer| matches!(layer.mark, Mark::Set | Mark::Outline));
     Ok(chart)
 }
 

@@ -75,6 +75,8 @@ fn shape(mark: Mark, colour: Colour, paths: &[Vec<Point>]) -> Shape {
     let dots =
         || line(paths.iter().flatten().map(|&[x, y]| vec![[x, y], [x + 0.1, y]]).collect(), colour, 8.0);
     let spans = [0, 1].map(|i| extent(paths.iter().flatten().map(|point| point[i])).unwrap_or_default());
+    let small = spans.iter().all(|[low, high]| high - low < 6.0);
+    let [x, y] = spans.map(|[low, high]| low.midpoint(high));
     match mark {
         Mark::Line => line(thin::curves(paths), colour, 1.4),
         Mark::Hairline => line(thin::curves(paths), colour, 0.6),
@@ -82,8 +84,14 @@ fn shape(mark: Mark, colour: Colour, paths: &[Vec<Point>]) -> Shape {
         Mark::Dots => dots(),
         Mark::Area => filled(colour, 1.4),
         Mark::Tiles => filled(colour.pale(), 0.6),
-        Mark::Set if spans.iter().all(|[low, high]| high - low < 6.0) => {
-            shape(Mark::Dots, colour, &[vec![spans.map(|[low, high]| (low + high) / 2.0)]])
+        Mark::Set if small => shape(Mark::Dots, colour, &[vec![[x, y]]]),
+        Mark::Outline if small => {
+            let turns = (0..=20).map(|k| libm::sincos(std::f64::consts::TAU * f64::from(k) / 20.0));
+            line(vec![turns.map(|(sine, cosine)| [x + 5.5 * cosine, y + 5.5 * sine]).collect()], colour, 2.2)
+        }
+        Mark::Outline => {
+            let closed = |path: &Vec<Point>| path.iter().chain(path.first()).copied().collect();
+            line(paths.iter().map(closed).collect(), colour, 2.2)
         }
         Mark::Set => filled(colour, 2.5),
     }
@@ -189,7 +197,7 @@ impl Page {
                 let (x, y) = ((SIZE[0] - used + SWATCH) / 2.0 + offset, top + ROW * (i as f64 + 0.5));
                 let swatch = match layer.mark {
                     Mark::Line | Mark::Hairline | Mark::Dashed => vec![[x, y], [x + 20.0, y]],
-                    Mark::Dots | Mark::Set => vec![[x + 14.0, y]],
+                    Mark::Dots | Mark::Set | Mark::Outline => vec![[x + 14.0, y]],
                     Mark::Area | Mark::Tiles => rectangle([x, x + 20.0], [y - 4.5, y + 4.5]),
                 };
                 self.outside.push(shape(layer.mark, layer.colour, &[swatch]));
