@@ -154,3 +154,34 @@ fn a_boundary_solution_lies_in_its_drawn_and_exported_band() {
         assert!(row[1..3].iter().all(|x| (row[3]..=row[4]).contains(&truth(k, *x))), "{row:?}");
     }
 }
+
+#[test]
+fn a_trapping_region_shows_its_cells_and_exports_them_exactly() {
+    let cells = "x_min,x_max,y_min,y_max,angle_min,angle_max,expansion,preexpansion\n\
+                 0.9,1.1,-0.05,0.1,-20,20.5,0.1,1/11\n";
+    let ode = "[ode]\nx = 'y + x*(1 - x^2 - y^2)/10'\ny = '-x + y*(1 - x^2 - y^2)/10'\nz = '-z/2'";
+    let claim = "section = 'y = 0'\ndirection = 'down'\nmirror = ['z']\ncells = 'cells.csv'";
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("cells.csv"), cells).unwrap();
+    std::fs::write(folder.path().join("cycle.toml"), format!("{ode}\n[trapping]\n{claim}")).unwrap();
+    let problem = Problem::read(folder.path().join("cycle.toml")).unwrap();
+    let bundle = odecert::prove(&problem, &Settings::default()).unwrap().to_bytes().unwrap();
+    assert_eq!(export::csv(&bundle).unwrap(), cells);
+
+    let chart = plot::chart(&bundle, None).unwrap();
+    assert_eq!(labels(&chart), ["x", "z"]);
+    let highest = |label| layer(&chart, label).1.iter().map(|[_, z]| *z).fold(f64::MIN, f64::max);
+    // One turn takes the time 2 pi.
+    for (label, z) in [("cells", 0.1), ("mirror", 0.05), ("images", 0.1 * (-std::f64::consts::PI).exp())] {
+        assert!((highest(label) - z).abs() < 1e-3, "{label}");
+    }
+    let rim = layer(&chart, "cones").1.into_iter().filter(|[x, _]| (x - 1.0).abs() > 1e-6);
+    let steepest = rim.map(|[x, z]| (z - 0.025) / (x - 1.0)).fold(f64::MIN, f64::max);
+    assert!((steepest.atan().to_degrees() - 20.5).abs() < 1e-6);
+
+    let swapped = plot::chart(&bundle, Some(["z", "x"])).unwrap();
+    assert!(layer(&swapped, "cells").1.iter().all(|[z, x]| *z < 0.2 && *x > 0.8));
+    let orbits = layer(&plot::chart(&bundle, Some(["x", "y"])).unwrap(), "flowpipe").1;
+    assert!(orbits.iter().all(|[x, y]| (0.89..1.11).contains(&x.hypot(*y))));
+    assert!(matches!(plot::chart(&bundle, Some(["t", "x"])), Err(Failure::Invalid(_))));
+}

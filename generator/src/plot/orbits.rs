@@ -42,7 +42,12 @@ pub fn chart(bundle: &[u8], statement: &Statement, axes: Option<[&str; 2]>) -> R
     let set = |range: &dyn Fn(usize) -> [f64; 2]| vec![rectangle(side(axes[0], range), side(axes[1], range))];
     let finals: Vec<Vec<Point>> = flowpipe::polygons(&flowpipe.finals, pixel);
     match &statement.claim {
-        Claim::Trapping(_) => chart.add("returns", Colour::ORANGE, Mark::Set, finals),
+        Claim::Trapping(claim) => {
+            chart.add("returns", Colour::ORANGE, Mark::Set, finals);
+            for layer in &mut chart.layers {
+                layer.paths.extend(super::trapping::mirrored(claim, axes, &layer.paths));
+            }
+        }
         Claim::Periodic(_) => {
             let bound = |i: usize| {
                 [&theorem.bounds[i].range.low, &theorem.bounds[i].range.high].map(|end| end.to_f64())

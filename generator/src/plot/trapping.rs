@@ -16,6 +16,13 @@ pub fn free_variables<'a>(statement: &'a Statement, claim: &Trapping) -> Option<
     statement.variables().map(String::as_str).filter(free).collect::<Vec<_>>().try_into().ok()
 }
 
+/// The mirror images of paths, or none if the symmetry does not show on these axes.
+pub fn mirrored(claim: &Trapping, axes: [&str; 2], paths: &[Vec<Point>]) -> Vec<Vec<Point>> {
+    let signs = axes.map(|axis| if claim.mirror.iter().any(|name| name == axis) { -1.0 } else { 1.0 });
+    let flip = |path: &Vec<Point>| path.iter().map(|[x, y]| [signs[0] * x, signs[1] * y]).collect();
+    paths.iter().filter(|_| signs != [1.0; 2]).map(flip).collect()
+}
+
 /// Checks `bundle`, and charts the cells, their images and their cones. `axes` are the free variables.
 pub fn chart(
     bundle: &[u8],
@@ -26,17 +33,12 @@ pub fn chart(
     let (theorem, flowpipe) = Flowpipe::watch(bundle, statement, axes, false)?;
     let swapped = free_variables(statement, claim) != Some(axes);
     let oriented = |[x, y]: Point| if swapped { [y, x] } else { [x, y] };
-    let signs = axes.map(|axis| if claim.mirror.iter().any(|name| name == axis) { -1.0 } else { 1.0 });
-    let mirrored = |polygons: &[Vec<Point>]| -> Vec<Vec<Point>> {
-        let flip = |polygon: &Vec<Point>| polygon.iter().map(|[x, y]| [signs[0] * x, signs[1] * y]).collect();
-        polygons.iter().filter(|_| !claim.mirror.is_empty()).map(flip).collect()
-    };
     let outline = |Cell { x, y, .. }: &Cell| -> Vec<Point> {
         let [x, y] = [x, y].map(|range| range.each_ref().map(|end| end.0.to_f64()));
         rectangle(x, y).into_iter().map(oriented).collect()
     };
     let cells: Vec<_> = claim.cells.iter().map(outline).collect();
-    let mirrors = mirrored(&cells);
+    let mirrors = mirrored(claim, axes, &cells);
     let pixel = flowpipe::pixel(&[cells.concat(), mirrors.concat()].concat());
 
     let (mut apexes, mut cones) = (Vec::<Point>::new(), Vec::new());
@@ -60,10 +62,10 @@ pub fn chart(
 
     let mut chart = super::titled(&theorem, "Trapping region", Axis::linear(axes[0]), Axis::linear(axes[1]));
     let section = &claim.section;
-    chart.note = format!("{} cells on the section {} = {}", cells.len(), section.left, section.right);
+    chart.note = format!("On the section {} = {}. Cells: {}.", section.left, section.right, cells.len());
     let images = flowpipe::polygons(&flowpipe.finals, pixel);
-    chart.add("cells", Colour::SKY, Mark::Tiles, cells);
     chart.add("mirror images of cells", Colour::GREY.pale(), Mark::Tiles, mirrors);
+    chart.add("cells", Colour::SKY, Mark::Tiles, cells);
     chart.add("images of the cells", Colour::RED, Mark::Area, images);
     chart.add("cones of some cells", Colour::INK, Mark::Tiles, cones);
     Ok(chart)
