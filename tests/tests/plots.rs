@@ -82,7 +82,7 @@ fn a_periodic_orbit_is_drawn_for_one_period() {
     let bundle = bundle(&format!("{ode}\n[periodic]\nsection = 'y = 0'\ndirection = 'down'\nradius = '0.1'"));
     let points = layer(&plot::chart(&bundle, Some(["t", "x"])).unwrap(), "flowpipe").1;
     assert!(points.iter().all(|[t, x]| (x - t.cos()).abs() < 1e-3));
-    assert!(points.last().is_some_and(|[t, _]| *t > 6.28));
+    assert!(points.last().is_some_and(|[t, _]| *t > std::f64::consts::TAU - 1e-3));
 }
 
 #[test]
