@@ -33,6 +33,9 @@ pub struct Named<W> {
 /// Coefficients keep this many bits below the size of the errors. More would only lengthen the bundle.
 const BITS_BELOW_ERROR: i32 = 26;
 
+/// Components whose errors are within this many bits of each other are measured in one unit.
+const SIMILAR: i32 = 6;
+
 /// In a re-box, the components after the position count this many bits less, so that they tilt no axis.
 const REST_DISCOUNT: i32 = 6;
 
@@ -51,6 +54,13 @@ impl Columns {
             (!total.is_zero()).then(|| total.bits() + form.exponent())
         });
         let mut units: Vec<_> = units.collect();
+        // Units that change from one naming to the next would skew the frame, so similar ones are made equal.
+        let mut descending: Vec<_> = units.iter_mut().flatten().collect();
+        descending.sort_by(|a, b| b.cmp(a));
+        descending.into_iter().fold(i32::MAX, |common, unit| {
+            *unit = if *unit >= common - SIMILAR { common } else { *unit };
+            *unit
+        });
         if naming.fresh.is_some() {
             let (position, rest) = units.split_at_mut(naming.position);
             for (group, discount) in [(position, 0), (rest, REST_DISCOUNT)] {

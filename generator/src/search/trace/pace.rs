@@ -10,7 +10,7 @@ use super::cuts::{Verdict, find_cuts, most_curved};
 use crate::search::approximate::{Estimate, dyadic, log_ball, log_size};
 
 /// A remainder may pass its tolerance by this many bits before the stride is taken again.
-const GRACE: f64 = 3.0;
+static GRACE: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| super::knob("GRACE", 3.0));
 
 /// The state of the step-size control.
 #[derive(Clone, Debug)]
@@ -65,7 +65,7 @@ impl Pace {
                     let excess = excess(integrator, set.len(), tuning)?;
                     let factor = libm::exp2(-excess / tuning.order as f64);
                     match enclosed {
-                        _ if excess > GRACE => (
+                        _ if excess > *GRACE => (
                             Error::rejected("Picard", "the remainder does not shrink"),
                             factor.clamp(1e-3, 0.9),
                         ),
