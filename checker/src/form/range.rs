@@ -1,6 +1,6 @@
 //! The values that forms and series take, and the halving of a symbol's range.
 
-use rug::{Integer, Rational};
+use rug::Rational;
 
 use super::{Form, Series};
 use crate::error::{Result, require};
@@ -41,37 +41,41 @@ impl<W: Word> Series<W> {
 
     /// An interval that holds every value of the form. It is sharp where the linear terms dominate.
     pub fn range(&self) -> Interval {
-        let mut error = self.radius(0);
-        self.terms().skip(self.shape.monomials()).for_each(|(_, term)| error.plus_size(&term));
-        let end = |sign: i32| {
-            let polynomial = self.terms().take(self.shape.monomials()).map(|(_, term)| term.exact() * sign);
-            Rational::from((self.upper_bound(&polynomial.collect::<Vec<_>>()) + error.exact()) * sign)
-                << self.exponent
-        };
+        let end = |sign: i32| Rational::from(self.upper_bound(sign).exact() * sign) << self.exponent;
         Interval { low: end(-1), high: end(1) }
     }
 
-    /// The smaller of the termwise bound and the bound from the corner that the linear terms point to.
-    fn upper_bound(&self, polynomial: &[Integer]) -> Integer {
-        let Some((constant, rest)) = polynomial.split_first() else { return Integer::new() };
-        let linear = &rest[..self.shape.basis.symbols];
-        let (mut termwise, mut corner) = (constant.clone(), constant.clone());
-        // How far the slope in each symbol can have the wrong sign.
-        let mut adverse: Vec<Integer> = linear.iter().map(|term| -term.size()).collect();
-        for (index, (term, powers)) in rest.iter().zip(&self.shape.basis.monomials[1..]).enumerate() {
-            if *term > 0 || powers.iter().any(|power| power % 2 == 1) {
-                termwise.plus_size(term);
-            }
-            let mut sign = 1;
+    /// Bounds `sign` times the form, termwise or from the corner that the linear terms point to.
+    fn upper_bound(&self, sign: i32) -> W::Wide {
+        let (basis, terms) = (self.shape.basis, self.coefficients(0));
+        let sign_of = |term: &W| if *term < W::default() { -sign } else { sign };
+        let add = |sum: &mut W::Wide, term: &W, factor: i32| W::multiply_add(sum, term, &factor.into());
+        let mut error = self.radius(0).widened();
+        terms.iter().skip(basis.monomials.len()).for_each(|term| add(&mut error, &term.size(), 1));
+        let (mut termwise, mut corner) = (error.clone(), error);
+        // For each symbol, twice the most by which the slope can have the wrong sign.
+        let mut adverse = vec![W::Wide::default(); basis.symbols];
+        for (position, (term, powers)) in terms.iter().zip(&basis.monomials).enumerate() {
+            let (mut at_corner, mut odd) = (sign, false);
             for (symbol, &power) in powers.iter().enumerate().filter(|(_, power)| **power > 0) {
-                sign *= if power % 2 == 1 && linear[symbol] < 0 { -1 } else { 1 };
-                if index >= linear.len() {
-                    adverse[symbol] += &*term.as_abs() * u32::from(power);
+                add(
+                    &mut adverse[symbol],
+                    &term.size(),
+                    if position <= basis.symbols { -2 } else { 2 * i32::from(power) },
+                );
+                if power % 2 == 1 {
+                    (at_corner, odd) = (at_corner * sign_of(&terms[1 + symbol]), true);
                 }
             }
-            corner += term * sign;
+            add(&mut corner, term, at_corner);
+            if position == 0 {
+                add(&mut termwise, term, sign);
+            } else if odd || sign_of(term) > 0 {
+                add(&mut termwise, &term.size(), 1);
+            }
         }
-        termwise.min(corner + 2 * adverse.into_iter().filter(|slope| *slope > 0).sum::<Integer>())
+        adverse.iter().filter(|slope| **slope > W::Wide::default()).for_each(|slope| corner.plus(slope));
+        termwise.min(corner)
     }
 
     /// The form on the lower or the upper half of a symbol's range, stretched to `[-1, 1]` again.

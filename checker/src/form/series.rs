@@ -136,6 +136,10 @@ impl<W: Word> Series<W> {
         let (sizes, tails) = sizes.split_at_mut(shape.weights());
         let mut radius = sum[terms].clone();
         for ((coefficient, exact), depth) in coefficients.iter_mut().zip(sum).zip(&mut self.depths) {
+            if exact.is_zero() {
+                coefficient.clear();
+                continue;
+            }
             coefficient.set_nearest(exact, shift, &mut radius);
             *depth = if coefficient.is_zero() { *depth } else { k + 1 };
         }

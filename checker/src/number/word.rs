@@ -106,9 +106,10 @@ impl Word for i64 {
         }
         // Sums are below 2^126, so any longer shift gives 0 as well.
         let shift = shift.min(127);
-        let nearest = (value + (1 << (shift - 1))) >> shift;
-        error.plus_size(&(value - (nearest << shift)));
-        *self = narrowed(nearest);
+        let half = 1 << (shift - 1);
+        let raised = value + half;
+        error.plus_size(&((raised & (half | (half - 1))) - half));
+        *self = narrowed(raised >> shift);
     }
     #[inline]
     fn set_ceiling(&mut self, value: &i128, shift: i32) {

@@ -18,7 +18,7 @@ use rayon::prelude::*;
 use rug::{Integer, Rational};
 
 use super::approximate::{Estimate, log_rational, log_size, short};
-use super::matrix::position_of_greatest;
+use super::trace::blame::symbol_that_hurts;
 use super::trace::{EFFORT, GROWTH, Trace, Tracer, Tuning, knob};
 use super::{Failure, PATIENCE, Settings};
 use finish::{Destination, Extent};
@@ -169,7 +169,14 @@ impl<'a, W: Estimate> Search<'a, W> {
             // A sample of a chaotic orbit is as lost as its enclosure, so growth alone is not sampled early.
             let grew = rounding
                 && traces().all(|trace| trace.error.as_ref().and_then(Error::premise) == Some(GROWTH));
-            if lost && !grew && !sampled && (last || *spent > PATIENCE / 100) {
+            let on_condition = traces().any(|trace| {
+                matches!(trace.error.as_ref().and_then(Error::premise), Some("always" | "finally"))
+            });
+            if lost
+                && !grew
+                && !sampled
+                && (last || *spent > PATIENCE / if on_condition { 1000 } else { 100 })
+            {
                 sampled = true;
                 sampler.first_fault().map_or(Ok(()), |fault| Err(refuted(fault)))?;
             }
@@ -307,11 +314,9 @@ impl<'a, W: Estimate> Search<'a, W> {
         if let Some(degree) = self.next_degree(leaf.degree).filter(|_| leaf.halvings.is_empty()) {
             return vec![Leaf { degree, trace: None, ..leaf }];
         }
-        let curvature = leaf.trace.map(|trace| trace.curvature).unwrap_or_default();
-        let in_turn = leaf.halvings.len() % curvature.len();
-        let symbol = position_of_greatest(curvature.iter().copied())
-            .filter(|&symbol| curvature[symbol] > 0.0)
-            .unwrap_or(in_turn);
+        let (course, records) = (&self.destination.journey.course, leaf.trace.map(|trace| trace.records));
+        let in_turn = leaf.halvings.len() % self.destination.journey.symbols(0);
+        let symbol = symbol_that_hurts(course, &records.unwrap_or_default()).unwrap_or(in_turn);
         let half = |upper| Leaf {
             halvings: [&leaf.halvings[..], &[(symbol, upper)]].concat(),
             degree: leaf.degree,

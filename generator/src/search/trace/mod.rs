@@ -3,6 +3,7 @@
 //! Lengths, frames and durations are chosen in doubles. The images come from the checker's own arithmetic,
 //! so no margin is lost between the two programs.
 
+pub mod blame;
 pub mod cuts;
 pub mod naming;
 mod pace;
@@ -16,7 +17,6 @@ use odecert_check::{Error, Result, limits};
 
 use super::Settings;
 use super::approximate::{Estimate, log_size};
-use super::matrix::add_scaled;
 use naming::Naming;
 use pace::Pace;
 pub use pace::fresh_error;
@@ -120,8 +120,6 @@ pub struct Trace<S> {
     pub time: f64,
     /// The multiply-adds spent, about.
     pub work: usize,
-    /// For each symbol, how much of the nonlinearity along the way it carried.
-    pub curvature: Vec<f64>,
     /// Whether any stride picked up much more error than rounding explains.
     pub nonlinear: bool,
 }
@@ -157,10 +155,8 @@ impl<A> Tracer<'_, A> {
     where
         A: Aim<W>,
     {
-        let curvature = vec![0.0; self.aim.goal().symbols(root)];
         let (records, summaries) = (Vec::new(), Vec::new());
-        let mut trace =
-            Trace { records, summaries, error: None, time: 0.0, work: 0, curvature, nonlinear: false };
+        let mut trace = Trace { records, summaries, error: None, time: 0.0, work: 0, nonlinear: false };
         trace.error = self.follow_pieces(root, halvings, &mut trace).err();
         trace
     }
@@ -351,9 +347,6 @@ impl<A> Tracer<'_, A> {
             size.minus(errors.size(i));
             piece.peak = piece.peak.max(log_size(&size, form.exponent()));
             worst = worst.max(log_size(errors.size(i), form.exponent()));
-            let top = form.shape().basis.degree;
-            let shares = cuts::shares(form, |degree| if degree == top { 1.0 } else { 0.0 });
-            add_scaled(&mut trace.curvature, 1.0, &shares);
         }
         if piece.peak > f64::MIN && worst > piece.peak - 2.0 {
             return Err(Error::rejected(GROWTH, "the errors have grown as large as the solution"));

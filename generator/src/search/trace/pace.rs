@@ -2,7 +2,8 @@
 
 use odecert_check::bundle::{Clock, Number, Slack, Stride};
 use odecert_check::form::Form;
-use odecert_check::step::{Course, Integrator, Timing};
+use odecert_check::number::Fits;
+use odecert_check::step::{Course, Gap, Integrator, Timing};
 use odecert_check::{Error, Result};
 
 use super::Tuning;
@@ -76,6 +77,7 @@ impl Pace {
                         }
                         Err(error) => (error, 0.7),
                         Ok(()) => match watch(course, integrator, clock, &mut stride) {
+                            Err(error) if fails_at_start(course, integrator)? => return Err(error),
                             Err(error) => (error, 0.4),
                             Ok(after) => {
                                 self.fit_slack(integrator, false)?;
@@ -144,6 +146,26 @@ fn excess<W: Estimate>(integrator: &Integrator<W>, dimension: usize, tuning: &Tu
     Ok(worst)
 }
 
+/// Whether `always` fails on the set that a stride starts from, so that no shorter stride can help.
+fn fails_at_start<W: Estimate>(course: &Course<W>, integrator: &Integrator<W>) -> Result<bool> {
+    let Timing::Span { always, .. } = &course.timing else { return Ok(false) };
+    let starts = (course.dimension..).zip(always).map(|(output, _)| integrator.series(output).partial_sum(1));
+    Ok(cuts_for(starts.collect::<Fits<_>>()?, &always.iter().collect::<Vec<_>>()).is_err())
+}
+
+/// Cuts on which each form meets its condition.
+fn cuts_for<W: Estimate>(forms: Vec<Form<W>>, gaps: &[&Gap]) -> Result<Vec<u8>> {
+    find_cuts(forms, 100, |forms| {
+        let each = forms.iter().zip(gaps).find_map(|(form, gap)| {
+            Some(Verdict::Bad(
+                gap.require("always", &form.range()).err()?,
+                most_curved(std::slice::from_ref(form)),
+            ))
+        });
+        each.unwrap_or(Verdict::Good)
+    })
+}
+
 /// Tests the watched outputs, with cuts if `always` needs them.
 fn watch<W: Estimate>(
     course: &Course<W>,
@@ -152,7 +174,7 @@ fn watch<W: Estimate>(
     stride: &mut Stride,
 ) -> Result<Clock> {
     let outcome = course.watch(integrator, clock, stride);
-    let (Err(error), Timing::Span { always, .. }) = (&outcome, &course.timing) else { return outcome };
+    let (Err(_), Timing::Span { always, .. }) = (&outcome, &course.timing) else { return outcome };
     let (mut sums, mut gaps) = (Vec::new(), Vec::new());
     for (output, gap) in (course.dimension..).zip(always) {
         if !integrator.sweep(output)?.is_positive() {
@@ -160,10 +182,6 @@ fn watch<W: Estimate>(
             gaps.resize(sums.len(), gap);
         }
     }
-    let judge = |sums: &[Form<W>]| {
-        let failing = sums.iter().zip(&gaps).position(|(sum, gap)| !gap.holds(&sum.range()));
-        failing.map_or(Verdict::Good, |at| Verdict::Bad(error.clone(), most_curved(&sums[at..=at])))
-    };
-    stride.cuts = find_cuts(sums, 100, judge)?;
+    stride.cuts = cuts_for(sums, &gaps)?;
     course.watch(integrator, clock, stride)
 }

@@ -161,7 +161,8 @@ fn flattening<W: Estimate>(integrator: &Integrator<W>, variables: usize, order: 
     let rough = along.shifts(1.0, 1);
     let shifts = if reach(&rough) < *GREATEST_SHIFT { along.shifts(1.0 - reach(&rough), 2) } else { rough };
     let reach = reach(&shifts);
-    (reach > 1e-3 && reach.is_finite()).then(|| duration(1.0, (*GREATEST_SHIFT / reach).min(1.0), &shifts, 20))
+    (reach > 1e-3 && reach.is_finite())
+        .then(|| duration(1.0, (*GREATEST_SHIFT / reach).min(1.0), &shifts, 20))
 }
 
 /// A slack with which `set`, which is close to the section, can land.

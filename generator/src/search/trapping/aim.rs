@@ -19,7 +19,7 @@ pub struct Region<'a> {
     pub strain: f64,
     pub strain_w: f64,
     pub rebox: f64,
- pub debug: usize,
+    pub debug: usize,
 }
 
 /// The greatest size, from a weight up, of some components.
@@ -63,10 +63,35 @@ impl Aim<i64> for Region<'_> {
             return Advice::Saddle;
         }
         let fresh = |from: usize| largest((from..from + 3).map(|i| libm::exp2(fresh_error(integrator, i))));
-        if self.debug == root { let e = Errors::of(set); let err = |i: usize| e.size(i).scaled(set[i].exponent());
-            eprintln!("x={:.2e} y={:.2e} z={:.2e} spread={:.1e},{:.1e},{:.1e} err={:.1e},{:.1e},{:.1e} fresh/sp={:.1e} w={:.1e} wsp={:.1e} werr={:.1e} wfresh={:.1e}", centre(&set[0],0), centre(&set[1],0), centre(&set[2],0), size(&set[0..1],1), size(&set[1..2],1), size(&set[2..3],1), err(0), err(1), err(2), fresh(0)/spread, normal, size(&set[3..],1)/normal, err(3).max(err(4)).max(err(5))/normal, fresh(3)/normal); } // DEBUG
-        let distance = self.saddle.as_ref().map_or(f64::MAX, |(point, _)| largest(point.iter().zip(set).map(|(value, form)| centre(form, 0) - value)));
-        if across_flow(set, integrator) > self.strain.min(self.strain_w * distance) { Advice::Split } else { Advice::Go }
+        if self.debug == root {
+            let e = Errors::of(set);
+            let err = |i: usize| e.size(i).scaled(set[i].exponent());
+            eprintln!(
+                "x={:.2e} y={:.2e} z={:.2e} spread={:.1e},{:.1e},{:.1e} err={:.1e},{:.1e},{:.1e} fresh/sp={:.1e} w={:.1e} wsp={:.1e} werr={:.1e} wfresh={:.1e}",
+                centre(&set[0], 0),
+                centre(&set[1], 0),
+                centre(&set[2], 0),
+                size(&set[0..1], 1),
+                size(&set[1..2], 1),
+                size(&set[2..3], 1),
+                err(0),
+                err(1),
+                err(2),
+                fresh(0) / spread,
+                normal,
+                size(&set[3..], 1) / normal,
+                err(3).max(err(4)).max(err(5)) / normal,
+                fresh(3) / normal
+            );
+        } // DEBUG
+        let distance = self.saddle.as_ref().map_or(f64::MAX, |(point, _)| {
+            largest(point.iter().zip(set).map(|(value, form)| centre(form, 0) - value))
+        });
+        if across_flow(set, integrator) > self.strain.min(self.strain_w * distance) {
+            Advice::Split
+        } else {
+            Advice::Go
+        }
     }
 
     fn second_chances(&self) -> usize {
@@ -78,7 +103,9 @@ impl Aim<i64> for Region<'_> {
         let error = largest((0..3).map(|i| errors.size(i).scaled(set[i].exponent())));
         let (spread, curved) = (size(&set[..3], 1), size(&set[..3], 2) - error);
         // A set that has just been named is halved as it is.
-        (error > 1e-5 * spread && (curved + error < knob("FLAT", 0.05) * spread || error > self.rebox * spread)).then_some(3)
+        (error > 1e-5 * spread
+            && (curved + error < knob("FLAT", 0.05) * spread || error > self.rebox * spread))
+            .then_some(3)
     }
 
     fn symbol_to_halve(&self, set: &[Form<i64>]) -> Option<usize> {
@@ -88,7 +115,9 @@ impl Aim<i64> for Region<'_> {
 
 /// How far the position spreads across the flow. What it spreads along the flow, durations will remove.
 fn across_flow(set: &[Form<i64>], integrator: &Integrator<i64>) -> f64 {
-    let velocity = [0, 1, 2].map(|i| (1..integrator.series(i).rows()).map(|k| k as f64 * centre(integrator.series(i), k)).sum::<f64>());
+    let velocity = [0, 1, 2].map(|i| {
+        (1..integrator.series(i).rows()).map(|k| k as f64 * centre(integrator.series(i), k)).sum::<f64>()
+    });
     let (rows, speed) = ([0, 1, 2].map(|i| coefficients(&set[i], 0)), dot(&velocity, &velocity));
     let each = (1..rows[0].len()).map(|term| {
         let column = [0, 1, 2].map(|i| rows[i][term]);

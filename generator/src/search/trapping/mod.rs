@@ -58,8 +58,9 @@ fn follow_roots(
         returns: Returns::new(statement, claim, witness)?,
         saddle,
         strain: knob("CAP", 0.1),
-        strain_w: knob("NEAR", 0.15),
-        debug: knob("ROOT", 1e6) as usize, rebox: knob("REBOX", 0.2),
+        strain_w: knob("NEAR", 0.03),
+        debug: knob("ROOT", 1e6) as usize,
+        rebox: knob("REBOX", 0.2),
     };
     let tuning = Tuning {
         precision: witness.precision,
@@ -71,7 +72,8 @@ fn follow_roots(
         strides: knob("STRIDES", 12.0) as usize,
     };
     let tracer = Tracer { aim: &aim, tuning, settings, budget: settings.patience().saturating_mul(2) };
-    let (all, roots) = (aim.returns.roots(), knob("FROM", 0.0) as usize..knob("TO", aim.returns.roots() as f64) as usize);
+    let (all, roots) =
+        (aim.returns.roots(), knob("FROM", 0.0) as usize..knob("TO", aim.returns.roots() as f64) as usize);
     let (first_failure, done) = (AtomicUsize::new(all), AtomicUsize::new(0));
     let follow = |root: usize| {
         // Only the first failure is reported, so later roots need not be tried.
