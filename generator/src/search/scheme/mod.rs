@@ -1,11 +1,268 @@
-//! The search for a proof of a `[scheme]` claim.
+//! The search for a proof of a `[scheme]` claim: attempts with more and more effort.
 
-use odecert_check::bundle::Bundle;
+mod leap;
+mod march;
+mod pace;
+
+use odecert_check::bundle::{Bundle, Plan, Record};
+use odecert_check::claims::scheme::{Ceilings, ERRORS, Entry, Model, Witness};
+use odecert_check::form::{Form, Shape, for_each_leaf};
+use odecert_check::number::WORD_PRECISION;
 use odecert_check::statement::{Statement, scheme::Scheme};
+use odecert_check::system::Op;
+use odecert_check::{Error, Result, limits};
 
+use super::approximate::{Estimate, log_rational};
 use super::{Failure, Settings};
+use march::{March, TIME};
+
+/// A leap is looser than single steps, so it is tried only with more steps left than this.
+const LONG: u64 = 20_000;
+/// Steps before the first try at a leap, in which transients may die down.
+const FIRST_LEAP: u64 = 512;
+/// The most steps that one attempt takes singly.
+const MOST_STEPS: u64 = 1 << 22;
+/// The estimated multiply-adds after which no further attempt starts: for a first proof, and for a better one.
+const BUDGETS: [f64; 2] = [5e10, 3e9];
+/// The most terms in a product of forms that is cheaper than halving the set.
+const PRODUCTS: usize = 2500;
+
+/// The choices that one attempt makes.
+#[derive(Clone, Copy, Debug)]
+struct Effort {
+    precision: u32,
+    degree: usize,
+    /// The set is followed in `2^halvings` pieces.
+    halvings: usize,
+}
+
+/// What kind of problem it is.
+#[derive(Clone, Copy, Debug)]
+struct Kind {
+    symbols: usize,
+    /// Whether the equations are not linear.
+    curved: bool,
+}
+
+/// How an attempt went. Sizes are logarithms.
+struct Outcome {
+    effort: Effort,
+    proof: Result<Vec<Entry>>,
+    /// The share of all steps of all pieces that passed.
+    done: f64,
+    bounds: Vec<f64>,
+    noise: f64,
+    size: f64,
+    work: f64,
+}
+
+impl Effort {
+    /// A full tree of halvings, by each symbol in turn.
+    fn cuts(&self, symbols: usize) -> Vec<u8> {
+        let levels = (0..self.halvings).rev();
+        levels.fold(vec![0], |below, level| [&[(level % symbols + 1) as u8][..], &below, &below].concat())
+    }
+}
+
+impl Outcome {
+    /// Whether the analysis's own error is a small part of the method error's bound, or matters to nothing.
+    fn is_sharp(&self) -> bool {
+        self.noise <= (self.bounds[2] - 4.0).max(self.bounds[0] - 24.0).max(self.size - 200.0)
+    }
+
+    /// Whether this attempt is clearly better than `other`.
+    fn improves_on(&self, other: &Self) -> bool {
+        match (&self.proof, &other.proof) {
+            (Ok(_), Ok(_)) => self.bounds.iter().zip(&other.bounds).any(|(new, old)| *new < old - 0.5),
+            (Err(_), Err(_)) => self.done > 1.02 * other.done,
+            (new, _) => new.is_ok(),
+        }
+    }
+
+    /// The effort most likely to do better, if any is.
+    fn next(&self, kind: Kind, steps: u64) -> Option<Effort> {
+        let Effort { precision, degree, halvings } = self.effort;
+        let wide = kind.symbols > 0 && (kind.curved || !self.is_sharp());
+        // Where the round-off leads the total, it may be the set's width that makes its bound large.
+        let settled =
+            self.proof.is_ok() && (self.bounds[1] < self.bounds[2] || self.bounds[1] < self.size - 12.0);
+        // From a point, the round-off is measured against the ideal program, so it has that program's noise.
+        let blurred = kind.symbols == 0 && self.bounds[1].is_finite() && self.noise > self.bounds[1] - 4.0;
+        let sharp = self.is_sharp() && !blurred;
+        if sharp && (settled || !wide) {
+            return None;
+        }
+        let rounding = self.size - f64::from(precision) + libm::log2(steps as f64 + 1.0) + 10.0;
+        Some(if !sharp && (!wide || self.noise < rounding) {
+            let precision = 2 * precision.next_multiple_of(64);
+            Effort {
+                precision: Some(precision).filter(|bits| *bits as usize <= limits::PRECISION.most)?,
+                ..self.effort
+            }
+        } else if !sharp && degree < 9 && Shape::products(kind.symbols, degree + 2) <= PRODUCTS {
+            Effort { degree: degree + 2, ..self.effort }
+        } else {
+            Effort {
+                halvings: Some(halvings + kind.symbols.min(2)).filter(|count| *count <= 12)?,
+                ..self.effort
+            }
+        })
+    }
+}
+
+/// Follows one piece to the last step, with a leap if there is one.
+fn follow<W: Estimate>(
+    march: &mut March<W>,
+    shape: Shape,
+    symbols: &[Form<W>],
+    kind: Kind,
+    report: impl Fn(u64),
+) -> Result<()> {
+    let (model, mut next_leap) = (march.model, FIRST_LEAP);
+    let (mut state, last) = (model.start(shape, symbols)?, model.claim.steps);
+    march.measure(&state).map_err(|error| error.at("step 0"))?;
+    let mut best: Option<March<W>> = None;
+    while state.step < last {
+        let stop = last.min(state.step + 64);
+        march.advance(&mut state, stop)?;
+        report(march.steps);
+        if state.step < next_leap {
+            continue;
+        }
+        next_leap *= 4;
+        let degree = shape.basis.degree.max(if kind.curved { 3 } else { 2 });
+        let worthwhile = last - state.step > LONG && !model.timed;
+        let found = match worthwhile.then(|| leap::try_leap(march, &state, degree)) {
+            Some(Err(error)) if error.premise() == Some(TIME) => return Err(error),
+            // A leap that fails leaves no trace, and single steps go on.
+            found => found.and_then(Result::ok).flatten(),
+        };
+        let total = |march: &March<W>| log_rational(&march.ceilings.values[0]);
+        // A later leap is much tighter while a transient is dying down. A stated limit says what is enough.
+        let found = found.filter(|new| best.as_ref().is_none_or(|old| total(new) < total(old) - 1.0));
+        let limited = !model.claim.at_most.is_empty();
+        let hopeful = !limited
+            && next_leap <= LONG
+            && found.as_ref().is_some_and(|new| total(new) > total(march) + 1.0);
+        best = found.or(best).filter(|leap| limited || last > MOST_STEPS || total(leap) < march.size + 1.0);
+        if let Some(leap) = best.take_if(|_| !hopeful) {
+            *march = leap;
+            return Ok(());
+        }
+        if last > MOST_STEPS && state.step >= MOST_STEPS / 64 {
+            let why = "no invariant region within the limits was found, and there are too many steps to take singly";
+            return Err(Error::rejected("invariant", why).at(format_args!("step {}", state.step)));
+        }
+    }
+    Ok(())
+}
+
+fn attempt<W: Estimate>(
+    statement: &Statement,
+    claim: &Scheme,
+    (kind, effort): (Kind, Effort),
+    settings: &Settings,
+) -> Result<Outcome> {
+    let model = Model::<W>::new(statement, claim, effort.precision)?;
+    let mut march = March::new(&model, Ceilings::new(ERRORS, statement, &claim.at_most)?, settings);
+    let shape = Shape::new(kind.symbols, effort.degree, effort.precision)?;
+    let share =
+        |steps: u64| libm::scalbn(steps as f64 / claim.steps.max(1) as f64, -(effort.halvings as i32));
+    let mut furthest = 0;
+    let result = for_each_leaf(&effort.cuts(kind.symbols), Form::symbols(shape)?, |symbols| {
+        let before = march.steps;
+        let result = follow(&mut march, shape, symbols, kind, |steps| settings.report(share(steps)));
+        furthest = march.steps - before;
+        result
+    });
+    let March { entries, ceilings, noise, size, work, .. } = march;
+    let (done, bounds) =
+        (furthest as f64 / claim.steps.max(1) as f64, ceilings.values.iter().map(log_rational).collect());
+    Ok(Outcome { effort, proof: result.map(|()| entries), done, bounds, noise, size, work })
+}
+
+/// The kind of the problem, and the effort to start with.
+fn survey(statement: &Statement, claim: &Scheme) -> Result<(Kind, Effort)> {
+    let model = Model::<i64>::new(statement, claim, WORD_PRECISION)?;
+    let curved = model.course.tape.ops.iter().any(|op| matches!(op, Op::Product(..) | Op::Apply(..)));
+    let symbols = model.symbols[1];
+    // Degree 2 holds the square of a Euclidean norm.
+    let wanted = if curved { 3 } else { 1 + usize::from(claim.euclidean) };
+    let degree = (2..=wanted)
+        .rfind(|&degree| symbols > 0 && Shape::products(symbols, degree) <= PRODUCTS)
+        .unwrap_or(1);
+    // A constant's rounding error must show in its form.
+    let bits = model.program.float.map_or(0, |float| -log_rational(&float.unit()) as u32);
+    let precision = (bits + 8).max(WORD_PRECISION);
+    Ok((Kind { symbols, curved }, Effort { precision, degree, halvings: 0 }))
+}
+
+fn explain(error: Error, outcome: &Outcome, steps: u64) -> Failure {
+    let advice = match error.premise() {
+        None => return error.into(),
+        Some(TIME) => "Raise --time-limit, or ask for fewer steps",
+        Some("at_most") if outcome.is_sharp() => {
+            "Raise at_most, or try a smaller h, a better method or a wider format"
+        }
+        Some("overflow") => "If the method is unstable, try a smaller h; if not, a wider format",
+        Some("inputs") => "Give a representable value, or drop exact_inputs",
+        Some("invariant") => "Ask for fewer steps, or raise at_most",
+        Some("Picard" | "size") => {
+            "The solution may blow up here. If not, try a smaller h or a smaller initial set"
+        }
+        _ => "Try fewer steps, a smaller h or a smaller initial set",
+    };
+    let Effort { precision, degree, halvings } = outcome.effort;
+    let effort = format!(
+        "degree {degree}, {precision} bits, {} of the set at a time",
+        ["all", "part"][halvings.min(1)]
+    );
+    let reached = libm::round(outcome.done * steps as f64);
+    Failure::NotProved(format!("stopped after {reached} of {steps} steps ({effort}): {error}. {advice}."))
+}
 
 /// Searches for a proof.
-pub fn prove(_: &Statement, _: &Scheme, _: &Settings) -> Result<Bundle, Failure> {
-    Err(Failure::Invalid("this kind of claim is not supported yet".into()))
+pub fn prove(
+    statement: &Statement,
+    claim: &Scheme,
+    settings: &Settings,
+) -> std::result::Result<Bundle, Failure> {
+    let (kind, first) = survey(statement, claim)?;
+    let attempt = |effort: Effort| {
+        let attempt =
+            if effort.precision <= WORD_PRECISION { attempt::<i64> } else { attempt::<rug::Integer> };
+        attempt(statement, claim, (kind, effort), settings)
+    };
+    let mut best = attempt(first)?;
+    let (mut next, mut work, mut stalls) = (best.next(kind, claim.steps), best.work, 0);
+    while let Some(effort) = next {
+        let dearer = if effort.precision > best.effort.precision { 8.0 } else { 1.0 };
+        let goes_on = match best.proof {
+            // More degrees or pieces may take a few rounds to tell. More bits tell at once.
+            Err(_) => work < BUDGETS[0] && stalls < if kind.symbols == 0 { 1 } else { 3 },
+            Ok(_) => work * dearer < BUDGETS[1] && stalls == 0 && claim.at_most.is_empty(),
+        };
+        if !goes_on {
+            break;
+        }
+        let outcome = attempt(effort)?;
+        if let Err(error) = &outcome.proof
+            && error.premise() == Some(TIME)
+        {
+            // An earlier proof is not returned, as the bundle would then depend on the clock.
+            return Err(explain(error.clone(), &outcome, claim.steps));
+        }
+        (next, work) = (outcome.next(kind, claim.steps), work + outcome.work);
+        (best, stalls) = if outcome.improves_on(&best) { (outcome, 0) } else { (best, stalls + 1) };
+    }
+    let entries = std::mem::replace(&mut best.proof, Ok(Vec::new()))
+        .map_err(|error| explain(error, &best, claim.steps))?;
+    let Effort { precision, degree, .. } = best.effort;
+    let plan =
+        Plan::Scheme(Witness { precision, degree: degree as u8, cuts: best.effort.cuts(kind.symbols) });
+    Ok(Bundle {
+        statement: statement.clone(),
+        plan,
+        records: entries.into_iter().map(Record::Scheme).collect(),
+    })
 }
