@@ -1,0 +1,40 @@
+//! Tests of the claims about floating-point programs.
+
+mod emit;
+mod hardware;
+mod observed;
+mod premises;
+mod problems;
+mod rounding;
+
+use odecert::{Failure, Problem, Settings};
+use odecert_check::bundle::Bundle;
+use odecert_check::{Options, Theorem};
+use rug::Rational;
+
+fn search(text: &str) -> Result<Bundle, Failure> {
+    let problem = Problem::parse(text, "test.toml").unwrap_or_else(|error| panic!("{error}"));
+    odecert::prove(&problem, &Settings::default())
+}
+
+fn prove(text: &str) -> Bundle {
+    search(text).unwrap_or_else(|failure| panic!("{failure}\n{text}"))
+}
+
+fn check(bundle: &Bundle) -> odecert_check::Result<Theorem> {
+    odecert_check::check(&bundle.to_bytes()?[..], &Options::default())
+}
+
+fn theorem(text: &str) -> Theorem {
+    check(&prove(text)).unwrap_or_else(|error| panic!("{error}\n{text}"))
+}
+
+/// The text of a problem in `certs/scheme`.
+fn example(name: &str) -> String {
+    std::fs::read_to_string(format!("{}/../certs/scheme/{name}.toml", env!("CARGO_MANIFEST_DIR"))).unwrap()
+}
+
+/// The upper end of a bound.
+fn upper(theorem: &Theorem, name: &str) -> Rational {
+    theorem.bounds.iter().find(|bound| bound.name == name).expect(name).range.high.clone()
+}
