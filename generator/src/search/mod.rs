@@ -20,14 +20,18 @@ use odecert_check::statement::Claim;
 use crate::Problem;
 
 /// The multiply-adds that a search may spend on second attempts, unless it has a time limit.
-const PATIENCE: usize = 20_000_000_000;
+const PATIENCE: usize = 6_000_000_000;
 
-/// How to run a search. No setting changes the bytes of a bundle.
+/// How to run a search. No setting but `shard` changes the bytes of a bundle.
 #[derive(Default)]
 #[non_exhaustive]
 pub struct Settings {
     /// The number of threads, or 0 for one on each core.
     pub jobs: usize,
+    /// For a trapping claim, the number of one shard, from 0, and the number of shards.
+    ///
+    /// The bundle then holds only that shard's records. Those of all shards, in order, are the whole proof.
+    pub shard: Option<(usize, usize)>,
     /// When to give up.
     pub deadline: Option<Instant>,
     /// Told the share of the current attempt that is done, from 0 to 1.

@@ -182,7 +182,11 @@ impl<'a> Orbit<'a> {
         });
         match nearness.min_by(|a, b| a.0.total_cmp(&b.0)) {
             Some((distance, function)) if distance < 1e-5 => Mishap::Singular(Some(function)),
-            _ if self.state.iter().any(|value| !(value.abs() < 10.0 * (1.0 + self.initial_size))) => {
+            _ if self
+                .state
+                .iter()
+                .any(|value| value.is_nan() || value.abs() >= 10.0 * (1.0 + self.initial_size)) =>
+            {
                 Mishap::BlowsUp
             }
             _ => Mishap::Singular(None),

@@ -1,15 +1,18 @@
 //! The end of a flow or a return: cuts that meet `finally` and give tight bounds.
 
-use odecert_check::Result;
 use odecert_check::claims::flow::Journey;
-use odecert_check::form::{Errors, Form};
+use odecert_check::form::Form;
 use odecert_check::number::Interval;
 use odecert_check::step::Goal;
+use odecert_check::{Error, Result};
 use rug::Rational;
 
 use crate::search::approximate::Estimate;
 use crate::search::trace::Aim;
-use crate::search::trace::cuts::{Verdict, find_cuts, most_curved};
+use crate::search::trace::cuts::{Verdict, attained, find_cuts, most_curved};
+
+/// The premise under which a trace reports that it has disproved the claim.
+pub const FALSE: &str = "false";
 
 /// What is known of one bounded quantity over some orbits.
 #[derive(Clone, Debug)]
@@ -30,29 +33,8 @@ impl Extent {
     }
 
     fn of<W: Estimate>(form: &Form<W>) -> Self {
-        let error = form.value(Errors::of(std::slice::from_ref(form)).size(0));
-        let (terms, basis) = (form.coefficients(0), form.shape().basis);
-        // The value at the corner that the linear terms point to, or away from.
-        let corner = |upward: bool| {
-            let mut value = W::default();
-            for (term, powers) in terms.iter().zip(&basis.monomials) {
-                let negative = |(symbol, power): &(usize, &u8)| {
-                    *power % 2 == 1 && (terms[1 + symbol] < W::default()) == upward
-                };
-                if powers.iter().enumerate().filter(negative).count() % 2 == 0 {
-                    value.plus(term)
-                } else {
-                    value.minus(term)
-                }
-            }
-            form.value(&value)
-        };
-        let centre = Interval::point(form.value(&terms.first().cloned().unwrap_or_default()));
-        Self {
-            outer: form.range(),
-            seen: Interval::between(corner(false), corner(true)).hull(&centre),
-            error,
-        }
+        let (seen, error) = attained(form);
+        Self { outer: form.range(), seen, error }
     }
 }
 
@@ -85,7 +67,12 @@ impl<W: Estimate> Aim<W> for Destination<W> {
                 Err(error) => return Verdict::Bad(error, most_curved(leaf)),
             };
             for (gap, form) in results.gaps.iter().zip(&forms[results.names.len()..]) {
-                if let Err(error) = gap.require("finally", &form.range()) {
+                let range = form.range();
+                if !gap.holds(&Interval::point(&range.high)) {
+                    let detail = format!("{} is false there, as its margin ranges over {range}", gap.text);
+                    return Verdict::Bad(Error::rejected(FALSE, detail), None);
+                }
+                if let Err(error) = gap.require("finally", &range) {
                     return Verdict::Bad(error, most_curved(std::slice::from_ref(form)));
                 }
             }
@@ -105,7 +92,7 @@ impl<W: Estimate> Aim<W> for Destination<W> {
             }
             verdict
         };
-        let budget = (20_000 / set[0].shape().terms()).clamp(8, 200);
+        let budget = (20_000 / set[0].shape().terms() / set.len()).clamp(8, 200);
         let cuts = find_cuts(set.clone(), budget, judge)?;
         let mut extents: Vec<Extent> = Vec::new();
         odecert_check::form::for_each_leaf(&cuts, set, |leaf| {

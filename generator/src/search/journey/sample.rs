@@ -10,11 +10,11 @@ use crate::search::approximate::{Estimate, centre, dyadic, short};
 use crate::search::matrix::{Random, largest};
 use crate::search::orbit::{Field, Orbit};
 
-/// The strides that one sampled orbit may take, and that all of them may take together.
-const STRIDES: usize = 200_000;
+/// The strides that one sampled orbit may take, and after which no further one is sampled.
+const STRIDES: usize = 100_000;
 
 /// A condition counts as violated only by more than this share of the state's size.
-const NOISE: f64 = 1e-12;
+const NOISE: f64 = 1e-11;
 
 /// Samples the initial set of a journey.
 pub struct Sampler<'a, W> {
@@ -23,7 +23,7 @@ pub struct Sampler<'a, W> {
     field: Field,
     results: Field,
     /// The time at the start.
-    pub from: f64,
+    from: f64,
 }
 
 impl<'a, W: Estimate> Sampler<'a, W> {
@@ -70,7 +70,12 @@ impl<'a, W: Estimate> Sampler<'a, W> {
             symbols.iter().map(|&value| Form::constant(shape, &Ball::of(&dyadic(value, 53), precision)?));
         let (start, _) = self.journey.start(0, shape, &forms.collect::<Result<Vec<_>, _>>().ok()?).ok()?;
         let start: Vec<_> = start.iter().map(|form| centre(form, 0)).collect();
-        let fault = self.follow(start.clone(), strides).err()?;
+        let (fault, figure) = self.follow(start.clone(), strides).err()?;
+        // A chaotic orbit soon says nothing about its start. So a fault must survive a nudge.
+        let nudged = start.iter().map(|value| value * (1.0 + 1e-14)).collect();
+        self.follow(nudged, strides)
+            .err()
+            .filter(|(_, again)| (again - figure).abs() <= 0.01 * figure.abs())?;
         let uncertain = self
             .statement
             .constants
@@ -82,13 +87,17 @@ impl<'a, W: Estimate> Sampler<'a, W> {
         Some(format!("the sampled orbit from {} {fault}", values.join(", ")))
     }
 
-    fn follow(&self, start: Vec<f64>, strides: &mut usize) -> Result<(), String> {
-        let dimension = start.len();
+    /// A fault comes with its size or its time.
+    fn follow(&self, start: Vec<f64>, strides: &mut usize) -> Result<(), (String, f64)> {
+        let (dimension, last_stride) = (start.len(), *strides + STRIDES);
         let violation = |text: &str, by: f64, t: f64| {
-            format!(
-                "violates {text} by {} at t = {}. The claim looks false",
-                short(-by),
-                short(self.from + t)
+            (
+                format!(
+                    "violates {text} by {} at t = {}. The claim looks false",
+                    short(-by),
+                    short(self.from + t)
+                ),
+                by,
             )
         };
         let (end, time) = match &self.journey.course.timing {
@@ -96,14 +105,16 @@ impl<'a, W: Estimate> Sampler<'a, W> {
                 let mut orbit = Orbit::new(&self.field, start, 1.0);
                 *strides += 100 * crossing.number as usize;
                 let crossed = (0..crossing.number).try_for_each(|_| orbit.cross(STRIDES));
-                crossed.map_err(|mishap| mishap.describe(orbit.time))?;
+                crossed.map_err(|mishap| (mishap.describe(orbit.time), orbit.time))?;
                 (orbit.state, orbit.time)
             }
             Timing::Span { length, always } => {
                 let span = length.middle().to_f64();
                 let mut orbit = Orbit::new(&self.field, start, span);
                 loop {
-                    let length = orbit.expand().map_err(|mishap| mishap.describe(self.from + orbit.time))?;
+                    let length = orbit
+                        .expand()
+                        .map_err(|mishap| (mishap.describe(self.from + orbit.time), orbit.time))?;
                     let rest = span - orbit.time;
                     let ahead = if rest.abs() <= length.abs() { rest } else { length };
                     for (output, gap) in (dimension..).zip(always) {
@@ -116,7 +127,7 @@ impl<'a, W: Estimate> Sampler<'a, W> {
                     *strides += 1;
                     match () {
                         _ if ahead == rest => break (orbit.state, span),
-                        _ if *strides > STRIDES => return Ok(()),
+                        _ if *strides > last_stride => return Ok(()),
                         _ => {}
                     }
                 }

@@ -1,7 +1,9 @@
 //! Searching for a tree of halvings on whose leaves a test passes.
 
-use odecert_check::form::{Form, halves};
+use odecert_check::form::{Errors, Form, halves};
+use odecert_check::number::Interval;
 use odecert_check::{Error, Result, limits};
+use rug::Rational;
 
 use crate::search::approximate::Estimate;
 use crate::search::matrix::position_of_greatest;
@@ -43,6 +45,30 @@ pub fn most_curved<W: Estimate>(forms: &[Form<W>]) -> Option<usize> {
     position_of_greatest(total)
 }
 
+/// Values that the polynomial of `form` takes, far apart, and how far the form's errors reach beyond them.
+pub fn attained<W: Estimate>(form: &Form<W>) -> (Interval, Rational) {
+    let (terms, basis) = (form.coefficients(0), form.shape().basis);
+    // The value at the corner that the linear terms point to, or away from.
+    let corner = |upward: bool| {
+        let flips =
+            |(symbol, power): &(usize, &u8)| *power % 2 == 1 && (terms[1 + symbol] < W::default()) == upward;
+        let mut value = W::default();
+        for (term, powers) in terms.iter().zip(&basis.monomials) {
+            if powers.iter().enumerate().filter(flips).count() % 2 == 0 {
+                value.plus(term)
+            } else {
+                value.minus(term)
+            }
+        }
+        form.value(&value)
+    };
+    let centre = Interval::point(form.value(&terms.first().cloned().unwrap_or_default()));
+    (
+        Interval::between(corner(false), corner(true)).hull(&centre),
+        form.value(Errors::of(std::slice::from_ref(form)).size(0)),
+    )
+}
+
 /// The forms at the centre of their symbols, with all their errors.
 fn at_centre<W: Estimate>(forms: &[Form<W>]) -> Result<Vec<Form<W>>> {
     let each = forms.iter().map(|form| {
@@ -64,6 +90,7 @@ pub fn find_cuts<W: Estimate>(
         let symbol = match judge(&forms) {
             Verdict::Good => None,
             Verdict::Loose(symbol) => symbol.filter(|_| room),
+            Verdict::Bad(error, None) => return Err(error),
             Verdict::Bad(error, symbol) => {
                 // What fails at a single value of the symbols fails on any leaf around it.
                 if let Verdict::Bad(error, _) = judge(&at_centre(&forms)?) {

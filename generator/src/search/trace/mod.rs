@@ -44,16 +44,8 @@ impl Tuning {
     /// The tuning for sets so small that rounding is their main error.
     pub fn for_points(precision: u32) -> Self {
         let order = (precision as usize * 2 / 5).min(odecert_check::limits::ORDER.most);
-        let order = knob("ORDER", order as f64) as usize;
-        Self {
-            precision,
-            degree: 1,
-            order,
-            accuracy: f64::from(precision) - knob("ACC", 5.0),
-            remainder_share: 1.0,
-            keep: knob("KEEP", 0.0) as usize,
-            strides: knob("STRIDES", 8.0) as usize,
-        }
+        let accuracy = f64::from(precision) - 3.0;
+        Self { precision, degree: 1, order, accuracy, remainder_share: 1.0, keep: 4, strides: 8 }
     }
 }
 
@@ -184,9 +176,6 @@ impl<A> Tracer<'_, A> {
                     if start.chances < self.aim.second_chances()
                         && error.premise().is_some_and(|premise| premise != EFFORT) =>
                 {
-                    if knob("TRACE", 0.0) > 2.0 {
-                        eprintln!("retry {root} from t={} at {}: {error}", start.time, trace.time);
-                    }
                     trace.records.truncate(recorded);
                     pending.extend(self.split(
                         Piece { chances: start.chances + 1, ..start },
@@ -293,8 +282,11 @@ impl<A> Tracer<'_, A> {
         let mut strides = Vec::new();
         while strides.len() < tuning.strides {
             let shortest = (piece.time.abs() * 1e-13).max(1e-200);
-            let (mut stride, clock) =
-                piece.pace.next_stride((course, integrator), (&piece.set, &piece.clock), tuning, shortest)?;
+            let found =
+                piece.pace.next_stride((course, integrator), (&piece.set, &piece.clock), tuning, shortest);
+            trace.work =
+                trace.work.saturating_add(work.saturating_mul(std::mem::take(&mut piece.pace.tries)));
+            let (mut stride, clock) = found?;
             let mut arrived = clock == Clock::Ended;
             if let Timing::Section(crossing) = &course.timing {
                 let sizes = (self.aim.variables(), course.dimension, tuning.order);
@@ -313,7 +305,7 @@ impl<A> Tracer<'_, A> {
                 .map_or(1.0, |duration| duration.mantissas[0].0.scaled(duration.exponent));
             piece.time += share * h.mid.scaled(h.exponent);
             (piece.set, piece.clock) = (integrator.image(&piece.set, stride.duration.as_ref())?, clock);
-            (trace.time, trace.work) = (piece.time, trace.work.saturating_add(work));
+            trace.time = piece.time;
             strides.push(stride);
             let rounding = |i: usize| f64::from(integrator.series(i).exponent() + 12);
             let rounding = (0..course.dimension).map(rounding).fold(f64::MIN, f64::max);

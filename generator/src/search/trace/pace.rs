@@ -2,16 +2,16 @@
 
 use odecert_check::bundle::{Clock, Number, Slack, Stride};
 use odecert_check::form::Form;
-use odecert_check::number::Fits;
+use odecert_check::number::{Fits, Interval};
 use odecert_check::step::{Course, Gap, Integrator, Timing};
 use odecert_check::{Error, Result};
 
 use super::Tuning;
-use super::cuts::{Verdict, find_cuts, most_curved};
+use super::cuts::{Verdict, attained, find_cuts, most_curved};
 use crate::search::approximate::{Estimate, dyadic, log_ball, log_size};
 
 /// A remainder may pass its tolerance by this many bits before the stride is taken again.
-static GRACE: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| super::knob("GRACE", 3.0));
+const GRACE: f64 = 3.0;
 
 /// The state of the step-size control.
 #[derive(Clone, Debug)]
@@ -21,6 +21,8 @@ pub struct Pace {
     /// The best length for the stride before, to extrapolate from.
     best_before: f64,
     slack: Slack,
+    /// The strides that have been tried, and not yet counted as work.
+    pub tries: usize,
 }
 
 /// The logarithm of the error that the Taylor polynomial of component `i` picks up, remainder aside.
@@ -33,7 +35,7 @@ pub fn fresh_error<W: Estimate>(integrator: &Integrator<W>, i: usize) -> f64 {
 impl Pace {
     /// The control for a system of `dimension` components, starting from the length `h`.
     pub fn new(dimension: usize, h: f64) -> Self {
-        Self { h, best_before: 0.0, slack: vec![None; dimension] }
+        Self { h, best_before: 0.0, slack: vec![None; dimension], tries: 0 }
     }
 
     /// Finds a stride from `set` that passes every premise, and leaves it enclosed in `integrator`.
@@ -52,6 +54,7 @@ impl Pace {
         };
         let (mut setbacks, mut slack_raises) = (0, 0);
         loop {
+            self.tries += 1;
             let last = rest.abs() <= 1.02 * self.h;
             self.h = if last { rest.abs() } else { self.h };
             let h = (!last).then(|| Number(dyadic(self.h.copysign(rest), 7)));
@@ -66,7 +69,7 @@ impl Pace {
                     let excess = excess(integrator, set.len(), tuning)?;
                     let factor = libm::exp2(-excess / tuning.order as f64);
                     match enclosed {
-                        _ if excess > *GRACE => (
+                        _ if excess > GRACE => (
                             Error::rejected("Picard", "the remainder does not shrink"),
                             factor.clamp(1e-3, 0.9),
                         ),
@@ -155,14 +158,16 @@ fn fails_at_start<W: Estimate>(course: &Course<W>, integrator: &Integrator<W>) -
 
 /// Cuts on which each form meets its condition.
 fn cuts_for<W: Estimate>(forms: Vec<Form<W>>, gaps: &[&Gap]) -> Result<Vec<u8>> {
-    find_cuts(forms, 100, |forms| {
-        let each = forms.iter().zip(gaps).find_map(|(form, gap)| {
-            Some(Verdict::Bad(
-                gap.require("always", &form.range()).err()?,
-                most_curved(std::slice::from_ref(form)),
-            ))
+    let budget = forms.first().map_or(0, |form| (8_000 / form.shape().terms()).clamp(8, 100));
+    find_cuts(forms, budget, |forms| {
+        // The later partial sums are the likelier to fail.
+        let failure = forms.iter().zip(gaps).rev().find_map(|(form, gap)| {
+            let error = gap.require("always", &form.range()).err()?;
+            let (values, spread) = attained(form);
+            let hopeless = !gap.holds(&Interval::point(values.low - spread));
+            Some(Verdict::Bad(error, most_curved(std::slice::from_ref(form)).filter(|_| !hopeless)))
         });
-        each.unwrap_or(Verdict::Good)
+        failure.unwrap_or(Verdict::Good)
     })
 }
 

@@ -11,7 +11,7 @@ use crate::search::approximate::{Estimate, centre, coefficients, whole};
 use crate::search::matrix::{Matrix, add_scaled};
 
 /// The most that flattening may shift a point, as a share of the stride.
-static GREATEST_SHIFT: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| super::knob("SHIFT", 0.2));
+const GREATEST_SHIFT: f64 = 0.2;
 
 /// How a stride is to end.
 pub struct Steering {
@@ -159,10 +159,9 @@ fn flattening<W: Estimate>(integrator: &Integrator<W>, variables: usize, order: 
         (0..order).for_each(|k| add_scaled(&mut along.rows[k], velocity, &coefficients(series, k)));
     }
     let rough = along.shifts(1.0, 1);
-    let shifts = if reach(&rough) < *GREATEST_SHIFT { along.shifts(1.0 - reach(&rough), 2) } else { rough };
+    let shifts = if reach(&rough) < GREATEST_SHIFT { along.shifts(1.0 - reach(&rough), 2) } else { rough };
     let reach = reach(&shifts);
-    (reach > 1e-3 && reach.is_finite())
-        .then(|| duration(1.0, (*GREATEST_SHIFT / reach).min(1.0), &shifts, 20))
+    (reach > 1e-3 && reach.is_finite()).then(|| duration(1.0, (GREATEST_SHIFT / reach).min(1.0), &shifts, 20))
 }
 
 /// A slack with which `set`, which is close to the section, can land.

@@ -4,35 +4,36 @@ use odecert_check::Result;
 use odecert_check::bundle::Clock;
 use odecert_check::claims::trapping::Returns;
 use odecert_check::form::{Errors, Form};
+use odecert_check::number::Int;
 use odecert_check::step::{Goal, Integrator};
 
 use crate::search::approximate::{Estimate, centre, coefficients};
 use crate::search::matrix::{add_scaled, dot, largest, position_of_greatest};
 use crate::search::trace::cuts::{Verdict, find_cuts, shares};
-use crate::search::trace::{Advice, Aim, fresh_error, knob};
+use crate::search::trace::{Advice, Aim};
+
+/// A piece is split once it spreads across the flow by this share of the region's size,
+const WIDEST: f64 = 0.01;
+/// or by this share of its distance from the equilibrium, where the flow turns sharply.
+const WIDEST_NEAR_SADDLE: f64 = 0.03;
+/// A piece is re-boxed at a split if this small a share of it is curved, which merges its parallel symbols,
+const FLAT: f64 = 0.05;
+/// or if this large a share of it is error, which only a symbol lets a split reduce.
+const MOSTLY_ERROR: f64 = 0.2;
 
 /// The returns, as the aim of a trace. The first three components are the position, and the rest `w`.
 pub struct Region<'a> {
+    /// The checker's goal.
     pub returns: Returns<'a, i64>,
+    /// The size of the region.
+    pub extent: f64,
     /// The equilibrium, and a distance that its box lies within.
     pub saddle: Option<(Vec<f64>, f64)>,
-    pub strain: f64,
-    pub strain_w: f64,
-    pub rebox: f64,
-    pub debug: usize,
 }
 
 /// The greatest size, from a weight up, of some components.
 fn size(forms: &[Form<i64>], weight: usize) -> f64 {
     largest(forms.iter().map(|form| form.size_from(0, weight).scaled(form.exponent())))
-}
-
-impl Region<'_> {
-    fn near_saddle(&self, set: &[Form<i64>]) -> bool {
-        self.saddle.iter().any(|(point, reach)| {
-            point.iter().zip(set).all(|(value, form)| (centre(form, 0) - value).abs() < *reach)
-        })
-    }
 }
 
 impl Aim<i64> for Region<'_> {
@@ -50,52 +51,27 @@ impl Aim<i64> for Region<'_> {
         let judge = |leaf: &[Form<i64>]| match self.returns.finish(root, leaf) {
             Ok(_) => Verdict::Good,
             Err(error) => {
-                let weight = if error.premise() == Some("region") { 0.0 } else { 1.0 };
-                Verdict::Bad(error, widest(leaf, weight * size(&leaf[..3], 1).min(0.1) * 10.0))
+                let weight = if error.premise() == Some("region") { 0.0 } else { 10.0 };
+                Verdict::Bad(error, widest(leaf, weight * size(&leaf[..3], 1).min(WIDEST * self.extent)))
             }
         };
         Ok((find_cuts(set, 3_000, judge)?, ()))
     }
 
     fn advise(&self, root: usize, set: &[Form<i64>], clock: &Clock, integrator: &Integrator<i64>) -> Advice {
-        let (spread, normal) = (size(&set[..3], 1), size(&set[3..], 0));
-        if self.near_saddle(set) && self.returns.enter_saddle(root, set, clock).is_ok() {
-            return Advice::Saddle;
+        let mut widest = WIDEST * self.extent;
+        if let Some((point, reach)) = &self.saddle {
+            let distance = largest(point.iter().zip(set).map(|(value, form)| centre(form, 0) - value));
+            if distance < *reach && self.returns.enter_saddle(root, set, clock).is_ok() {
+                return Advice::Saddle;
+            }
+            widest = widest.min(WIDEST_NEAR_SADDLE * distance);
         }
-        let fresh = |from: usize| largest((from..from + 3).map(|i| libm::exp2(fresh_error(integrator, i))));
-        if self.debug == root {
-            let e = Errors::of(set);
-            let err = |i: usize| e.size(i).scaled(set[i].exponent());
-            eprintln!(
-                "x={:.2e} y={:.2e} z={:.2e} spread={:.1e},{:.1e},{:.1e} err={:.1e},{:.1e},{:.1e} fresh/sp={:.1e} w={:.1e} wsp={:.1e} werr={:.1e} wfresh={:.1e}",
-                centre(&set[0], 0),
-                centre(&set[1], 0),
-                centre(&set[2], 0),
-                size(&set[0..1], 1),
-                size(&set[1..2], 1),
-                size(&set[2..3], 1),
-                err(0),
-                err(1),
-                err(2),
-                fresh(0) / spread,
-                normal,
-                size(&set[3..], 1) / normal,
-                err(3).max(err(4)).max(err(5)) / normal,
-                fresh(3) / normal
-            );
-        } // DEBUG
-        let distance = self.saddle.as_ref().map_or(f64::MAX, |(point, _)| {
-            largest(point.iter().zip(set).map(|(value, form)| centre(form, 0) - value))
-        });
-        if across_flow(set, integrator) > self.strain.min(self.strain_w * distance) {
-            Advice::Split
-        } else {
-            Advice::Go
-        }
+        if across_flow(set, integrator) > widest { Advice::Split } else { Advice::Go }
     }
 
     fn second_chances(&self) -> usize {
-        knob("CHANCES", 10.0) as usize
+        10
     }
 
     fn new_symbols(&self, set: &[Form<i64>]) -> Option<usize> {
@@ -103,13 +79,12 @@ impl Aim<i64> for Region<'_> {
         let error = largest((0..3).map(|i| errors.size(i).scaled(set[i].exponent())));
         let (spread, curved) = (size(&set[..3], 1), size(&set[..3], 2) - error);
         // A set that has just been named is halved as it is.
-        (error > 1e-5 * spread
-            && (curved + error < knob("FLAT", 0.05) * spread || error > self.rebox * spread))
+        (error > 1e-5 * spread && (curved + error < FLAT * spread || error > MOSTLY_ERROR * spread))
             .then_some(3)
     }
 
     fn symbol_to_halve(&self, set: &[Form<i64>]) -> Option<usize> {
-        widest(set, knob("WSPLIT", 0.3) * size(&set[..3], 1))
+        widest(set, 0.3 * size(&set[..3], 1))
     }
 }
 
@@ -130,8 +105,7 @@ fn across_flow(set: &[Form<i64>], integrator: &Integrator<i64>) -> f64 {
 fn widest(set: &[Form<i64>], normal_weight: f64) -> Option<usize> {
     let (mut total, normal) = (vec![0.0; set[0].shape().basis.symbols], size(&set[3..], 0));
     for (i, form) in set.iter().enumerate() {
-        let unit =
-            libm::scalbn(1.0, odecert_check::number::Int::bits(&form.size_from(0, 1)) + form.exponent());
+        let unit = libm::scalbn(1.0, form.size_from(0, 1).bits() + form.exponent());
         add_scaled(
             &mut total,
             unit * if i < 3 { 1.0 } else { normal_weight / normal },

@@ -85,7 +85,11 @@ impl ReturnMap {
     }
 
     /// The next crossing of the orbit through `position`, whose first normal is `normal`.
-    pub fn from_space(&self, position: &[f64], normal: &[f64]) -> std::result::Result<Sample, (Mishap, f64)> {
+    pub fn next_crossing(
+        &self,
+        position: &[f64],
+        normal: &[f64],
+    ) -> std::result::Result<Sample, (Mishap, f64)> {
         self.follow([position, normal, &[0.0; 3]].concat())
     }
 

@@ -15,35 +15,43 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use odecert_check::Error;
 use odecert_check::bundle::{Bundle, Plan, Record};
 use odecert_check::claims::trapping::{Returns, Witness};
+use odecert_check::number::WORD_PRECISION;
 use odecert_check::number::decimal::exact;
 use odecert_check::statement::{Claim, Statement, Trapping};
 use odecert_check::step::Goal;
+use odecert_check::system::Scope;
 use rayon::prelude::*;
 
 use super::approximate::short;
-use super::trace::{Tracer, Tuning, knob};
+use super::trace::{Tracer, Tuning};
 use super::{Failure, Settings};
 use crate::Problem;
 
+/// Cells need a few digits only, and degree 3 saves too few pieces to pay for itself.
+const TUNING: Tuning = Tuning {
+    precision: WORD_PRECISION,
+    degree: 2,
+    order: 8,
+    accuracy: 22.0,
+    remainder_share: 0.0,
+    keep: 6,
+    strides: 12,
+};
+
 /// Searches for a proof of a trapping claim.
 pub fn prove(problem: &Problem, claim: &Trapping, settings: &Settings) -> Result<Bundle, Failure> {
-    let t0 = std::time::Instant::now();
-    let (claim, witness) = plan::plan(problem, claim, settings)?;
-    if knob("TRACE", 0.0) > 0.0 {
-        eprintln!("plan {:?} cells {} {:?}", t0.elapsed(), claim.cells.len(), witness.saddle);
-    }
+    let (claim, witness, extent) = plan::plan(problem, claim, settings)?;
     let statement = Statement { claim: Claim::Trapping(claim.clone()), ..problem.statement.clone() };
-    let records = follow_roots(&statement, &claim, &witness, settings)?;
+    let records = follow_roots((&statement, &claim, &witness), extent, settings)?;
     Ok(Bundle { statement, plan: Plan::Trapping(witness), records })
 }
 
 fn follow_roots(
-    statement: &Statement,
-    claim: &Trapping,
-    witness: &Witness,
+    (statement, claim, witness): (&Statement, &Trapping, &Witness),
+    extent: f64,
     settings: &Settings,
 ) -> Result<Vec<Record>, Failure> {
-    let mut constants = odecert_check::system::Scope::of_constants(statement)?;
+    let mut constants = Scope::of_constants(statement)?;
     let point = claim
         .equilibrium
         .iter()
@@ -54,26 +62,11 @@ fn follow_roots(
         .saddle
         .as_ref()
         .map(|saddle| (point, saddle.ranges.iter().flatten().map(|end| end.0.to_f64().abs()).sum()));
-    let aim = aim::Region {
-        returns: Returns::new(statement, claim, witness)?,
-        saddle,
-        strain: knob("CAP", 0.1),
-        strain_w: knob("NEAR", 0.03),
-        debug: knob("ROOT", 1e6) as usize,
-        rebox: knob("REBOX", 0.2),
-    };
-    let tuning = Tuning {
-        precision: witness.precision,
-        degree: knob("DEGREE", 2.0) as usize,
-        order: knob("ORDER", 8.0) as usize,
-        accuracy: knob("ACC", 22.0),
-        remainder_share: knob("SHARE", 0.0),
-        keep: knob("KEEP", 6.0) as usize,
-        strides: knob("STRIDES", 12.0) as usize,
-    };
-    let tracer = Tracer { aim: &aim, tuning, settings, budget: settings.patience().saturating_mul(2) };
-    let (all, roots) =
-        (aim.returns.roots(), knob("FROM", 0.0) as usize..knob("TO", aim.returns.roots() as f64) as usize);
+    let aim = aim::Region { returns: Returns::new(statement, claim, witness)?, extent, saddle };
+    let tracer =
+        Tracer { aim: &aim, tuning: TUNING, settings, budget: settings.patience().saturating_mul(2) };
+    let (all, (shard, shards)) = (aim.returns.roots(), settings.shard.unwrap_or((0, 1)));
+    let roots = all * shard / shards..all * (shard + 1) / shards;
     let (first_failure, done) = (AtomicUsize::new(all), AtomicUsize::new(0));
     let follow = |root: usize| {
         // Only the first failure is reported, so later roots need not be tried.
@@ -81,20 +74,9 @@ fn follow_roots(
             return Ok(Vec::new());
         }
         let trace = tracer.follow(root, &[]);
-        if knob("TRACE", 0.0) > 1.0 {
-            eprintln!(
-                "root {root} work {:.1e} pieces {} records {} {:?}",
-                trace.work as f64,
-                trace.summaries.len(),
-                trace.records.len(),
-                trace.error
-            );
-        }
         settings.report((done.fetch_add(1, Relaxed) + 1) as f64 / roots.len() as f64);
         let Some(error) = trace.error else { return Ok(trace.records) };
-        if knob("ALL", 0.0) == 0.0 {
-            first_failure.fetch_min(root, Relaxed);
-        }
+        first_failure.fetch_min(root, Relaxed);
         Err(describe(claim, root, trace.time, error))
     };
     let outcomes: Vec<_> = roots.clone().into_par_iter().with_max_len(1).map(follow).collect();

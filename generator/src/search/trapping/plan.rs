@@ -20,12 +20,12 @@ use crate::search::{Failure, Settings};
 /// The shares of the least sampled stretch that a found expansion and preexpansion claim.
 const FACTOR_SHARES: [f64; 2] = [0.9, 0.85];
 
-/// The claim with its cells, and the evidence that concerns all of them.
+/// The claim with its cells, the evidence that concerns all of them, and the size of their region.
 pub fn plan(
     problem: &Problem,
     claim: &Trapping,
     settings: &Settings,
-) -> Result<(Trapping, Witness), Failure> {
+) -> Result<(Trapping, Witness, f64), Failure> {
     let statement = &problem.statement;
     let planner = Planner { statement, claim, map: ReturnMap::new(statement, claim)?, settings };
     let growth = claim
@@ -58,6 +58,7 @@ pub fn plan(
     Ok((
         Trapping { cells: draft.cells, ..claim.clone() },
         Witness { precision: WORD_PRECISION, weights, saddle },
+        draft.extent,
     ))
 }
 
@@ -77,6 +78,8 @@ fn weights(stretches: &Stretches, growth: f64) -> Result<Vec<f64>, Failure> {
 struct Draft {
     cells: Vec<Cell>,
     stretches: Stretches,
+    /// The size of the region.
+    extent: f64,
     /// The saddle's box, and samples of its exit faces.
     saddle: Option<(Saddle, Vec<Sample>)>,
 }
@@ -148,7 +151,7 @@ impl Planner<'_> {
         let cones: Vec<_> = cells.iter().map(|cell| doubles(&cell.angle)).collect();
         let stretches =
             Survey::new(&rectangles, &self.map.images, samples.iter(), unit / 2.0).stretches(&cones);
-        Ok(Draft { cells, stretches, saddle })
+        Ok(Draft { cells, stretches, extent, saddle })
     }
 
     /// Crossings of the orbit from `start`, once it has settled on its attractor.
@@ -166,7 +169,7 @@ impl Planner<'_> {
         let lost = |(mishap, time): (crate::search::orbit::Mishap, f64)| {
             Failure::NotProved(format!("the orbit from the initial point {}", mishap.describe(time)))
         };
-        let mut points = vec![self.map.from_space(&position, &[0.0; 3]).map_err(lost)?.point];
+        let mut points = vec![self.map.next_crossing(&position, &[0.0; 3]).map_err(lost)?.point];
         for number in 0..1000 {
             points.push(self.map.apply(points[number]).map_err(lost)?.point);
         }
@@ -220,7 +223,7 @@ impl Planner<'_> {
             .zip(&cones)
             .zip(stretches.factors())
             .map(|((rectangle, cone), factors)| cell(rectangle, cone, factors));
-        Ok(Draft { cells: cells.collect(), stretches, saddle })
+        Ok(Draft { cells: cells.collect(), stretches, extent: self.scale(points).0, saddle })
     }
 }
 

@@ -130,7 +130,7 @@ impl Equilibrium {
                     .iter()
                     .zip(local)
                     .for_each(|(axis, along)| matrix::add_scaled(&mut position, along, axis));
-                map.from_space(&position, &normal).ok()
+                map.next_crossing(&position, &normal).ok()
             };
             outline(at, spacing)
         };

@@ -1,0 +1,107 @@
+//! The parts of an initial set, and how each is refined.
+
+use odecert_check::bundle::Record;
+use odecert_check::claims::flow::Journey;
+use odecert_check::form::Shape;
+use odecert_check::number::WORD_PRECISION;
+use odecert_check::step::{Goal, root_set};
+use odecert_check::system::Op;
+
+use super::finish::Extent;
+use crate::search::approximate::{Estimate, log_size};
+use crate::search::trace::blame::symbol_that_hurts;
+use crate::search::trace::{Trace, Tuning, knob};
+
+/// A degree is tried before any halving if its products have at most this many terms.
+const LARGEST_PRODUCT: usize = 3_500;
+
+/// Past this degree halving gains more than the next degree does.
+const HIGHEST_DEGREE: usize = 9;
+
+/// A part of the initial set.
+pub struct Leaf {
+    /// Each symbol that was halved, and whether this is its upper half.
+    pub halvings: Vec<(usize, bool)>,
+    /// The degree of its forms.
+    pub degree: usize,
+    /// The latest attempt on it.
+    pub trace: Option<Trace<Vec<Extent>>>,
+}
+
+/// The next degree that costs enough more to be worth its own attempt.
+fn next_degree(symbols: usize, degree: usize) -> Option<usize> {
+    let products = |degree| Shape::products(symbols, degree);
+    let next =
+        (degree + 1..=HIGHEST_DEGREE).find(|&next| 2 * products(next) >= (5 * products(degree)).max(56));
+    let next = next.or((symbols == 1 && degree < HIGHEST_DEGREE).then_some(HIGHEST_DEGREE))?;
+    // Degree 2 is worth almost any price, as halving gains little among many symbols.
+    (products(next) <= if next == 2 { 3 * LARGEST_PRODUCT } else { LARGEST_PRODUCT }).then_some(next)
+}
+
+impl Leaf {
+    /// The whole initial set, at degree 1 if the system is linear or the set is tiny.
+    pub fn whole<W: Estimate>(journey: &Journey<W>) -> Self {
+        let set = root_set(journey, 0, 1, &[]).map(|(set, _)| set).unwrap_or_default();
+        let greatest = |weight| {
+            set.iter()
+                .map(|form| log_size(&form.size_from(0, weight), form.exponent()))
+                .fold(f64::MIN, f64::max)
+        };
+        let nonlinear =
+            journey.course.tape.ops.iter().any(|op| matches!(op, Op::Product(..) | Op::Apply(..)));
+        let raised =
+            next_degree(journey.symbols(0), 1).filter(|_| nonlinear && greatest(1) > greatest(0) - 24.0);
+        Self { halvings: Vec::new(), degree: raised.unwrap_or(1), trace: None }
+    }
+
+    /// Whether its trace met errors that rounding does not explain.
+    pub fn is_nonlinear(&self) -> bool {
+        self.trace.as_ref().is_some_and(|trace| trace.nonlinear)
+    }
+
+    /// Wide sets take short strides of low order, as long ones inflate their truncation errors.
+    pub fn tuning<W>(&self, journey: &Journey<W>) -> Tuning {
+        let (degree, points) = (self.degree, Tuning::for_points(journey.course.precision));
+        if degree == 1 && self.halvings.is_empty() || points.precision > WORD_PRECISION {
+            return Tuning { degree, ..points };
+        }
+        let keep = (knob("WKEEP", 30.0) as usize * journey.course.dimension).min(1500);
+        Tuning {
+            degree,
+            order: knob("WORDER", 8.0) as usize,
+            accuracy: points.accuracy,
+            remainder_share: knob("SHARE", 2.0),
+            keep,
+            strides: knob("WSTRIDES", 12.0) as usize,
+            ..points
+        }
+    }
+
+    /// The leaf at a higher degree, or else its halves in the symbol that hurt most.
+    pub fn refined<W: Estimate>(self, journey: &Journey<W>) -> Vec<Self> {
+        let symbols = journey.symbols(0);
+        if let Some(degree) = next_degree(symbols, self.degree) {
+            return vec![Self { degree, trace: None, ..self }];
+        }
+        let records = self.trace.map(|trace| trace.records).unwrap_or_default();
+        let symbol = symbol_that_hurts(&journey.course, &records).unwrap_or(self.halvings.len() % symbols);
+        let half = |upper| Self {
+            halvings: [&self.halvings[..], &[(symbol, upper)]].concat(),
+            degree: self.degree,
+            trace: None,
+        };
+        vec![half(false), half(true)]
+    }
+}
+
+/// The records of leaves in order, each after the splits that it is the first to lie under.
+pub fn records(leaves: Vec<Leaf>) -> Vec<Record> {
+    let each = leaves.into_iter().flat_map(|leaf| {
+        let first =
+            leaf.halvings.iter().rposition(|&(_, upper)| upper).map_or(0, |last_upper| last_upper + 1);
+        let splits: Vec<_> =
+            leaf.halvings[first..].iter().map(|&(symbol, _)| Record::Split(symbol as u8)).collect();
+        splits.into_iter().chain(leaf.trace.into_iter().flat_map(|trace| trace.records))
+    });
+    each.collect()
+}

@@ -1,0 +1,102 @@
+//! What stands between traced leaves and a proof.
+
+use std::collections::BTreeSet;
+use std::slice::from_ref;
+
+use odecert_check::bounds::report;
+use odecert_check::claims::flow::Results;
+use odecert_check::number::{Interval, decimal};
+use odecert_check::{Error, Result};
+use rug::Rational;
+
+use super::finish::{Extent, FALSE};
+use super::leaves::Leaf;
+use crate::search::approximate::{log_rational, short};
+use crate::search::trace::{EFFORT, GROWTH, Trace};
+
+/// The kinds of obstacle.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Cause {
+    /// A set could not be followed.
+    Lost,
+    /// A condition could not be shown.
+    Condition,
+    /// A bound is too wide. Its errors would have to shrink by this many bits.
+    Width(f64),
+    /// The claim is false.
+    False,
+    /// Time or patience ran out.
+    Effort,
+}
+
+/// Why the leaves are no proof yet.
+pub struct Obstacle {
+    /// The positions of the leaves to blame.
+    pub faulty: BTreeSet<usize>,
+    /// How far the proof got, and what stopped it.
+    pub why: String,
+    /// The kind.
+    pub cause: Cause,
+}
+
+impl Obstacle {
+    /// The obstacle, if there is one, for a journey that starts at the time `from`.
+    pub fn find<W>(leaves: &[Leaf], results: &Results<W>, from: f64) -> Result<Option<Self>> {
+        let traces: Vec<_> = leaves.iter().flat_map(|leaf| &leaf.trace).collect();
+        let stopped = traces
+            .iter()
+            .enumerate()
+            .filter_map(|(leaf, trace)| Some((leaf, trace.time, trace.error.as_ref()?)));
+        let decisive = |error: &Error| matches!(error.premise(), None | Some(FALSE | EFFORT));
+        let first = stopped
+            .clone()
+            .min_by(|a, b| decisive(b.2).cmp(&decisive(a.2)).then(a.1.abs().total_cmp(&b.1.abs())));
+        let Some((_, time, error)) = first else { return Ok(Self::of_widths(&traces, results)) };
+        let Error::Rejected { premise, detail, .. } = error else { return Err(error.clone()) };
+        let (cause, reason) = match *premise {
+            FALSE => (Cause::False, detail.clone()),
+            EFFORT => (Cause::Effort, detail.clone()),
+            GROWTH | "Picard" | "size" => (Cause::Lost, "the set grew too wide to follow".into()),
+            "transversal" | "count" => {
+                (Cause::Lost, format!("part of the set may only graze the section ({detail})"))
+            }
+            "always" | "finally" => (Cause::Condition, detail.clone()),
+            _ => (Cause::Lost, error.to_string()),
+        };
+        let why = format!("the proof stops at t = {}: {reason}", short(from + time));
+        Ok(Some(Self { faulty: stopped.map(|(leaf, ..)| leaf).collect(), why, cause }))
+    }
+
+    fn of_widths<W>(traces: &[&Trace<Vec<Extent>>], results: &Results<W>) -> Option<Self> {
+        let (mut faulty, mut worst) = (BTreeSet::new(), None::<(f64, String)>);
+        for (i, (name, limit)) in results.names.iter().zip(&results.limits).enumerate() {
+            let extents: Vec<_> = traces.iter().map(|trace| &trace.summaries[0][i]).collect();
+            let whole = extents.iter().fold(extents[0].clone(), |whole, extent| whole.join(extent));
+            let Err(error) = report(from_ref(name), from_ref(&whole.outer), from_ref(limit)) else {
+                continue;
+            };
+            let limit = limit.clone().unwrap_or_default();
+            // True values reach at least this far down and up.
+            let low = extents.iter().map(|extent| Rational::from(&extent.seen.low + &extent.error)).min()?;
+            let high =
+                extents.iter().map(|extent| Rational::from(&extent.seen.high - &extent.error)).max()?;
+            let spread = Rational::from(&high - &low).max(Rational::new());
+            if spread >= limit {
+                let (spread, limit) = (decimal::brief(&spread), decimal::brief(&limit));
+                let why = format!(
+                    "the proof reaches the end, where {name} spreads over at least {spread}, so no bound is within the width {limit}. Try a larger width"
+                );
+                return Some(Self { faulty, why, cause: Cause::False });
+            }
+            // The leaves inside this interval could not break the limit together.
+            let allowed =
+                Interval::around(&((low + high) / 2), &(limit.clone() * Rational::from((499, 1000))));
+            faulty.extend((0..extents.len()).filter(|&leaf| !allowed.contains(&extents[leaf].outer)));
+            let missing = (log_rational(&(whole.error * 2)) - log_rational(&(limit - spread))).max(0.0);
+            if worst.as_ref().is_none_or(|(bits, _)| missing > *bits) {
+                worst = Some((missing, format!("the proof reaches the end, but fails on {error}")));
+            }
+        }
+        worst.map(|(bits, why)| Self { faulty, why, cause: Cause::Width(bits) })
+    }
+}
