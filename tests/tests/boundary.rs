@@ -122,10 +122,9 @@ fn constants_may_be_irrational_or_uncertain() {
 
 #[test]
 fn the_theorem_says_where_each_point_is_and_the_ends_are_exact() {
-    let mut bundle = prove("on = '[-1/3, pi]'; at = ['-1/3', '2*pi/2', '1']").unwrap();
-    parts(&mut bundle).0.at[2].0 = "2".into();
+    let bundle = prove("on = '[-1/3, pi]'; at = ['-1/3', '2*pi/2', '1.0']").unwrap();
     let theorem = check(&bundle).unwrap();
-    assert!(theorem.text.contains("\"u(2)\" holds u at x = 1\n"), "{}", theorem.text);
+    assert!(theorem.text.contains("\"u(1.0)\" holds u at x = 1\n"), "{}", theorem.text);
     assert!(theorem.bounds[..2].iter().all(|bound| bound.range.magnitude() == 0));
 }
 

@@ -36,8 +36,8 @@ fn inverse(value: &Interval) -> Option<Interval> {
 impl Equation {
     /// Reads the claim's coefficients as polynomials.
     pub fn new(statement: &Statement, claim: &Boundary, precision: u32) -> Result<Self> {
-        if statement.constants.iter().any(|(name, _)| name == "x") {
-            return Err(Error::Unreadable("a constant is named x, like the variable".into()));
+        if let Some((name, _)) = statement.constants.iter().find(|(name, _)| name == "x" || name == "u") {
+            return Err(Error::Unreadable(format!("a constant is named {name}, like the variable")));
         }
         let values = statement.constants.iter().map(|(_, value)| match value {
             Value::Point(point) => point.0.len(),
@@ -61,7 +61,7 @@ impl Equation {
     }
 
     /// Encloses `a - b` as one expression, so that `pi - pi` is exactly 0.
-    fn difference(&self, a: &Expr, b: &Expr) -> Result<Interval> {
+    pub(super) fn difference(&self, a: &Expr, b: &Expr) -> Result<Interval> {
         self.algebra.charge(1, 8 * (self.constants.1 + a.0.len() + b.0.len()))?;
         let mut scope = self.constants.0.clone();
         let term = scope.compile(a)?.minus(&scope.compile(b)?);

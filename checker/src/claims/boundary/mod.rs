@@ -1,6 +1,7 @@
 //! The `[boundary]` claim. `spec/boundary.md` states its rule.
 
 mod equation;
+mod label;
 mod polynomial;
 mod rule;
 
@@ -10,7 +11,7 @@ use super::Conclusion;
 use crate::Options;
 use crate::bounds;
 use crate::bundle::{Number, Reader, Vector};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, require};
 use crate::limits::{self, Limit};
 use crate::number::Interval;
 use crate::statement::{Boundary, Expr, Statement, list};
@@ -84,6 +85,10 @@ pub fn conclude(statement: &Statement, claim: &Boundary, witness: &Witness) -> R
     let ranges = at.iter().map(value).chain([Ok(energy)]).collect::<Result<Vec<_>>>()?;
     let limits = bounds::width_limits(width, &names, |limit| equation.enclose(limit))?;
     let bounds = bounds::report(&names, &ranges, &limits)?;
+    for (label, point) in at {
+        let offset = label::read(label).map(|spelled| equation.difference(&spelled, point)).transpose()?;
+        require(offset == Some(Interval::point(0)), "label", || format!("{label:?} does not spell {point}"))?;
+    }
 
     let problem = format!("For -(a u')' + c u = f on [{}, {}], with u = 0 at both ends and", on[0], on[1]);
     let points = names.iter().zip(at).map(|(name, (_, point))| format!("{name:?} holds u at x = {point}"));
