@@ -54,7 +54,7 @@ pub fn check(
             }
         };
     }
-    match (&statement.claim, plan) {
+    let conclusion = match (&statement.claim, plan) {
         (Claim::Flow(claim), &Plan::Flow { precision }) => at_precision!(precision, flow, claim, precision),
         (Claim::Poincare(claim), &Plan::Poincare { precision }) => {
             at_precision!(precision, poincare, claim, precision)
@@ -75,5 +75,10 @@ pub fn check(
             boundary::check(statement, claim, witness, reader, options)
         }
         _ => Err(Error::rejected("plan", "the evidence is for another kind of claim")),
+    }?;
+    for Bound { name, .. } in &conclusion.bounds {
+        let free = statement.constants.iter().all(|(constant, _)| constant != name);
+        require(free, "bound names", || format!("{name} names both a constant and a bound"))?;
     }
+    Ok(conclusion)
 }

@@ -148,7 +148,7 @@ fn text(statement: &Statement, claim: &Trapping) -> Result<String> {
         Some("  1. p returns, P is differentiable at p, and P(p) lies in a cell;\n".into()),
         Some("  2. for every cell B that holds P(p), DP maps the cone of A strictly into the cone of B;\n".into()),
         Some("  3. it stretches these vectors by at least the expansion of A and the preexpansion of B.\n".into()),
-        claim.growth.as_ref().map(|g| format!("There is a C > 0 such that n returns stretch every cone vector by at least C*({g})^n.\n")),
+        claim.growth.as_ref().map(|g| format!("The growth is {g}.\nThere is a C > 0 such that n returns stretch every cone vector by at least C times the n-th power of the growth.\n")),
     ];
     Ok(parts.into_iter().flatten().collect())
 }

@@ -25,8 +25,9 @@ impl Plane {
         let (free, mut signs) = ([[1, 2], [0, 2], [0, 1]][fixed], [1; 3]);
         for name in &claim.mirror {
             let variable = free.into_iter().find(|&variable| statement.ode[variable].0 == *name);
-            signs[variable
-                .ok_or_else(|| Error::rejected("mirror", format!("{name:?} is not a free variable")))?] = -1;
+            let unfit =
+                || Error::rejected("mirror", format!("{name:?} is not a free variable, or is named twice"));
+            signs[variable.filter(|&variable| signs[variable] == 1).ok_or_else(unfit)?] = -1;
         }
         Ok(Self { fixed, free, signs })
     }
