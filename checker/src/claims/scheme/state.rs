@@ -9,7 +9,7 @@ use crate::error::{Error, Result, require};
 use crate::form::{Form, Shape};
 use crate::number::{Ball, Fits, Interval, Word};
 use crate::statement::scheme::Scheme;
-use crate::statement::{Expr, Statement, Token};
+use crate::statement::{Expr, Statement};
 use crate::step::{Course, Integrator, Timing};
 use crate::system::{Dynamics, Scope, Tape};
 
@@ -50,7 +50,7 @@ impl Scheme {
     /// Compiles the program in `scope`, which holds the statement's constants and gains `h`.
     pub fn program<'a>(&'a self, statement: &'a Statement, scope: &mut Scope) -> Result<Program<'a>> {
         let h = scope.compile(&self.h)?;
-        if scope.names.insert("h".into(), h).is_some() && self.h.0 != [Token::Name("h".into())] {
+        if scope.names.insert("h".into(), h).is_some() {
             return Err(Error::Unreadable("the name h has two meanings in the program".into()));
         }
         let variables: Vec<_> = statement.variables().map(String::as_str).collect();
