@@ -1,0 +1,10 @@
+//! Each operation contains the exact result and is tight, and machine words agree with GMP.
+
+mod balls;
+mod forms;
+mod graph;
+mod intervals;
+mod primitives;
+mod ranges;
+mod series;
+mod taylor;

@@ -1,0 +1,6 @@
+//! What goes in and what comes out: bytes, limits, printed statements and the command.
+
+mod command;
+mod container;
+mod limits;
+mod printing;

@@ -1,0 +1,12 @@
+//! Each premise of `spec/`, broken alone. Where it has a boundary, the other side is accepted.
+
+mod containment;
+mod crossings;
+mod flow;
+mod periodic;
+mod region;
+mod saddle;
+mod shooting;
+mod strides;
+mod trapping;
+mod walk;
