@@ -175,7 +175,7 @@ fn a_trapping_region_shows_its_cells_and_exports_them_exactly() {
     for (label, z) in [("cells", 0.1), ("mirror", 0.05), ("images", 0.1 * (-std::f64::consts::PI).exp())] {
         assert!((highest(label) - z).abs() < 1e-3, "{label}");
     }
-    let rim = layer(&chart, "cones").1.into_iter().filter(|[x, _]| (x - 1.0).abs() > 1e-6);
+    let rim = layer(&chart, "some cones").1.into_iter().filter(|[x, _]| (x - 1.0).abs() > 1e-6);
     let steepest = rim.map(|[x, z]| (z - 0.025) / (x - 1.0)).fold(f64::MIN, f64::max);
     assert!((steepest.atan().to_degrees() - 20.5).abs() < 1e-6);
 

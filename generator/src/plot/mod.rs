@@ -9,6 +9,7 @@ mod evaluate;
 mod flowpipe;
 mod font;
 mod geometry;
+mod lens;
 mod limits;
 mod orbits;
 mod page;

@@ -5,10 +5,14 @@ use odecert_check::statement::{Cell, Statement, Trapping};
 use super::chart::{Axis, Chart, Colour, Mark, Point};
 use super::flowpipe::{self, Flowpipe};
 use super::geometry::rectangle;
+use super::lens::Lens;
 use crate::Failure;
 
 /// The length of half a cone, and the least distance between two, in pixels.
-const CONE: [f64; 2] = [30.0, 60.0];
+const CONE: [f64; 2] = [28.0, 130.0];
+
+/// The diagonal of a cell under the lens, in pixels.
+const CELL: f64 = 70.0;
 
 /// The two variables that the section leaves free, in order.
 pub fn free_variables<'a>(statement: &'a Statement, claim: &Trapping) -> Option<[&'a str; 2]> {
@@ -41,32 +45,49 @@ pub fn chart(
     let mirrors = mirrored(claim, axes, &cells);
     let pixel = flowpipe::pixel(&[cells.concat(), mirrors.concat()].concat());
 
-    let (mut apexes, mut cones) = (Vec::<Point>::new(), Vec::new());
-    for (cell, corners) in claim.cells.iter().zip(&cells) {
-        let apex = [0, 1].map(|i| corners[0][i].midpoint(corners[2][i]));
-        let length = |[x, y]: Point| libm::hypot(x / pixel[0], y / pixel[1]);
-        if apexes.iter().any(|other| length([apex[0] - other[0], apex[1] - other[1]]) < CONE[1]) {
-            continue;
+    let middle = |corners: &[Point]| [0, 1].map(|i| corners[0][i].midpoint(corners[2][i]));
+    let length = |[x, y]: Point| libm::hypot(x / pixel[0], y / pixel[1]);
+    // The cones of cells that lie well apart when the picture is enlarged by `power`.
+    let cones = |power: f64| {
+        let (mut apexes, mut cones) = (Vec::<Point>::new(), Vec::<Vec<Point>>::new());
+        for (cell, apex) in claim.cells.iter().zip(cells.iter().map(|corners| middle(corners))) {
+            if apexes.iter().any(|other| power * length([apex[0] - other[0], apex[1] - other[1]]) < CONE[1]) {
+                continue;
+            }
+            apexes.push(apex);
+            let [from, to] = cell.angle.each_ref().map(|angle| angle.0.to_f64().to_radians());
+            for reach in [CONE[0] / power, -CONE[0] / power] {
+                let rim = (0..=8).map(|k| {
+                    let (sine, cosine) = libm::sincos(from + (to - from) * f64::from(k) / 8.0);
+                    let direction = oriented([cosine, sine]);
+                    [0, 1].map(|i| apex[i] + reach * direction[i] / length(direction))
+                });
+                cones.push(rim.chain([apex]).collect());
+            }
         }
-        apexes.push(apex);
-        let [from, to] = cell.angle.each_ref().map(|angle| angle.0.to_f64().to_radians());
-        for sign in [1.0, -1.0] {
-            let rim = (0..=8).map(|k| {
-                let (sine, cosine) = libm::sincos(from + (to - from) * f64::from(k) / 8.0);
-                let direction = oriented([cosine, sine]);
-                [0, 1].map(|i| apex[i] + sign * CONE[0] * direction[i] / length(direction))
-            });
-            cones.push(rim.chain([apex]).collect());
-        }
-    }
+        cones
+    };
+    // A region is mostly a thin strip, whose cells show only under a lens.
+    let lens = cells.get(cells.len() / 2).and_then(|corners| {
+        let power = libm::round(CELL / length([0, 1].map(|i| corners[2][i] - corners[0][i])));
+        let occupied = [cells.concat(), mirrors.concat()].concat();
+        Lens::new(middle(corners), power, &occupied, pixel).filter(|_| (4.0..1e6).contains(&power))
+    });
+    let power = lens.as_ref().map_or(1.0, |lens| lens.power);
+    let with_detail = |whole: &[Vec<Point>], detail: &[Vec<Point>]| {
+        [whole, &lens.as_ref().map_or_else(Vec::new, |lens| lens.show(detail))].concat()
+    };
 
     let mut chart = super::titled(&theorem, "Trapping region", Axis::linear(axes[0]), Axis::linear(axes[1]));
     let section = &claim.section;
     chart.note = format!("On the section {} = {}. Cells: {}.", section.left, section.right, cells.len());
-    let images = flowpipe::polygons(&flowpipe.finals, pixel);
-    chart.add("mirror images of cells", Colour::GREY.pale(), Mark::Tiles, mirrors);
-    chart.add("cells", Colour::SKY, Mark::Tiles, cells);
-    chart.add("images of the cells", Colour::RED, Mark::Area, images);
-    chart.add("cones of some cells", Colour::INK, Mark::Tiles, cones);
+    let images = flowpipe::polygons(&flowpipe.finals, pixel.map(|size| size / power));
+    let frames = lens.as_ref().map_or_else(Vec::new, Lens::frames);
+    chart.add("", Colour::WHITE, Mark::Area, frames.get(1).cloned().into_iter().collect());
+    chart.add("mirror images of cells", Colour::PURPLE, Mark::Tiles, with_detail(&mirrors, &mirrors));
+    chart.add("cells", Colour::BLUE, Mark::Tiles, with_detail(&cells, &cells));
+    chart.add("images of cells", Colour::ORANGE, Mark::Area, with_detail(&images, &images));
+    chart.add("some cones", Colour::INK, Mark::Tiles, with_detail(&cones(1.0), &cones(power)));
+    chart.add(format!("enlarged {power} times"), Colour::GREY, Mark::Hairline, frames);
     Ok(chart)
 }
