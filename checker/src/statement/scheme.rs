@@ -67,21 +67,33 @@ fn program(heading: &str, step: &[(String, Expr)], format: Format) -> String {
     text
 }
 
+impl Statement {
+    /// Whether `name` is a constant, a variable or a temporary of `step`.
+    pub(crate) fn defines(&self, step: &[(String, Expr)], name: &str) -> bool {
+        self.constants.iter().any(|(constant, _)| constant == name)
+            || self.ode.iter().chain(step).any(|(defined, _)| defined == name)
+    }
+}
+
 impl Scheme {
     /// The claim in words, up to its limits. `finals` tells whether final values are reported.
     pub fn text(&self, statement: &Statement, finals: bool) -> String {
         let Self { h, steps, .. } = self;
         let which = if self.exact_inputs { "representable " } else { "" };
         let norm = if self.euclidean { "Euclidean" } else { "maximum" };
+        let mut n = String::from("n");
+        while statement.defines(&self.step, &n) {
+            n.push('_');
+        }
         let heading = format!(
-            "The program starts from them, rounded. With h = {h} and t = n*h, it goes from step n to n + 1 by"
+            "The program starts from them, rounded. With h = {h} and t = {n}*h, it goes from step {n} to {n} + 1 by"
         );
         [
             list(&format!("For all {which}initial values at t = 0"), statement.initial_values()).as_str(),
             &program(&heading, &self.step, self.format),
             &format!("Up to step {steps}, nothing overflows or is invalid, and the solution exists and is unique.\n"),
-            &format!("At every step n from 0 to {steps}, these bounds hold the {norm} norm of a difference\n"),
-            "  total: the program minus the solution at t = n*h\n",
+            &format!("At every step {n} from 0 to {steps}, these bounds hold the {norm} norm of a difference\n"),
+            &format!("  total: the program minus the solution at t = {n}*h\n"),
             "  roundoff: the program minus the same program in real arithmetic, from the unrounded values\n",
             "  method: the program in real arithmetic minus the solution\n",
             if finals { "A bound with a variable's name holds the program's value after the last step.\n" } else { "" },

@@ -3,7 +3,7 @@
 use rug::ops::Pow;
 use rug::{Integer, Rational};
 
-use crate::claims::scheme::{Float, Op, Program, Rounding, bits};
+use crate::claims::scheme::{Float, Op, Program, Rounding, bits, reserve};
 use crate::error::{Error, Result, require};
 use crate::limits;
 use crate::number::{Ball, Fits, Interval, Primitive};
@@ -77,6 +77,7 @@ pub struct Analysis<'a> {
 impl<'a> Analysis<'a> {
     /// Compiles a statement.
     pub fn new(statement: &Statement, claim: &'a Linear) -> Result<Self> {
+        reserve(&["C", "D", "y_max", "u", "eta", "radix", "digits"], statement, &claim.step)?;
         let mut scope = Scope::of_constants(statement)?;
         let mut program = Program::new((&claim.step, claim.format), &["y"], &["h", "lambda"], &mut scope)?;
         let float = program

@@ -24,6 +24,7 @@ use crate::statement::{Statement, scheme::Scheme};
 use crate::step::{Frame, Integrator, contain, stride_work};
 pub use ceilings::Ceilings;
 pub use leap::{Leap, Norm, Period};
+pub(crate) use program::reserve;
 pub use program::{Node, Op, Program, Rounding};
 pub use rounding::Float;
 pub use run::{Known, bits, floor_to};

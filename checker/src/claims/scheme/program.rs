@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::{Float, Known};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, require};
 use crate::limits::{self, Limit};
 use crate::number::{Interval, Primitive, decimal};
 use crate::statement::scheme::Format;
-use crate::statement::{Expr, Function, Token, check_name};
+use crate::statement::{Expr, Function, Statement, Token, check_name};
 use crate::system::{Scope, Term};
 
 const TOKENS: Limit = Limit { what: "tokens in a program", most: 1 << 14 };
@@ -74,6 +74,15 @@ pub struct Program<'a> {
 /// Encloses `terms` for all values of the symbols of `scope`.
 pub(super) fn ranges(scope: &Scope, terms: &[Term], precision: u32) -> Result<Vec<Interval>> {
     scope.graph.enclose(terms, &vec![Interval::between((-1).into(), 1.into()); scope.inputs], precision)
+}
+
+/// Premise: the statement and its program define none of the `words` that the theorem's text does.
+pub(crate) fn reserve(words: &[&str], statement: &Statement, step: &[(String, Expr)]) -> Result<()> {
+    words.iter().try_for_each(|word| {
+        require(!statement.defines(step, word), "bound names", || {
+            format!("the name {word} has a meaning in the theorem already")
+        })
+    })
 }
 
 impl<'a> Program<'a> {

@@ -3,7 +3,7 @@
 use rug::{Integer, Rational};
 
 use super::program::ranges;
-use super::{Known, Program, Rounding, Strides};
+use super::{ERRORS, Known, Program, Rounding, Strides, reserve};
 use crate::claims::flow::Initial;
 use crate::error::{Error, Result, require};
 use crate::form::{Form, Shape};
@@ -49,6 +49,7 @@ pub struct Model<'a, W> {
 impl Scheme {
     /// Compiles the program in `scope`, which holds the statement's constants and gains `h`.
     pub fn program<'a>(&'a self, statement: &'a Statement, scope: &mut Scope) -> Result<Program<'a>> {
+        reserve(ERRORS, statement, &self.step)?;
         let h = scope.compile(&self.h)?;
         if scope.names.insert("h".into(), h).is_some() {
             return Err(Error::Unreadable("the name h has two meanings in the program".into()));
