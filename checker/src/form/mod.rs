@@ -148,11 +148,18 @@ impl<W: Word> Form<W> {
         if self.size_from(0, 1) == self.radius(0) {
             return Ok(Self::constant(shape, &function.over(&self.ball(0)?, shape.precision)?)?);
         }
-        let remainder = function.taylor(&self.ball(0)?, degree + 1, shape.precision)?.swap_remove(degree + 1);
-        let centre = self.coefficient(0)?;
+        let (ball, precision) = (self.ball(0)?, shape.precision);
+        let coefficients = function.taylor(&self.coefficient(0)?, degree, precision)?;
+        let remainder = match function {
+            // The exact remainder of the geometric series is far below Lagrange's on a wide form.
+            Primitive::RECIPROCAL => {
+                coefficients[degree].mul(&function.over(&ball, precision)?.negated(), precision)?
+            }
+            _ => function.taylor(&ball, degree + 1, precision)?.swap_remove(degree + 1),
+        };
         let offset = Self::of_terms(shape, self.exponent, self.terms().skip(1), &self.radius(0))?;
         let mut result = Self::constant(shape, &remainder)?;
-        for coefficient in function.taylor(&centre, degree, shape.precision)?.iter().rev() {
+        for coefficient in coefficients.iter().rev() {
             result = result.mul(&offset)?.add_constant(coefficient)?;
         }
         Ok(result)

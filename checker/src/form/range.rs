@@ -84,15 +84,23 @@ impl<W: Word> Series<W> {
         require(symbol < basis.symbols, "symbol", || format!("there is no symbol {symbol}"))?;
         // Everything is scaled by 2^degree, so that (e ± 1)^power / 2^power has whole coefficients.
         let mut sum = vec![W::Wide::default(); self.shape.terms() + 1];
-        for (term, coefficient) in self.terms().chain([(self.shape.terms(), self.radius(0))]) {
-            let mut powers = basis.monomials.get(term).cloned().unwrap_or_default();
-            let power = powers.get(symbol).map_or(0, |&power| i64::from(power));
-            let mut factor = 1i64 << (degree as i64 - power);
-            W::multiply_add(&mut sum[term], &coefficient, &(factor as i32).into());
-            for dropped in 1..=power {
-                factor = factor * (power + 1 - dropped) / if upper { dropped } else { -dropped };
-                powers[symbol] -= 1;
-                W::multiply_add(&mut sum[basis.position[&powers]], &coefficient, &(factor as i32).into());
+        let mut add = |term: usize, coefficient: &W, factor: i64| {
+            W::multiply_add(&mut sum[term], coefficient, &(factor as i32).into())
+        };
+        add(self.shape.terms(), &self.radius(0), 1 << degree);
+        let (terms, sign) = (self.coefficients(0), if upper { 1i64 } else { -1 });
+        for base in (0..terms.len())
+            .filter(|&term| basis.monomials.get(term).is_none_or(|powers| powers[symbol] == 0))
+        {
+            // The term without the symbol, times each power of the symbol in turn.
+            let raised =
+                std::iter::successors(Some(base), |&term| basis.products[1 + symbol].get(term).copied());
+            for (power, term) in (0..).zip(raised.clone()) {
+                let mut factor = sign.pow(power as u32) << (degree as i64 - power);
+                for (kept, target) in (0..=power).zip(raised.clone()) {
+                    add(target, &terms[term], factor);
+                    factor = factor * sign * (power - kept) / (kept + 1);
+                }
             }
         }
         let mut half = Self::zero(self.shape);

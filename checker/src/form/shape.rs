@@ -17,8 +17,6 @@ pub struct Basis {
     pub degree: usize,
     /// The exponents of each monomial.
     pub monomials: Vec<Vec<u8>>,
-    /// The position of each monomial.
-    pub position: BTreeMap<Vec<u8>, usize>,
     /// Where the monomials of each degree start, and last where they end.
     pub starts: Vec<usize>,
     /// For each monomial, the position of its product with each monomial, while the degree allows.
@@ -45,7 +43,7 @@ impl Basis {
             monomials.iter().map_while(|b| position.get(&product(b)).copied()).collect()
         };
         let products = monomials.iter().map(times).collect();
-        Self { symbols, degree, monomials, position, starts, products }
+        Self { symbols, degree, monomials, starts, products }
     }
 }
 

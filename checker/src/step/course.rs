@@ -87,7 +87,9 @@ impl<W: Word> Course<W> {
         for (output, gap) in (self.dimension..).zip(always) {
             if !integrator.sweep(output)?.is_positive() {
                 for_each_leaf(&stride.cuts, integrator.partial_sums(output)?, |sums| {
-                    sums.iter().try_for_each(|sum| gap.require("always", &sum.range()))
+                    let mut unclear =
+                        sums.iter().filter(|sum| !sum.ball(0).is_ok_and(|ball| ball.is_positive()));
+                    unclear.try_for_each(|sum| gap.require("always", &sum.range()))
                 })?;
             }
         }

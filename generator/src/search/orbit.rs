@@ -224,6 +224,9 @@ impl<'a> Orbit<'a> {
         let (height, rise) = (self.state.len(), self.state.len() + 1);
         let (mut scale, mut top_speed) = (0.0f64, 0.0f64);
         for stride in 0..strides {
+            if self.time > 1e60 {
+                break;
+            }
             let length = self.expand()?;
             let (start, end) = (self.output(height, 0.0), self.output(height, length));
             scale = scale.max(start.abs()).max(end.abs());

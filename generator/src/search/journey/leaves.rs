@@ -24,6 +24,8 @@ pub struct Leaf {
     pub halvings: Vec<(usize, bool)>,
     /// The degree of its forms.
     pub degree: usize,
+    /// The degree before, and the time that it reached.
+    before: Option<(usize, f64)>,
     /// The latest attempt on it.
     pub trace: Option<Trace<Vec<Extent>>>,
 }
@@ -51,7 +53,7 @@ impl Leaf {
             journey.course.tape.ops.iter().any(|op| matches!(op, Op::Product(..) | Op::Apply(..)));
         let raised =
             next_degree(journey.symbols(0), 1).filter(|_| nonlinear && greatest(1) > greatest(0) - 24.0);
-        Self { halvings: Vec::new(), degree: raised.unwrap_or(1), trace: None }
+        Self { halvings: Vec::new(), degree: raised.unwrap_or(1), before: None, trace: None }
     }
 
     /// Whether its trace met errors that rounding does not explain.
@@ -80,14 +82,24 @@ impl Leaf {
     /// The leaf at a higher degree, or else its halves in the symbol that hurt most.
     pub fn refined<W: Estimate>(self, journey: &Journey<W>) -> Vec<Self> {
         let symbols = journey.symbols(0);
-        if let Some(degree) = next_degree(symbols, self.degree) {
-            return vec![Self { degree, trace: None, ..self }];
+        let Trace { records, error, time, .. } = self.trace.expect("a leaf is traced before it is refined");
+        // On a set too wide for the Taylor series of its functions, a higher degree gets no further.
+        let no_better = self.before.filter(|&(_, before)| error.is_some() && time.abs() < before);
+        if let Some(degree) = next_degree(symbols, self.degree).filter(|_| no_better.is_none()) {
+            return vec![Self {
+                degree,
+                before: Some((self.degree, time.abs())).filter(|_| error.is_some()),
+                trace: None,
+                ..self
+            }];
         }
-        let records = self.trace.map(|trace| trace.records).unwrap_or_default();
-        let symbol = symbol_that_hurts(&journey.course, &records).unwrap_or(self.halvings.len() % symbols);
+        let symbol =
+            symbol_that_hurts(journey, &self.halvings, &records).unwrap_or(self.halvings.len() % symbols);
+        let degree = no_better.map_or(self.degree, |(degree, _)| degree);
         let half = |upper| Self {
             halvings: [&self.halvings[..], &[(symbol, upper)]].concat(),
-            degree: self.degree,
+            degree,
+            before: None,
             trace: None,
         };
         vec![half(false), half(true)]

@@ -142,6 +142,12 @@ impl<'a, W: Estimate> Search<'a, W> {
             }
             match cause {
                 Cause::False => return give_up(why),
+                // Nothing says that more bits will help these, and each doubling costs over ten times as much.
+                Cause::Lost | Cause::Condition
+                    if rounding && journey.course.precision > 256 && effort.spent > effort.allowed / 100 =>
+                {
+                    return give_up(format!("{why}. {}", advice(self.settings)));
+                }
                 _ if exhausted && leaves.len() == 1 => {
                     return give_up(format!("{why}. {}", advice(self.settings)));
                 }

@@ -17,7 +17,9 @@ use crate::search::trace::{EFFORT, GROWTH, Trace};
 /// The kinds of obstacle.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Cause {
-    /// A set could not be followed.
+    /// A set grew too wide to follow.
+    Grew,
+    /// A set could not be followed for another reason.
     Lost,
     /// A condition could not be shown.
     Condition,
@@ -56,7 +58,7 @@ impl Obstacle {
         let (cause, reason) = match *premise {
             FALSE => (Cause::False, detail.clone()),
             EFFORT => (Cause::Effort, detail.clone()),
-            GROWTH | "Picard" | "size" => (Cause::Lost, "the set grew too wide to follow".into()),
+            GROWTH | "Picard" | "size" => (Cause::Grew, "the set grew too wide to follow".into()),
             "transversal" | "count" => {
                 (Cause::Lost, format!("part of the set may only graze the section ({detail})"))
             }

@@ -195,7 +195,7 @@ pub fn prove(statement: &Statement, claim: &Periodic, settings: &Settings) -> Re
         let Err(error) = verdict else {
             return Ok(Bundle { statement: statement.clone(), plan: Plan::Periodic(witness), records });
         };
-        spent += work + PATIENCE / 200;
+        spent += work + PATIENCE / 100;
         let noise = defects.iter().map(|defect| log_rational(&defect.width())).fold(f64::MIN, f64::max);
         let defect = defects.iter().map(|defect| log_rational(&defect.middle())).fold(f64::MIN, f64::max);
         centres =
@@ -209,7 +209,7 @@ pub fn prove(statement: &Statement, claim: &Periodic, settings: &Settings) -> Re
         }
         let needed = (noise + amplification) as i32 + 3;
         match () {
-            _ if spent > settings.patience() / 8
+            _ if spent > settings.patience() / 2
                 || settings.out_of_time()
                 || precision as usize == limits::PRECISION.most =>
             {

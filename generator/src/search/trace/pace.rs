@@ -162,6 +162,7 @@ fn cuts_for<W: Estimate>(forms: Vec<Form<W>>, gaps: &[&Gap]) -> Result<Vec<u8>> 
     find_cuts(forms, budget, |forms| {
         // The later partial sums are the likelier to fail.
         let failure = forms.iter().zip(gaps).rev().find_map(|(form, gap)| {
+            form.ball(0).ok().filter(|ball| !ball.is_positive())?;
             let error = gap.require("always", &form.range()).err()?;
             let (values, spread) = attained(form);
             let hopeless = !gap.holds(&Interval::point(values.low - spread));
