@@ -1,0 +1,5 @@
+//! The problems in `certs/`, and others like them, from the problem file to the theorem.
+
+mod harder;
+mod shipped;
+mod tutorial;

@@ -1,0 +1,116 @@
+//! Each example is proved as its snapshot says, or refused with its reason. `make snapshots` renews them.
+
+use odecert::{Failure, Problem};
+use odecert_check::bundle::sha256;
+use odecert_check::number::{Interval, decimal::power};
+use odecert_check::{Options, Theorem};
+use odecert_tests::{certs, check, decimal, examples, prove};
+use rug::Rational;
+use serde_json::Value;
+
+/// Larger bundles are not shipped. Their snapshots hold their digests.
+const LARGEST_SHIPPED: usize = 50_000;
+
+/// Whether `bound` holds what `expected.json` says of the true values.
+fn holds_truth(bound: &Interval, truth: &Value) -> bool {
+    let number = |key: &str| truth[key].as_str().map(decimal);
+    if let Some(least) = number("at_least") {
+        return bound.high >= least;
+    }
+    let (least, most, slack) = match number("near") {
+        Some(near) => {
+            let slack =
+                near.clone().abs().max(Rational::from(1)) / power(truth["digits"].as_i64().unwrap() as i32);
+            (near.clone(), near, slack)
+        }
+        None => (number("min").unwrap(), number("max").unwrap(), number("slack").unwrap()),
+    };
+    bound.low <= least + &slack && bound.high >= most - slack
+}
+
+fn assert_true_values(name: &str, theorem: &Theorem) {
+    let expected: Value =
+        serde_json::from_slice(&std::fs::read(certs().join("expected.json")).unwrap()).unwrap();
+    for (quantity, truth) in expected[name].as_object().into_iter().flatten() {
+        let bound =
+            theorem.bounds.iter().find(|bound| bound.name == *quantity).expect("a bound for each true value");
+        assert!(holds_truth(&bound.range, truth), "{name}: {quantity} in {} misses {truth}", bound.range);
+    }
+}
+
+fn run(prefix: &str) {
+    let chosen: Vec<_> = examples().into_iter().filter(|(name, _)| name.starts_with(prefix)).collect();
+    assert!(!chosen.is_empty());
+    for (name, path) in chosen {
+        let problem = Problem::read(&path).unwrap();
+        let outcome = prove(&problem, 2);
+        assert!(outcome == prove(&problem, 1), "{name} depends on the number of threads");
+        let summary = match outcome {
+            Err(Failure::NotProved(why)) if name.contains("unprovable") => why,
+            Ok(bytes) if !name.contains("unprovable") => {
+                let theorem = check(&bytes, 2, false).unwrap();
+                assert_eq!(theorem, check(&bytes, 1, false).unwrap(), "{name}");
+                assert_true_values(&name, &theorem);
+                let shipped = path.with_extension("cert");
+                if bytes.len() <= LARGEST_SHIPPED {
+                    if std::env::var_os("ODECERT_RENEW").is_some() {
+                        std::fs::write(&shipped, &bytes).unwrap();
+                    }
+                    assert!(
+                        std::fs::read(shipped).unwrap() == bytes,
+                        "the shipped bundle of {name} is outdated"
+                    );
+                }
+                format!("{theorem}Bundle SHA-256: {}", sha256(&bytes))
+            }
+            outcome => panic!("{name}: {:?}", outcome.map(|_| "proved")),
+        };
+        insta::with_settings!({ prepend_module_to_snapshot => false, omit_expression => true }, {
+            insta::assert_snapshot!(name.replace('/', "-"), summary);
+        });
+    }
+}
+
+#[test]
+fn flows() {
+    run("flow/");
+}
+
+#[test]
+fn returns() {
+    run("returns/");
+}
+
+#[test]
+fn wide_sets() {
+    run("wide/");
+}
+
+#[test]
+fn schemes() {
+    run("scheme/");
+}
+
+#[test]
+fn boundary_problems() {
+    run("boundary/");
+}
+
+/// `make lorenz` covers the provable one.
+#[test]
+fn false_lorenz_growth() {
+    run("lorenz/unprovable");
+}
+
+#[test]
+fn shipped_bundles_prove_their_problems_in_both_kinds_of_integer() {
+    let mut count = 0;
+    for (name, path) in examples() {
+        let Ok(bytes) = std::fs::read(path.with_extension("cert")) else { continue };
+        let theorem =
+            odecert::verify(&Problem::read(&path).unwrap(), &bytes[..], &Options::default()).unwrap();
+        assert_eq!(theorem, check(&bytes, 0, true).unwrap(), "{name}");
+        count += 1;
+    }
+    assert!(count >= 30, "only {count} bundles are shipped");
+}
