@@ -19,6 +19,7 @@ pub enum Primitive {
     Sin,
     Cos,
     Atan,
+    Tanh,
     /// `u^(h/2)`, for an odd `h` or -2.
     Power(i16),
 }
@@ -59,6 +60,7 @@ impl Primitive {
             Self::Sin => value.sin_round(Round::Nearest),
             Self::Cos => value.cos_round(Round::Nearest),
             Self::Atan => value.atan_round(Round::Nearest),
+            Self::Tanh => value.tanh_round(Round::Nearest),
             Self::RECIPROCAL => value.recip_round(Round::Nearest),
             Self::Power(halves @ -7..=7) => {
                 // This power is exact, and a root is much faster than MPFR's general power.
@@ -108,7 +110,7 @@ impl Primitive {
         let scaled = |a: &Ball<W>, p: i32, q: i32| times(a, &Ball::of(&Rational::from((p, q)), precision)?);
         // The factor by which each recurrence multiplies, or for sine and cosine their slope.
         let factor = match self {
-            Self::Exp => Ball::whole(1, precision)?,
+            Self::Exp | Self::Tanh => Ball::whole(1, precision)?,
             Self::Sin => Self::Cos.over(u, precision)?,
             Self::Cos => Self::Sin.over(u, precision)?.negated(),
             Self::Log | Self::Power(_) => Self::RECIPROCAL.over(u, precision)?,
@@ -121,6 +123,11 @@ impl Primitive {
             terms.push(match self {
                 Self::Exp => scaled(last, 1, j)?,
                 Self::Power(halves) => scaled(&times(last, &factor)?, i32::from(halves) + 2 - 2 * j, 2 * j)?,
+                Self::Tanh => {
+                    let start = Ball::whole(-i32::from(j == 1), precision)?;
+                    let mut pairs = terms.iter().zip(terms.iter().rev());
+                    scaled(&pairs.try_fold(start, |sum, (a, b)| sum.add(&times(a, b)?, precision))?, -1, j)?
+                }
                 _ if j == 1 => factor.clone(),
                 Self::Sin | Self::Cos => scaled(before, -1, j * (j - 1))?,
                 Self::Log => scaled(&times(last, &factor)?, 1 - j, j)?,

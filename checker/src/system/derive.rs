@@ -73,6 +73,7 @@ impl Graph {
             Primitive::Exp => (value.clone(), rate.clone()),
             Primitive::Sin => (self.apply(Primitive::Cos, u)?, rate.clone()),
             Primitive::Cos => (self.apply(Primitive::Sin, u)?, rate.times(-1)),
+            Primitive::Tanh => (Term::number(1).minus(&self.mul(value, value)?), rate.clone()),
             Primitive::Log => return self.div(rate, u),
             Primitive::Power(halves) => (value.times((halves, 2)), self.div(rate, u)?),
             Primitive::Atan => {

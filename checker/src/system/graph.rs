@@ -170,7 +170,7 @@ impl Graph {
         }
         let negative = argument.0.values().last().is_some_and(|factor| *factor < 0);
         let (inner, outer) = match function {
-            Primitive::Sin | Primitive::Atan if negative => (-1, -1),
+            Primitive::Sin | Primitive::Atan | Primitive::Tanh if negative => (-1, -1),
             Primitive::Cos if negative => (-1, 1),
             _ => (1, 1),
         };

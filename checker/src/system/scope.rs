@@ -120,7 +120,6 @@ fn power(graph: &mut Graph, base: &Term, exponent: &Term) -> Result<Term> {
 
 fn call(graph: &mut Graph, function: Function, u: &Term) -> Result<Term> {
     use Primitive::*;
-    let one = Term::number(1);
     match function {
         Function::Sqrt => graph.apply(Power(1), u),
         Function::Exp => graph.apply(Exp, u),
@@ -134,10 +133,7 @@ fn call(graph: &mut Graph, function: Function, u: &Term) -> Result<Term> {
         }
         Function::Sinh => Ok(graph.apply(Exp, u)?.minus(&graph.apply(Exp, &u.times(-1))?).times((1, 2))),
         Function::Cosh => Ok(graph.apply(Exp, u)?.plus(&graph.apply(Exp, &u.times(-1))?).times((1, 2))),
-        Function::Tanh => {
-            let growth = graph.apply(Exp, &u.times(2))?;
-            Ok(one.minus(&graph.div(&Term::number(2), &growth.plus(&one))?))
-        }
+        Function::Tanh => graph.apply(Tanh, u),
     }
 }
 

@@ -32,6 +32,7 @@ fn value_of(function: Primitive, u: f64) -> f64 {
         Primitive::Sin => libm::sin(u),
         Primitive::Cos => libm::cos(u),
         Primitive::Atan => libm::atan(u),
+        Primitive::Tanh => libm::tanh(u),
         Primitive::RECIPROCAL => 1.0 / u,
         Primitive::Power(halves) => libm::pow(u, f64::from(halves) / 2.0),
     }

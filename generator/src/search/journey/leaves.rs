@@ -37,7 +37,7 @@ fn next_degree(symbols: usize, degree: usize) -> Option<usize> {
         (degree + 1..=HIGHEST_DEGREE).find(|&next| 2 * products(next) >= (5 * products(degree)).max(56));
     let next = next.or((symbols == 1 && degree < HIGHEST_DEGREE).then_some(HIGHEST_DEGREE))?;
     // Degree 2 is worth almost any price, as halving gains little among many symbols.
-    (products(next) <= if next == 2 { 3 * LARGEST_PRODUCT } else { LARGEST_PRODUCT }).then_some(next)
+    (products(next) <= if next == 2 { 3 * LARGEST_PRODUCT } else { knob("LARGEST", 3500.0) as usize }).then_some(next)
 }
 
 impl Leaf {
@@ -72,7 +72,7 @@ impl Leaf {
             degree,
             order: knob("WORDER", 8.0) as usize,
             accuracy: points.accuracy,
-            remainder_share: knob("SHARE", 2.0),
+            remainder_share: knob("SHARE", 2.0), amplification: knob("AMP", 1e9),
             keep,
             strides: knob("WSTRIDES", 12.0) as usize,
             ..points

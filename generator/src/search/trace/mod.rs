@@ -34,6 +34,8 @@ pub struct Tuning {
     pub accuracy: f64,
     /// So is one this many bits below the other errors of its stride.
     pub remainder_share: f64,
+    /// The most that a stride may multiply the errors of its first order by.
+    pub amplification: f64,
     /// The generators that a named set keeps beside its frame.
     pub keep: usize,
     /// The strides of a step.
@@ -45,7 +47,7 @@ impl Tuning {
     pub fn for_points(precision: u32) -> Self {
         let order = (precision as usize * 2 / 5).min(odecert_check::limits::ORDER.most);
         let accuracy = f64::from(precision) - 3.0;
-        Self { precision, degree: 1, order, accuracy, remainder_share: 1.0, keep: 4, strides: 8 }
+        Self { precision, degree: 1, order, accuracy, remainder_share: 1.0, amplification: f64::INFINITY, keep: 4, strides: 8 }
     }
 }
 

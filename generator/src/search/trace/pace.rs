@@ -66,7 +66,7 @@ impl Pace {
                 Err(error @ Error::Unreadable(_)) => return Err(error),
                 Err(error) if error.premise() != Some("Picard") => (error, 0.5),
                 enclosed => {
-                    let excess = excess(integrator, set.len(), tuning)?;
+                    let excess = excess(integrator, set.len(), tuning)?.max(amplification(integrator, set.len(), tuning));
                     let factor = libm::exp2(-excess / tuning.order as f64);
                     match enclosed {
                         _ if excess > GRACE => (
@@ -120,6 +120,16 @@ impl Pace {
         }
         Ok(())
     }
+}
+
+/// By how many bits, as a remainder would count them, the stride amplifies its truncation errors too much.
+fn amplification<W: Estimate>(integrator: &Integrator<W>, dimension: usize, tuning: &Tuning) -> f64 {
+    let (mut first, mut later) = (0.0, 0.0);
+    for series in (0..dimension).map(|i| integrator.series(i)).filter(|_| tuning.amplification.is_finite()) {
+        let radius = |k: usize| Some(series.radius(k)).filter(|radius| radius.bits() > 12).map_or(0.0, |radius| radius.scaled(series.exponent()));
+        (first, later) = (first + radius(1), later + (2..series.rows()).map(radius).sum::<f64>());
+    }
+    if first > 0.0 { libm::log2(later / first / (tuning.amplification - 1.0)) * tuning.order as f64 / 2.0 } else { f64::MIN }
 }
 
 /// By how many bits the worst remainder passes its tolerance.

@@ -11,6 +11,9 @@ pub type Cone = [f64; 2];
 /// The degrees that a found cone leaves on each side of the sampled images.
 const CONE_MARGIN: f64 = 2.5;
 
+/// Stretches above this come from passes by a saddle, where enclosures lose more, so they are discounted.
+const STRONG: f64 = 3.0;
+
 /// A sample that lands in or near a cell, seen from that cell.
 struct Link {
     /// The cell that it comes from, or `None` for an exit face of the saddle.
@@ -46,8 +49,10 @@ impl Link {
         [low, (low + high) / 2.0, high].map(|angle| self.sample.image(angle))
     }
 
+    /// The stretch that a proof can be expected to show.
     fn stretch(&self, cones: &[Cone]) -> f64 {
-        self.images(cones).iter().map(|image| length(image)).fold(f64::MAX, f64::min)
+        let least = self.images(cones).iter().map(|image| length(image)).fold(f64::MAX, f64::min);
+        if least > STRONG { STRONG * libm::pow(least / STRONG, 0.8) } else { least }
     }
 }
 
