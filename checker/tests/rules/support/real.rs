@@ -22,6 +22,7 @@ pub fn primitive(function: Primitive, u: Float) -> Float {
         Primitive::Sin => u.sin(),
         Primitive::Cos => u.cos(),
         Primitive::Atan => u.atan(),
+        Primitive::Tanh => u.tanh(),
         Primitive::RECIPROCAL => u.recip(),
         Primitive::Power(halves) => u.sqrt().pow(i32::from(halves)),
     }

@@ -10,7 +10,7 @@ use odecert_check::system::Op;
 use super::finish::Extent;
 use crate::search::approximate::{Estimate, log_size};
 use crate::search::trace::blame::symbol_that_hurts;
-use crate::search::trace::{Trace, Tuning, knob};
+use crate::search::trace::{Trace, Tuning};
 
 /// A degree is tried before any halving if its products have at most this many terms.
 const LARGEST_PRODUCT: usize = 3_500;
@@ -37,7 +37,7 @@ fn next_degree(symbols: usize, degree: usize) -> Option<usize> {
         (degree + 1..=HIGHEST_DEGREE).find(|&next| 2 * products(next) >= (5 * products(degree)).max(56));
     let next = next.or((symbols == 1 && degree < HIGHEST_DEGREE).then_some(HIGHEST_DEGREE))?;
     // Degree 2 is worth almost any price, as halving gains little among many symbols.
-    (products(next) <= if next == 2 { 3 * LARGEST_PRODUCT } else { knob("LARGEST", 3500.0) as usize }).then_some(next)
+    (products(next) <= if next == 2 { 3 * LARGEST_PRODUCT } else { LARGEST_PRODUCT }).then_some(next)
 }
 
 impl Leaf {
@@ -67,16 +67,8 @@ impl Leaf {
         if degree == 1 && self.halvings.is_empty() || points.precision > WORD_PRECISION {
             return Tuning { degree, ..points };
         }
-        let keep = (knob("WKEEP", 30.0) as usize * journey.course.dimension).min(1500);
-        Tuning {
-            degree,
-            order: knob("WORDER", 8.0) as usize,
-            accuracy: points.accuracy,
-            remainder_share: knob("SHARE", 2.0), amplification: knob("AMP", 1e9),
-            keep,
-            strides: knob("WSTRIDES", 12.0) as usize,
-            ..points
-        }
+        let keep = (30 * journey.course.dimension).min(1500);
+        Tuning { degree, order: 9, remainder_share: 2.0, amplification: 1.7, keep, strides: 12, ..points }
     }
 
     /// The leaf at a higher degree, or else its halves in the symbol that hurt most.

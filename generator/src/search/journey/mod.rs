@@ -183,17 +183,6 @@ impl<'a, W: Estimate> Search<'a, W> {
             let tuning = leaf.tuning(&self.destination.journey);
             let tracer = Tracer { aim: &self.destination, tuning, settings: self.settings, budget };
             let trace = leaf.trace.insert(tracer.follow(0, &leaf.halvings));
-            if super::trace::knob("TRACE", 0.0) > 0.0 {
-                eprintln!(
-                    "{:?} d{} t={} work={:.1e} steps={} {:?}",
-                    leaf.halvings,
-                    leaf.degree,
-                    trace.time,
-                    trace.work as f64,
-                    trace.records.len(),
-                    trace.error.as_ref().map(|e| e.to_string())
-                );
-            } // DEBUG
             trace.work
         });
         effort.spent += works.sum::<usize>().max(1);

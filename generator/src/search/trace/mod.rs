@@ -47,13 +47,17 @@ impl Tuning {
     pub fn for_points(precision: u32) -> Self {
         let order = (precision as usize * 2 / 5).min(odecert_check::limits::ORDER.most);
         let accuracy = f64::from(precision) - 3.0;
-        Self { precision, degree: 1, order, accuracy, remainder_share: 1.0, amplification: f64::INFINITY, keep: 4, strides: 8 }
+        Self {
+            precision,
+            degree: 1,
+            order,
+            accuracy,
+            remainder_share: 1.0,
+            amplification: f64::INFINITY,
+            keep: 4,
+            strides: 8,
+        }
     }
-}
-
-/// Temporary.
-pub fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
 }
 
 /// What to do with a set between two strides.

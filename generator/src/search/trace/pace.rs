@@ -66,7 +66,11 @@ impl Pace {
                 Err(error @ Error::Unreadable(_)) => return Err(error),
                 Err(error) if error.premise() != Some("Picard") => (error, 0.5),
                 enclosed => {
-                    let excess = excess(integrator, set.len(), tuning)?.max(amplification(integrator, set.len(), tuning));
+                    let excess = excess(integrator, set.len(), tuning)?.max(amplification(
+                        integrator,
+                        set.len(),
+                        tuning,
+                    ));
                     let factor = libm::exp2(-excess / tuning.order as f64);
                     match enclosed {
                         _ if excess > GRACE => (
@@ -79,8 +83,11 @@ impl Pace {
                             continue;
                         }
                         Err(error) => (error, 0.7),
+                        Ok(()) if let Some(error) = doom(course, integrator)? => return Err(error),
                         Ok(()) => match watch(course, integrator, clock, &mut stride) {
-                            Err(error) if fails_at_start(course, integrator)? => return Err(error),
+                            Err(error) if setbacks > 1 && fails_at_start(course, integrator)? => {
+                                return Err(error);
+                            }
                             Err(error) => (error, 0.4),
                             Ok(after) => {
                                 self.fit_slack(integrator, false)?;
@@ -126,10 +133,18 @@ impl Pace {
 fn amplification<W: Estimate>(integrator: &Integrator<W>, dimension: usize, tuning: &Tuning) -> f64 {
     let (mut first, mut later) = (0.0, 0.0);
     for series in (0..dimension).map(|i| integrator.series(i)).filter(|_| tuning.amplification.is_finite()) {
-        let radius = |k: usize| Some(series.radius(k)).filter(|radius| radius.bits() > 12).map_or(0.0, |radius| radius.scaled(series.exponent()));
+        let radius = |k: usize| {
+            Some(series.radius(k))
+                .filter(|radius| radius.bits() > 12)
+                .map_or(0.0, |radius| radius.scaled(series.exponent()))
+        };
         (first, later) = (first + radius(1), later + (2..series.rows()).map(radius).sum::<f64>());
     }
-    if first > 0.0 { libm::log2(later / first / (tuning.amplification - 1.0)) * tuning.order as f64 / 2.0 } else { f64::MIN }
+    if first > 0.0 {
+        libm::log2(later / first / (tuning.amplification - 1.0)) * tuning.order as f64 / 2.0
+    } else {
+        f64::MIN
+    }
 }
 
 /// By how many bits the worst remainder passes its tolerance.
@@ -157,6 +172,24 @@ fn excess<W: Estimate>(integrator: &Integrator<W>, dimension: usize, tuning: &Tu
         worst = worst.max(excess);
     }
     Ok(worst)
+}
+
+/// The failure of `always` at the end of the stride, if it is by more than shorter strides could win back.
+fn doom<W: Estimate>(course: &Course<W>, integrator: &Integrator<W>) -> Result<Option<Error>> {
+    let Timing::Span { always, .. } = &course.timing else { return Ok(None) };
+    for (output, gap) in (course.dimension..).zip(always) {
+        if !integrator.sweep(output)?.is_positive() {
+            let end = integrator.series(output).partial_sum(integrator.series(output).rows())?;
+            let (values, error) = attained(&end);
+            let least = values.low - error
+                + end.value(&end.radius(0)) * 2
+                + integrator.remainder(output)?.range().magnitude();
+            if least < 0 {
+                return Ok(gap.require("always", &Interval::between(least, values.high)).err());
+            }
+        }
+    }
+    Ok(None)
 }
 
 /// Whether `always` fails on the set that a stride starts from, so that no shorter stride can help.

@@ -12,8 +12,8 @@ use crate::search::matrix::{add_scaled, dot, largest, position_of_greatest};
 use crate::search::trace::cuts::{Verdict, find_cuts, shares};
 use crate::search::trace::{Advice, Aim};
 
-/// A piece is split once it spreads across the flow by this share of the region's size,
-const WIDEST: f64 = 0.01;
+/// A piece is split once it spreads across the flow by this share of its orbit's size,
+const WIDEST: f64 = 0.0022;
 /// or by this share of its distance from the equilibrium, where the flow turns sharply.
 const WIDEST_NEAR_SADDLE: f64 = 0.03;
 /// A piece is re-boxed at a split if this small a share of it is curved, which merges its parallel symbols,
@@ -25,7 +25,7 @@ const MOSTLY_ERROR: f64 = 0.2;
 pub struct Region<'a> {
     /// The checker's goal.
     pub returns: Returns<'a, i64>,
-    /// The size of the region.
+    /// The size of an orbit between two crossings.
     pub extent: f64,
     /// The equilibrium, and a distance that its box lies within.
     pub saddle: Option<(Vec<f64>, f64)>,

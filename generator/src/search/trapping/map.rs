@@ -103,6 +103,23 @@ impl ReturnMap {
         self.start.values(&point)[..3].to_vec()
     }
 
+    /// The size of the box around the orbit from a point to its return.
+    pub fn orbit_size(&self, point: Point) -> f64 {
+        let orbit = || Orbit::new(&self.field, self.start.values(&point), 1.0);
+        let (mut whole, mut part) = (orbit(), orbit());
+        // An orbit that does not return is measured as far as it gets.
+        whole.cross(STRIDES).ok();
+        let mut ranges: Vec<_> = part.state[..3].iter().map(|&value| [value; 2]).collect();
+        while let Some(length) = part.expand().ok().filter(|_| part.time < whole.time) {
+            part.advance(length, length);
+            ranges
+                .iter_mut()
+                .zip(&part.state)
+                .for_each(|(range, &value)| *range = [range[0].min(value), range[1].max(value)]);
+        }
+        largest(ranges.iter().map(|[low, high]| high - low))
+    }
+
     fn follow(&self, state: Vec<f64>) -> std::result::Result<Sample, (Mishap, f64)> {
         let mut orbit = Orbit::new(&self.field, state, 1.0);
         orbit.tolerance = 1e-8;

@@ -33,7 +33,8 @@ const TUNING: Tuning = Tuning {
     degree: 2,
     order: 8,
     accuracy: 22.0,
-    remainder_share: 0.0, amplification: f64::INFINITY,
+    remainder_share: 0.0,
+    amplification: f64::INFINITY,
     keep: 6,
     strides: 12,
 };

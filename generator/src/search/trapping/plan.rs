@@ -20,7 +20,7 @@ use crate::search::{Failure, Settings};
 /// The shares of the least sampled stretch that a found expansion and preexpansion claim.
 const FACTOR_SHARES: [f64; 2] = [0.9, 0.85];
 
-/// The claim with its cells, the evidence that concerns all of them, and the size of their region.
+/// The claim with its cells, the evidence that concerns all of them, and the size of their orbits.
 pub fn plan(
     problem: &Problem,
     claim: &Trapping,
@@ -40,6 +40,9 @@ pub fn plan(
         planner.survey_table()?
     };
     let weights = growth.map_or(Ok(Vec::new()), |growth| weights(&draft.stretches, growth))?;
+    let probes = draft.cells.iter().step_by(draft.cells.len().div_ceil(8).max(1));
+    let extent =
+        largest(probes.map(|cell| planner.map.orbit_size([cell.x[0].0.to_f64(), cell.y[0].0.to_f64()])));
     let saddle = draft.saddle.map(|(saddle, exits)| {
         // Orbits enter only once their normal is so large that the exit faces meet every demand with ease.
         let factors = draft
@@ -58,7 +61,7 @@ pub fn plan(
     Ok((
         Trapping { cells: draft.cells, ..claim.clone() },
         Witness { precision: WORD_PRECISION, weights, saddle },
-        draft.extent,
+        extent,
     ))
 }
 
@@ -78,8 +81,6 @@ fn weights(stretches: &Stretches, growth: f64) -> Result<Vec<f64>, Failure> {
 struct Draft {
     cells: Vec<Cell>,
     stretches: Stretches,
-    /// The size of the region.
-    extent: f64,
     /// The saddle's box, and samples of its exit faces.
     saddle: Option<(Saddle, Vec<Sample>)>,
 }
@@ -151,7 +152,7 @@ impl Planner<'_> {
         let cones: Vec<_> = cells.iter().map(|cell| doubles(&cell.angle)).collect();
         let stretches =
             Survey::new(&rectangles, &self.map.images, samples.iter(), unit / 2.0).stretches(&cones);
-        Ok(Draft { cells, stretches, extent, saddle })
+        Ok(Draft { cells, stretches, saddle })
     }
 
     /// Crossings of the orbit from `start`, once it has settled on its attractor.
@@ -223,7 +224,7 @@ impl Planner<'_> {
             .zip(&cones)
             .zip(stretches.factors())
             .map(|((rectangle, cone), factors)| cell(rectangle, cone, factors));
-        Ok(Draft { cells: cells.collect(), stretches, extent: self.scale(points).0, saddle })
+        Ok(Draft { cells: cells.collect(), stretches, saddle })
     }
 }
 
