@@ -66,7 +66,7 @@ impl<W: Word> Series<W> {
         self.rows
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn row(&self, k: usize) -> Option<&[W]> {
         let width = self.shape.width();
         (k < self.rows).then(|| &self.words[k * width..][..width])
@@ -79,7 +79,7 @@ impl<W: Word> Series<W> {
     }
 
     /// The sum of the absolute values of the terms of form `k` that have at least `weight`.
-    #[inline]
+    #[inline(always)]
     pub fn size_from(&self, k: usize, weight: usize) -> W {
         self.row(k)
             .map_or_else(W::default, |row| row[self.shape.terms() + self.shape.weights() + weight].clone())
@@ -91,7 +91,7 @@ impl<W: Word> Series<W> {
     }
 
     /// Form `k` as an operand, unless it is zero.
-    #[inline]
+    #[inline(always)]
     pub fn part(&self, k: usize) -> Option<Part<'_, W>> {
         let (coefficients, sizes) = self.row(k)?.split_at(self.shape.terms());
         let size = &sizes[self.shape.weights()];

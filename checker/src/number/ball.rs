@@ -37,7 +37,7 @@ pub struct Ball<W> {
 
 impl<W: Word> Ball<W> {
     /// Encloses `(mid ± radius) * 2^exponent`.
-    #[inline]
+    #[inline(always)]
     pub fn shortened(mid: &W::Wide, radius: W::Wide, exponent: i32, precision: u32) -> Fits<Self> {
         let mut size = mid.size();
         size.plus(&radius);
@@ -48,7 +48,7 @@ impl<W: Word> Ball<W> {
         Ok(Self::shifted(mid, radius, fitted - exponent, fitted))
     }
 
-    #[inline]
+    #[inline(always)]
     fn shifted(mid: &W::Wide, mut radius: W::Wide, shift: i32, exponent: i32) -> Self {
         let mut ball = Self { exponent, ..Self::default() };
         ball.mid.set_nearest(mid, shift, &mut radius);
@@ -57,7 +57,7 @@ impl<W: Word> Ball<W> {
     }
 
     /// The same ball or a larger one, at an exponent that is no smaller.
-    #[inline]
+    #[inline(always)]
     pub fn coarsened(&self, exponent: i32) -> Self {
         Self::shifted(&self.mid.widened(), self.radius.widened(), exponent - self.exponent, exponent)
     }
@@ -137,7 +137,7 @@ impl<W: Word> Ball<W> {
     }
 
     /// Encloses the product.
-    #[inline]
+    #[inline(always)]
     pub fn mul(&self, other: &Self, precision: u32) -> Fits<Self> {
         let (mut mid, mut radius) = Default::default();
         W::multiply_add(&mut mid, &self.mid, &other.mid);

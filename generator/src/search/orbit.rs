@@ -133,6 +133,8 @@ pub struct Orbit<'a> {
     pub time: f64,
     /// A remainder this small, relative to the state, is accepted.
     pub tolerance: f64,
+    /// Whether the state is on the section, and any distance from it is only rounding.
+    pub on_section: bool,
     /// The unit of time of the series, with the direction as its sign.
     unit: f64,
     initial_size: f64,
@@ -148,6 +150,7 @@ impl<'a> Orbit<'a> {
             state,
             time: 0.0,
             tolerance: 1e-15,
+            on_section: true,
             unit: 0.01f64.copysign(direction),
             initial_size,
             table: Vec::new(),
@@ -219,8 +222,6 @@ impl<'a> Orbit<'a> {
     }
 
     /// Moves to the next crossing, where the two outputs after the state are `sigma` and its rate.
-    ///
-    /// An orbit that starts on the section, to within rounding, leaves it first.
     pub fn cross(&mut self, strides: usize) -> Result<(), Mishap> {
         let (height, rise) = (self.state.len(), self.state.len() + 1);
         let (mut scale, mut top_speed) = (0.0f64, 0.0f64);
@@ -238,7 +239,7 @@ impl<'a> Orbit<'a> {
                 self.advance(turn, length);
                 return Err(Mishap::Grazes);
             }
-            let below = start < if stride == 0 { -1e-11 * scale } else { 0.0 };
+            let below = start < if stride == 0 && self.on_section { -1e-11 * scale } else { 0.0 };
             let rising = if below && middle >= 0.0 {
                 Some((0.0, turn))
             } else {
@@ -246,6 +247,7 @@ impl<'a> Orbit<'a> {
             };
             if let Some((early, late)) = rising {
                 self.advance(self.zero_of(height, early, late), length);
+                self.on_section = true;
                 return Ok(());
             }
             self.advance(length, length);

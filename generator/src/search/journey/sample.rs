@@ -1,10 +1,11 @@
 //! Sampled orbits, which tell a claim that is false from one that is merely hard.
 
+use odecert_check::bundle::Clock;
 use odecert_check::claims::flow::Journey;
 use odecert_check::form::{Form, Shape};
 use odecert_check::number::Ball;
 use odecert_check::statement::Statement;
-use odecert_check::step::{Goal, Timing};
+use odecert_check::step::{Goal, Timing, root_set};
 
 use crate::search::approximate::{Estimate, centre, dyadic, short};
 use crate::search::matrix::{Random, largest};
@@ -24,6 +25,8 @@ pub struct Sampler<'a, W> {
     results: Field,
     /// The time at the start.
     from: f64,
+    /// Whether the initial set is known to be on the section or past it.
+    leaving: bool,
 }
 
 impl<'a, W: Estimate> Sampler<'a, W> {
@@ -34,6 +37,7 @@ impl<'a, W: Estimate> Sampler<'a, W> {
             journey,
             field: Field::of(&journey.course.tape),
             results: Field::of(&journey.results.tape),
+            leaving: root_set(journey, 0, 1, &[]).is_ok_and(|(_, clock)| clock == Clock::LEAVING),
             from,
         }
     }
@@ -103,6 +107,7 @@ impl<'a, W: Estimate> Sampler<'a, W> {
         let (end, time) = match &self.journey.course.timing {
             Timing::Section(crossing) => {
                 let mut orbit = Orbit::new(&self.field, start, 1.0);
+                orbit.on_section = self.leaving;
                 *strides += 100 * crossing.number as usize;
                 let crossed = (0..crossing.number).try_for_each(|_| orbit.cross(STRIDES));
                 crossed.map_err(|mishap| (mishap.describe(orbit.time), orbit.time))?;
