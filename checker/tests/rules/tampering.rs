@@ -1,7 +1,7 @@
 //! Random edits to the evidence, behind valid digests: what is still accepted is still true.
 
 use odecert_check::Theorem;
-use odecert_check::bundle::Bundle;
+use odecert_check::bundle::{Bundle, Record};
 use odecert_check::statement::Statement;
 use rug::Rational;
 use serde_json::{Value, json};
@@ -53,8 +53,8 @@ fn tampered(draw: &mut Draw, bundle: &Bundle) -> Option<Bundle> {
 }
 
 /// Each of `truths` lists values that the bounds must hold, and each of `lies` changes the statement.
-fn tamper(name: &str, count: u64, truths: &[&str], lies: &[fn(&Statement) -> Statement]) {
-    let (bundle, mut verdicts) = (fixture(name), [0, 0]);
+fn tamper(bundle: Bundle, count: u64, truths: &[&str], lies: &[fn(&Statement) -> Statement]) {
+    let mut verdicts = [0, 0];
     let truths = definitions(&truths.join(";"), constant);
     let is_true =
         |theorem: Theorem| truths.iter().for_each(|(name, value)| holds_real(bound(&theorem, name), value));
@@ -72,9 +72,13 @@ fn tamper(name: &str, count: u64, truths: &[&str], lies: &[fn(&Statement) -> Sta
 fn an_edited_flow_proof_is_rejected_or_still_true() {
     let corners =
         ["x = 1/3; y = exp(-1); dx/dx = 16/9; dy/dy = exp(-1)", "x = 1; y = exp(-5/4); dx/dx = 4; dx/dy = 0"];
+    let split_and_cut = fixture("flow").with(|b| {
+        *b.finish().1 = vec![2, 1];
+        b.records = vec![Record::Split(1), b.records[0].clone(), b.records[0].clone()];
+    });
     tamper(
-        "flow",
-        120,
+        split_and_cut,
+        100,
         &corners,
         &[|s| s.finally("x < 1"), |s| s.finally("x > 1/3"), |s| s.always("x - t < 1/2")],
     );
@@ -87,7 +91,7 @@ fn an_edited_poincare_proof_is_rejected_or_still_true() {
         format!("x = {r}; y = 0; time = atan(0.5/{x}) + 2*pi; dx/dx = {x}/{r}; dx/dy = 0.5/{r}; dy/dx = 0")
     });
     tamper(
-        "poincare",
+        fixture("poincare"),
         120,
         &[&corners[0], &corners[1]],
         &[|s| s.finally("x < 1.1629"), |s| s.finally("t > 6.7277")],
@@ -98,5 +102,5 @@ fn an_edited_poincare_proof_is_rejected_or_still_true() {
 fn an_edited_periodic_proof_is_rejected_or_still_true() {
     let far_guess: fn(&Statement) -> Statement =
         |s| s.with(|s| s.initial = list("0.801 + 2^-70; 0.6", value));
-    tamper("periodic", 60, &["x = 0.8; y = 0.6; period = 4*pi"], &[far_guess]);
+    tamper(fixture("periodic"), 60, &["x = 0.8; y = 0.6; period = 4*pi"], &[far_guess]);
 }

@@ -118,7 +118,9 @@ fn a_primitive_keeps_its_domain_when_its_value_cancels() {
 
 #[test]
 fn a_whole_power_takes_a_negative_base() {
-    for (text, value) in [("x^5", "-32"), ("x^-3", "-1/8"), ("x^(y + y - 2*y + 2)", "4"), ("y^16383", "-1")] {
+    for (text, value) in
+        [("x^5", "-32"), ("x^-3", "-1/8"), ("1/x^-1", "-2"), ("x^(y + y - 2*y + 2)", "4"), ("y^16383", "-1")]
+    {
         let mut scope = plane();
         let term = scope.compile(&expr(text)).unwrap();
         assert_eq!(

@@ -72,6 +72,8 @@ fn a_value_that_rounds_to_a_short_number_keeps_its_error() {
     let over = |function: Primitive, u| function.over(&ball(u), 61).unwrap().range();
     assert!(over(Exp, "2^-200").high > 1 && over(Cos, "2^-200").low < 1);
     assert!(over(Sin, "2^-200").low < rational("2^-200"));
+    // The cube of this number is within 2^-34 of a square, relatively.
+    assert!(Power(3).over(&Ball::<i64>::whole(8565924, 24).unwrap(), 24).unwrap().radius > 0);
 }
 
 #[test]

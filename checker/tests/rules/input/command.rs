@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::process::Command;
 
+use odecert_check::bundle::Bundle;
 use serde_json::{Value, json};
 use tempfile::NamedTempFile;
 
@@ -22,7 +23,7 @@ fn run_json(path: &Path, arguments: &[&str]) -> (i32, Value) {
     (status, serde_json::from_str(&out).unwrap())
 }
 
-fn claiming(finally: &str) -> odecert_check::bundle::Bundle {
+fn claiming(finally: &str) -> Bundle {
     flow("x' = 1", "[0, 1/3]", "1").finally(finally).over("1/2; rest")
 }
 

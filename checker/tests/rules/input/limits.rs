@@ -181,4 +181,6 @@ fn a_small_bundle_cannot_buy_much_work() {
     let many_cuts =
         at_rest(8, "[0, 1]").over("rest").with(|b| (b.step(0).degree, *b.finish().1) = (6, vec![0; 5000]));
     refuses(many_cuts.check(), what);
+    let many_conditions = at_rest(8, "[0, 1]").always(&"x0 < 2;".repeat(64)).over("rest");
+    refuses(many_conditions.with(|b| (b.step(0).degree, b.stride().cuts) = (6, vec![0; 20])).check(), what);
 }

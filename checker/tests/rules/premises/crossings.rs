@@ -2,7 +2,7 @@
 
 use odecert_check::bundle::{Bundle, Clock, End};
 use odecert_check::number::Ball;
-use odecert_check::statement::Width;
+use odecert_check::statement::{Statement, Width};
 
 use crate::support::bundles::{Evidence, Proof, bound, fixture};
 use crate::support::parse::{expr, interval, rational};
@@ -175,9 +175,7 @@ fn the_rate_of_crossing_is_positive_on_the_whole_landing_box() {
 #[test]
 fn the_conditions_and_the_width_hold_at_the_crossing() {
     let statement = poincare("x' = 1", "[-2, -1]", "x = 0 up", 1);
-    let check = |statement: odecert_check::statement::Statement| {
-        statement.over("3/2").with(|b| b.finish().0.fill(Some(0))).check()
-    };
+    let check = |statement: Statement| statement.over("3/2").with(|b| b.finish().0.fill(Some(0))).check();
     assert!(check(statement.finally("t in [1, 2]; x in [0, 0]").width(Width::All(expr("1")))).is_ok());
     rejects(check(statement.finally("t < 2")), "finally", "");
     rejects(check(statement.width(Width::All(expr("0.99")))), "width", "time");

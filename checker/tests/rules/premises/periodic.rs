@@ -2,11 +2,12 @@
 
 use odecert_check::bundle::{Bundle, End, Plan, Record};
 use odecert_check::claims::periodic::{Legs, Witness};
-use odecert_check::form::Form;
+use odecert_check::form::{Form, Shape};
 use odecert_check::statement::{Claim, Periodic, Width};
 use odecert_check::step::{Goal, root_set};
 
-use crate::support::bundles::{Proof, fixture};
+use super::shooting::witness;
+use crate::support::bundles::{Evidence, Proof, fixture};
 use crate::support::parse::{expr, interval, list, rational, value, vector};
 use crate::support::statements::{Parts, inside, periodic, section};
 use crate::support::{With, encloses, refuses, rejects};
@@ -78,7 +79,7 @@ fn every_leg_is_followed() {
 }
 
 #[test]
-fn krawczyk_s_test_needs_a_matrix_that_contracts() {
+fn the_krawczyk_test_needs_a_matrix_that_contracts() {
     rejects(with_witness(|w| w.inverse[0] = vector("0; 0")).check(), "Krawczyk", "unknown 0");
     rejects(with_witness(|w| w.inverse[1].exponent += 1).check(), "Krawczyk", "unknown 1");
 }
@@ -108,27 +109,23 @@ fn the_period_is_within_the_width() {
 
 #[test]
 fn stability_is_tested_only_where_it_is_claimed() {
-    // The circle repels along z, which the witness of the plane does not know of.
-    let statement = periodic(
-        "x' = -y + x*(1 - x^2 - y^2)/20; y' = x + y*(1 - x^2 - y^2)/20; z' = z/10",
-        "1; 0; 0",
-        "y = 0 up",
-        1,
-    );
-    let strides = super::shooting::one_turn(&statement, &["-2.14; 0", "0; 1.14"]);
-    assert!(strides.check().is_ok());
-    rejects(
-        strides.with(|b| inside!(Claim::Periodic, &mut b.statement.claim).stable = true).check(),
-        "stable",
-        "1.87",
-    );
+    // One turn scales x - 1 by exp(-pi/5) = 0.53, and z by exp(pi/5) = 1.87.
+    let ode = "x' = -y + x*(1 - x^2 - y^2)/20; y' = x + y*(1 - x^2 - y^2)/20; z' = z/10";
+    let witness = witness(1, &[("1; 0", "2^-16; 2^-16")], vec![vector("-2.14; 0"), vector("0; 1.14")]);
+    let bundle = periodic(ode, "1; 0; 0", "y = 0 up", 1).over(&"0.26179938; ".repeat(24)).with(|b| {
+        (b.plan, b.step(0).degree) = (Plan::Periodic(witness), 1);
+        *b.finish().0 = vec![Some(-10); 10];
+    });
+    assert!(bundle.check().is_ok());
+    let claimed = bundle.with(|b| inside!(Claim::Periodic, &mut b.statement.claim).stable = true);
+    rejects(claimed.check(), "stable", "1.87");
 }
 
 #[test]
 fn a_root_is_the_graph_of_the_section_with_its_tangents() {
     let statement =
         periodic("x' = 1; y' = 1; z' = 1", "0; 0; 0", "y = k + x*z up", 1).constants("k = [1, 3]");
-    let witness = super::shooting::witness(1, &[("2; 4", "1; 1/2")], Vec::new());
+    let witness = witness(1, &[("2; 4", "1; 1/2")], Vec::new());
     let legs = Legs::<i64>::new(&statement, inside!(Claim::Periodic, &statement.claim), &witness).unwrap();
     let (set, _) = root_set(&legs, 0, 2, &[]).unwrap();
     let expected = "[1, 3]; [4.5, 16.5]; [3.5, 4.5];  [1, 3]; 0;  1; [3.5, 4.5]; 0;  0; [1, 3]; 1";
@@ -140,10 +137,10 @@ fn a_root_is_the_graph_of_the_section_with_its_tangents() {
 #[test]
 fn a_leg_gives_its_values_at_the_centre_and_its_derivatives_everywhere() {
     let statement = periodic("x' = 1; y' = 2", "0; 0", "y = 0 up", 1).constants("k = [1, 3]");
-    let witness = super::shooting::witness(1, &[("0", "1")], Vec::new());
+    let witness = witness(1, &[("0", "1")], Vec::new());
     let legs = Legs::<i64>::new(&statement, inside!(Claim::Periodic, &statement.claim), &witness).unwrap();
     // Forms in 1, the constant's symbol, the free variable's symbol, a generator and the radius.
-    let shape = odecert_check::form::Shape::new(2, 1, 61).unwrap().with_generators(1).unwrap();
+    let shape = Shape::new(2, 1, 61).unwrap().with_generators(1).unwrap();
     let set = [
         "16; 1; 8; 2; 4",
         "0; 0; 0; 0; 0",

@@ -1,9 +1,7 @@
 //! What is asked of an image that lands among the cells, at exact boundaries.
 
 use odecert_check::Result;
-use odecert_check::bundle::{Bundle, Plan};
-use odecert_check::claims::trapping::Returns;
-use odecert_check::form::{Form, Shape};
+use odecert_check::bundle::Bundle;
 use odecert_check::number::Interval;
 use odecert_check::statement::{Claim, Statement};
 use odecert_check::step::Goal;
@@ -11,21 +9,14 @@ use odecert_check::step::Goal;
 use super::saddle::{linear_saddle, with_saddle};
 use crate::support::bundles::Evidence;
 use crate::support::draw::seeds;
-use crate::support::parse::{interval, list, number};
+use crate::support::parse::{interval, list};
 use crate::support::statements::{Parts, cell, inside, trapping};
+use crate::support::trapping::{box_set, goal, weighted};
 use crate::support::{With, rejects};
-
-/// The box with these ranges, with a symbol for each.
-pub fn box_set(ranges: &[Interval]) -> Vec<Form<i64>> {
-    let symbols = Form::symbols(Shape::new(ranges.len(), 1, 61).unwrap()).unwrap();
-    symbols.iter().zip(ranges).map(|(symbol, range)| symbol.spanning(range).unwrap()).collect()
-}
 
 /// Finishes `root` with the state in these ranges.
 fn finish(bundle: &Bundle, root: usize, state: &[Interval]) -> Result<()> {
-    let (claim, witness) =
-        (inside!(Claim::Trapping, &bundle.statement.claim), inside!(Plan::Trapping, &bundle.plan));
-    Returns::new(&bundle.statement, claim, witness)?.finish(root, &box_set(state)).map(drop)
+    goal(bundle).finish(root, &box_set(state)).map(drop)
 }
 
 /// Finishes `root` with the image `x; y; v_x; v_y`, where the field crosses `z = 1` at speed 1.
@@ -36,10 +27,6 @@ fn lands(bundle: &Bundle, root: usize, image: &str) -> Result<()> {
 
 fn region(cells: &[&str]) -> Statement {
     trapping("x' = 0; y' = 0; z' = 1", "z = 1 up", cells)
-}
-
-fn weighted(bundle: Bundle, weights: &str) -> Bundle {
-    bundle.with(|b| inside!(Plan::Trapping, &mut b.plan).weights = list(weights, number))
 }
 
 #[test]

@@ -2,19 +2,19 @@
 
 use odecert_check::Result;
 use odecert_check::bundle::{Bundle, Clock, End, Number, Plan};
-use odecert_check::claims::trapping::{Returns, Saddle};
+use odecert_check::claims::trapping::Saddle;
 use odecert_check::number::Interval;
 use odecert_check::statement::{Claim, Statement};
 use odecert_check::step::{Goal, root_set};
 use rug::Rational;
 
-use super::region::box_set;
 use crate::support::bundles::{Evidence, Proof};
 use crate::support::draw::seeds;
 use crate::support::exact::Exact;
 use crate::support::matrix::{Matrix, apply, inverse, matrix, product, transposed};
 use crate::support::parse::{interval, list, number, range, rational};
 use crate::support::statements::{Parts, inside, section, trapping};
+use crate::support::trapping::{box_set, goal};
 use crate::support::{With, rejects};
 
 const CELL: &str = "[-0.001, 0.001]; [-0.1, 0.1]; [-10, 10]; 1; 1";
@@ -62,12 +62,6 @@ fn skewed(j: &Matrix, change: impl FnOnce(&mut Saddle)) -> Bundle {
 fn uneven() -> Bundle {
     let j = matrix(3, |i, k| ([4, -6, -1][i] * i32::from(i == k)).into());
     skewed(&j, |saddle| saddle.ranges = ["[-1, 2]", "[-3, 4]", "[-5, 6]"].map(range))
-}
-
-fn goal(bundle: &Bundle) -> Returns<'_, i64> {
-    let (claim, witness) =
-        (inside!(Claim::Trapping, &bundle.statement.claim), inside!(Plan::Trapping, &bundle.plan));
-    Returns::new(&bundle.statement, claim, witness).unwrap()
 }
 
 /// `(p, w)` for `xi; omega` in the skewed coordinates.

@@ -1,13 +1,12 @@
 //! Krawczyk's test, uniqueness and stability, given what the legs finish with.
 
 use odecert_check::Result;
-use odecert_check::bundle::{Bundle, Plan, Vector};
+use odecert_check::bundle::Vector;
 use odecert_check::claims::periodic::{LegBox, Legs, Witness, close};
 use odecert_check::number::Interval;
-use odecert_check::statement::{Claim, Periodic, Statement};
+use odecert_check::statement::{Claim, Periodic};
 use rug::Rational;
 
-use crate::support::bundles::{Evidence, Proof};
 use crate::support::draw::seeds;
 use crate::support::exact::sum_of_sizes;
 use crate::support::matrix::{Matrix, dot, inverse, matrix, product};
@@ -19,15 +18,6 @@ use crate::support::{With, encloses, rejects};
 pub fn witness(pivot: u32, boxes: &[(&str, &str)], inverse: Vec<Vector>) -> Witness {
     let legs = boxes.iter().map(|(centre, radius)| LegBox { centre: vector(centre), radius: vector(radius) });
     Witness { precision: 61, pivot, legs: legs.collect(), inverse, squarings: 0 }
-}
-
-/// One turn of three variables around the unit circle in the first two.
-pub fn one_turn(statement: &Statement, inverse: &[&str]) -> Bundle {
-    let witness = witness(1, &[("1; 0", "2^-16; 2^-16")], inverse.iter().copied().map(vector).collect());
-    statement.over(&"0.26179938; ".repeat(24)).with(|b| {
-        (b.plan, b.step(0).degree) = (Plan::Periodic(witness), 1);
-        *b.finish().0 = vec![Some(-10); 10];
-    })
 }
 
 /// The bounds on the section `s = 0`, the free variables and the period.

@@ -46,7 +46,11 @@ fn the_remainder_is_strictly_below_the_slack_in_each_component() {
         let bundle = flow(ode, "0; 0", "1").over("rest");
         bundle.with(|b| (b.stride().order, b.stride().slack) = (1, slack.into())).check()
     };
-    rejects(euler("x' = 1/2; y' = 0", [Some(-1), None]), "Picard", "component 0");
+    rejects(
+        euler("x' = 1/2; y' = 0", [Some(-1), None]),
+        "Picard",
+        "component 0 needs a slack above 0.5, and has 0.5",
+    );
     rejects(euler("x' = 0; y' = -1/2", [None, Some(-1)]), "Picard", "component 1");
     rejects(euler("x' = 2^-100; y' = 0", [None, None]), "Picard", "component 0");
     assert!(euler("x' = 1/2 - 2^-50; y' = 0", [Some(-1), None]).is_ok());

@@ -1,8 +1,8 @@
 //! The `[trapping]` claim: its setting, its roots, and a bundle for two cells beside a limit cycle.
 
 use odecert_check::Result;
-use odecert_check::bundle::{Bundle, Clock, End, Plan};
-use odecert_check::claims::trapping::{Plane, Returns};
+use odecert_check::bundle::{Bundle, Clock, End, Record};
+use odecert_check::claims::trapping::Plane;
 use odecert_check::number::Interval;
 use odecert_check::statement::{Claim, Statement, Trapping};
 use odecert_check::step::{Goal, root_set};
@@ -13,6 +13,7 @@ use crate::support::exact::Exact;
 use crate::support::parse::{expr, interval, list, number, range, rational};
 use crate::support::real::{constant, holds_real};
 use crate::support::statements::{Parts, cell, inside, trapping};
+use crate::support::trapping::{goal, weighted};
 use crate::support::{With, refuses, rejects};
 
 const CELL: &str = "[0, 1]; [0, 1]; [-10, 10]; 1; 1";
@@ -27,10 +28,6 @@ fn setting(statement: Statement) -> Result<()> {
 
 fn with_claim(change: impl FnOnce(&mut Trapping)) -> Bundle {
     fixture("trapping").with(|b| change(inside!(Claim::Trapping, &mut b.statement.claim)))
-}
-
-fn weighted(bundle: Bundle, weights: &str) -> Bundle {
-    bundle.with(|b| inside!(Plan::Trapping, &mut b.plan).weights = list(weights, number))
 }
 
 /// The fixture with a third cell, which only receives: no record follows it.
@@ -113,9 +110,7 @@ fn a_root_is_its_cell_with_the_normal_of_each_unit_vector_of_its_cone() {
     ] {
         let bundle =
             trapping("x' = 2; y' = 3; z' = 5", section, &[CELL, "[1, 2]; [3, 4]; [29, 30]; 1; 1"]).over("");
-        let (claim, witness) =
-            (inside!(Claim::Trapping, &bundle.statement.claim), inside!(Plan::Trapping, &bundle.plan));
-        let returns = Returns::<i64>::new(&bundle.statement, claim, witness).unwrap();
+        let returns = goal(&bundle);
         let (set, clock) = root_set(&returns, 1, 3, &[]).unwrap();
         assert_eq!((returns.roots(), returns.symbols(1), set.len(), clock), (2, 3, 6, Clock::LEAVING));
         for (form, exact) in set.iter().zip(list(&corner.replace('c', "sqrt(3/4)"), constant)) {
@@ -144,6 +139,12 @@ fn every_cell_is_followed_to_its_return() {
 
 #[test]
 fn the_records_cover_all_of_a_cell_and_its_cone() {
+    let half_done = fixture("trapping").with(|b| {
+        b.records.insert(5, Record::Split(0));
+        b.finish().0.fill(Some(-12));
+    });
+    rejects(half_done.check(), "cover", "step 7");
+    assert!(half_done.with(|b| b.records.push(b.records[6].clone())).check().is_ok());
     rejects(with_claim(|c| c.cells[1].y = range("[0, 0.02]")).check(), "frame", "cell 2");
     rejects(with_claim(|c| c.cells[0].angle = range("[-20, 10]")).check(), "frame", "cell 1");
 }

@@ -1,10 +1,12 @@
 //! The walk through the records: `plan`, `cover`, splits, and independence of the options.
 
+use std::io::Read;
+use std::sync::mpsc::{Sender, channel};
 use std::sync::{Arc, Mutex};
 
-use odecert_check::Options;
 use odecert_check::bundle::{Bundle, Clock, End, Plan, Record, Step};
 use odecert_check::step::Sighting;
+use odecert_check::{Options, check};
 
 use crate::support::bundles::{Evidence, FIXTURES, Proof, bound, fixture, named_set};
 use crate::support::parse::{interval, list, number};
@@ -70,6 +72,8 @@ fn the_lower_half_comes_first() {
 #[test]
 fn a_split_or_a_cut_halves_a_symbol_that_exists() {
     rejects(walk("1FF", "").check(), "symbol", "");
+    let point = walk("0FF", "").with(|b| b.statement = flow("x' = 1", "0", "1"));
+    rejects(point.check(), "symbol", "");
     rejects(walk("N1FF", "").check(), "symbol", "");
     rejects(walk("F", "").with(|b| b.finish().1.push(2)).check(), "symbol", "");
 }
@@ -92,7 +96,7 @@ fn words_and_gmp_give_the_same_theorem_and_the_same_final_sets() {
                     seen.lock().unwrap().extend(set.iter().map(|form| form.range()));
                 }
             }));
-            let theorem = odecert_check::check(&fixture(name).to_bytes().unwrap()[..], &options).unwrap();
+            let theorem = check(&fixture(name).to_bytes().unwrap()[..], &options).unwrap();
             (theorem, finals.lock().unwrap().clone())
         });
         assert!(!words.1.is_empty());
@@ -101,20 +105,32 @@ fn words_and_gmp_give_the_same_theorem_and_the_same_final_sets() {
 }
 
 #[test]
-fn threads_change_neither_a_theorem_nor_the_first_failure() {
-    // The first step is the slowest, so that later ones fail before it.
-    let failing = walk("00FF0FF", "x < 0").with(|b| {
-        let stride = b.stride().with(|stride| stride.h = Some(number("0")));
-        b.step(0).strides.splice(..0, vec![stride; 100]);
-    });
-    for bundle in [fixture("poincare"), walk("00FF0FF", ""), failing] {
+fn threads_do_not_change_a_theorem() {
+    for bundle in [fixture("poincare"), walk("00FF0FF", "")] {
         for jobs in [0, 4] {
-            assert_eq!(
-                odecert_check::check(&bundle.to_bytes().unwrap()[..], &options(jobs, false)),
-                bundle.check()
-            );
+            assert_eq!(check(&bundle.to_bytes().unwrap()[..], &options(jobs, false)), bundle.check());
         }
     }
+}
+
+/// The end of a file, which signals when it is reached.
+struct Signal(Sender<()>);
+
+impl Read for Signal {
+    fn read(&mut self, _: &mut [u8]) -> std::io::Result<usize> {
+        self.0.send(()).unwrap();
+        Ok(0)
+    }
+}
+
+#[test]
+fn the_failure_of_the_earliest_step_is_reported() {
+    // Step 1 is held back until the other thread has found that step 2 is missing.
+    let ((sender, receiver), mut options) = (channel(), options(2, false));
+    let receiver = Mutex::new(receiver);
+    options.observer = Some(Arc::new(move |_| receiver.lock().unwrap().recv().unwrap()));
+    let bytes = walk("0F", "x < 0").to_bytes().unwrap();
+    rejects(check(bytes.chain(Signal(sender)), &options), "finally", "step 1,");
 }
 
 #[test]
@@ -126,7 +142,6 @@ fn an_observer_sees_the_sweep_of_each_stride() {
             seen.lock().unwrap().extend(sweeps);
         }
     }));
-    odecert_check::check(&flow("x' = 2", "0", "1").over("1/4; rest").to_bytes().unwrap()[..], &options)
-        .unwrap();
+    check(&flow("x' = 2", "0", "1").over("1/4; rest").to_bytes().unwrap()[..], &options).unwrap();
     assert_eq!(*sweeps.lock().unwrap(), list("[0, 1/2]; [1/2, 2]", interval));
 }

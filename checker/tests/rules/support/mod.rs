@@ -7,6 +7,7 @@ pub mod matrix;
 pub mod parse;
 pub mod real;
 pub mod statements;
+pub mod trapping;
 
 use std::fmt::Debug;
 
