@@ -91,7 +91,8 @@ fn identities_become_equal_data() {
     let identities =
         "x*y = y*x; (x - y)*x = -x*(y - x); (-x)*(-y) = x*y; 2*(x + y) - x = x + y + y; x - x = 0;
         sin(-x) = -sin(x); cos(y - x) = cos(x - y); atan(-x) = -atan(x); 1/(-x) = -(1/x); x/4 = 0.25*x;
-        1/(x - y) = -1/(y - x); 1/sqrt(x) = x^-0.5; x^3 = x*x*x; x^0 = 1; x^-2 = 1/(x*x); x^y = exp(y*log(x));
+        1/(x - y) = -1/(y - x); 1/sqrt(x) = x^-0.5; x^3 = x*x*x; x^0 = 1; tanh(-x) = -tanh(x);
+        x^-2 = 1/(x*x); x^y = exp(y*log(x));
         exp(0) = 1; log(1) = 0; sqrt(9/4) = 1.5; 2^-3 = 0.125; sinh(-x) = -sinh(x); tan(x) = sin(x)/cos(x)";
     let differences = "exp(-x) = exp(x); exp(-x) = -exp(x); cos(-x) = -cos(x); sin(-x) = sin(x); x*x = x*y";
     let equal = |equation: &str| {

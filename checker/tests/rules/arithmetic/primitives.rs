@@ -11,8 +11,21 @@ use crate::support::parse::{interval, rational};
 use crate::support::real::{constant, holds_real, primitive, real, taylor};
 use crate::support::{encloses, holds, rejects};
 
-const ALL: [Primitive; 12] =
-    [Exp, Log, Sin, Cos, Atan, Power(-2), Power(1), Power(-1), Power(3), Power(-7), Power(9), Power(-11)];
+const ALL: [Primitive; 13] = [
+    Exp,
+    Log,
+    Sin,
+    Cos,
+    Atan,
+    Tanh,
+    Power(-2),
+    Power(1),
+    Power(-1),
+    Power(3),
+    Power(-7),
+    Power(9),
+    Power(-11),
+];
 
 fn value(function: Primitive, u: &Rational) -> Rational {
     primitive(function, real(u)).to_rational().unwrap()
@@ -143,6 +156,13 @@ fn a_function_of_a_symbol_errs_by_at_most_twice_the_next_taylor_term() {
         let (next, result) = (next.abs() >> (8 * (degree + 1)), Exact::of(&u.apply(function).unwrap()));
         assert!(result.radius >= next && result.radius <= next * 2u32, "{function:?} in degree {degree}");
     }
+}
+
+#[test]
+fn the_reciprocal_of_a_wide_form_errs_by_the_tail_of_the_geometric_series() {
+    let symbol = Form::<i64>::symbols(Shape::new(1, 3, 61).unwrap()).unwrap().remove(0);
+    let result = symbol.spanning(&interval("[1, 7]")).unwrap().apply(Primitive::RECIPROCAL).unwrap();
+    holds(&interval("[(3/4)^4, (3/4)^4 + 2^-50]"), &Interval::point(Exact::of(&result).radius));
 }
 
 #[test]
