@@ -26,9 +26,9 @@ const FUNCTIONS: [Function; 13] = [
     ("tan(cos(#))", |u| u.cos().tan()),
     ("log(2 + cos(#))", |u| (u.cos() + 2u8).ln()),
     ("sqrt(1 + (#)^2)", |u| (u.square() + 1u8).sqrt()),
-    ("(2 + (#)^2)^(-3/2)", |u: Float| (u.square() + 2u8).pow(-3).sqrt()),
+    ("(2 + (#)^2)^(-3/2)", |u| Float::sqrt(u.square() + 2u8).pow(-3i32)),
     ("(3 + sin(#))^(1/3)", |u| (u.sin() + 3u8).cbrt()),
-    ("(2 + (#)^2)^-2", |u: Float| (u.square() + 2u8).pow(-2)),
+    ("(2 + (#)^2)^-2", |u| Float::recip(u.square() + 2u8).square()),
 ];
 
 /// An expression in the variables and the time.

@@ -49,7 +49,7 @@ impl Bench {
             let (mut command, started) = (Command::new(&program), Instant::now());
             command.current_dir(self.scratch.path()).args(before).arg(file).args(after).stderr(Stdio::null());
             command.stdout(std::fs::File::create(&output).expect("a scratch file"));
-            let used = command.spawn().and_then(|mut child| child.wait4()).expect("the program runs");
+            let used = command.spawn().and_then(Wait4::wait4).expect("the program runs");
             assert!(used.status.success(), "{command:?} failed");
             let (usage, wall) = (used.rusage, started.elapsed().as_secs_f64());
             Cost {
