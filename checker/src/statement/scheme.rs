@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Expr, Statement, Token, list};
+use super::{Expr, Function, Statement, Token, list};
 
 /// The numbers that a program computes with.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -61,7 +61,13 @@ fn program(heading: &str, step: &[(String, Expr)], format: Format) -> String {
     if format != Format::Exact {
         text += "Each constant, input and operation is rounded once, to nearest with ties to even; only fma is fused.\n";
     }
-    if step.iter().flat_map(|(_, value)| &value.0).any(|token| matches!(token, Token::FloorTo(_))) {
+    let mut tokens = step.iter().flat_map(|(_, value)| &value.0);
+    if format != Format::Exact
+        && tokens.clone().any(|token| matches!(token, Token::Call(function) if *function != Function::Sqrt))
+    {
+        text += "That includes each elementary function, which common libraries do not round correctly.\n";
+    }
+    if tokens.any(|token| matches!(token, Token::FloorTo(_))) {
         text += "floor_to(x, k) rounds down to a multiple of 2^-k, in real arithmetic too.\n";
     }
     text

@@ -118,22 +118,32 @@ fn power(graph: &mut Graph, base: &Term, exponent: &Term) -> Result<Term> {
     }
 }
 
+impl Function {
+    /// The primitive that this function is, unless it is written in others.
+    pub fn primitive(self) -> Option<Primitive> {
+        Some(match self {
+            Self::Sqrt => Primitive::Power(1),
+            Self::Exp => Primitive::Exp,
+            Self::Log => Primitive::Log,
+            Self::Sin => Primitive::Sin,
+            Self::Cos => Primitive::Cos,
+            Self::Atan => Primitive::Atan,
+            Self::Tanh => Primitive::Tanh,
+            Self::Tan | Self::Sinh | Self::Cosh => return None,
+        })
+    }
+}
+
 fn call(graph: &mut Graph, function: Function, u: &Term) -> Result<Term> {
-    use Primitive::*;
+    use Primitive::{Cos, Exp, Sin};
     match function {
-        Function::Sqrt => graph.apply(Power(1), u),
-        Function::Exp => graph.apply(Exp, u),
-        Function::Log => graph.apply(Log, u),
-        Function::Sin => graph.apply(Sin, u),
-        Function::Cos => graph.apply(Cos, u),
-        Function::Atan => graph.apply(Atan, u),
+        _ if let Some(primitive) = function.primitive() => graph.apply(primitive, u),
         Function::Tan => {
             let (sine, cosine) = (graph.apply(Sin, u)?, graph.apply(Cos, u)?);
             graph.div(&sine, &cosine)
         }
         Function::Sinh => Ok(graph.apply(Exp, u)?.minus(&graph.apply(Exp, &u.times(-1))?).times((1, 2))),
-        Function::Cosh => Ok(graph.apply(Exp, u)?.plus(&graph.apply(Exp, &u.times(-1))?).times((1, 2))),
-        Function::Tanh => graph.apply(Tanh, u),
+        _ => Ok(graph.apply(Exp, u)?.plus(&graph.apply(Exp, &u.times(-1))?).times((1, 2))),
     }
 }
 

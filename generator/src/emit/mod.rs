@@ -88,7 +88,13 @@ impl Writer<'_> {
                 _ => format!("{} * {}", self.operand(a), self.operand(b)),
             },
             Op::Floor(places, a) => dialect.floor_to(&self.operand(a), places)?,
-            Op::Apply(_, a) => dialect.call("sqrt", &[self.operand(a)])?,
+            Op::Apply(Primitive::Power(_), a) => dialect.call("sqrt", &[self.operand(a)])?,
+            Op::Apply(..) => {
+                let place = self.program.place(node);
+                return Err(Failure::Invalid(format!(
+                    "{place}: the bound needs this function correctly rounded, which no standard library promises"
+                )));
+            }
         }))
     }
 

@@ -1,7 +1,7 @@
 //! The assignments of a floating-point program, in the operations that hardware rounds correctly.
 
 use odecert_check::limits;
-use odecert_check::statement::{Expr, Function, Token};
+use odecert_check::statement::{Expr, Token};
 
 use super::constant::Constant;
 use super::error::{ErrorKind, Result, Span};
@@ -69,9 +69,9 @@ pub fn lower(parsed: &Parsed, scope: &Scope) -> Result<Expr> {
         let facts = scope.facts(token, span, &known, Context::Program)?;
         let tokens = match token {
             Token::Pow => power(&operands[0].0, &operands[1].1.value, &facts.value, span)?,
-            Token::Call(function) if *function != Function::Sqrt => {
-                let message = format!("a program cannot use `{}`, which libraries round differently", function.name());
-                let hint = "programs have + - * /, sqrt, whole powers, fma and floor_to; name a fixed value in [constants]";
+            Token::Call(function) if function.primitive().is_none() => {
+                let message = format!("a program cannot use `{}`", function.name());
+                let hint = "write it with sin and cos or with exp, or name a fixed value in [constants]";
                 return Err(ErrorKind::Claim.at(span, message).hint(hint));
             }
             _ => {

@@ -144,7 +144,7 @@ fn mistakes_in_edited_starters() {
             "needs `cells`",
         ),
         ("trapping", "growth", "cells = 'absent.csv'\ngrowth", Io, "'absent.csv'", "cannot read the file"),
-        ("scheme", "a = -q", "a = sin(q)", Claim, "sin(q)", "a program cannot use `sin`"),
+        ("scheme", "a = -q", "a = tan(q)", Claim, "tan(q)", "a program cannot use `tan`"),
         ("scheme", "a = -q", "a = q^1.5", Claim, "q^1.5", "needs a whole number"),
         ("scheme", "a = -q", "a = q^99999999", Limit, "q^99999999", "tokens in an expression"),
         ("scheme", "a = -q", "a = a", Unknown, "a", "unknown name `a`"),

@@ -1,6 +1,7 @@
 //! Tests of the claims about floating-point programs.
 
 mod emit;
+mod functions;
 mod hardware;
 mod observed;
 mod premises;

@@ -248,7 +248,7 @@ fn range() {
 fn names_and_operations_have_one_meaning() {
     unreadable("not a plain name", &SHORT, |bundle| scheme(bundle).step.push(("a\nb".into(), expr("1"))));
     unreadable("assigns to", &SHORT, |bundle| scheme(bundle).step.push(("h".into(), expr("1"))));
-    unreadable("no powers", &SHORT, |bundle| scheme(bundle).step[0].1.0.push(Token::Call(Function::Sin)));
+    unreadable("no powers", &SHORT, |bundle| scheme(bundle).step[0].1.0.push(Token::Call(Function::Tan)));
     unreadable("no meaning", &SHORT, also("y"));
     unreadable("two meanings", &SHORT, |bundle| {
         bundle.statement.constants.push(("h".into(), Value::Point(expr("1"))))

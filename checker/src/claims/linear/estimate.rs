@@ -148,7 +148,7 @@ impl<'a> Analysis<'a> {
             Op::Apply(function, p) => {
                 let a = if function == Primitive::RECIPROCAL { of[p].a } else { 0 };
                 let (p, fine) = (of[p].moved(a, h)?, self.program.fine);
-                linear(!p.b, "a divisor or the argument of a root depends on y")?;
+                linear(!p.b, "a divisor or the argument of a function depends on y")?;
                 let near = Ball::<Integer>::enclosing(&(&p.v + &Interval::around(&0.into(), &p.e)), fine)?;
                 let terms = function.taylor(&near, 1, fine)?;
                 Estimate {

@@ -8,7 +8,7 @@ use crate::error::{Error, Result, require};
 use crate::limits::{self, Limit};
 use crate::number::{Interval, Primitive, decimal};
 use crate::statement::scheme::Format;
-use crate::statement::{Expr, Function, Statement, Token, check_name};
+use crate::statement::{Expr, Statement, Token, check_name};
 use crate::system::{Scope, Term};
 
 const TOKENS: Limit = Limit { what: "tokens in a program", most: 1 << 14 };
@@ -24,7 +24,7 @@ pub enum Op {
     Neg(usize),
     Add(usize, usize),
     Mul(usize, usize),
-    /// The reciprocal or the square root.
+    /// The reciprocal or a function.
     Apply(Primitive, usize),
     Floor(i32, usize),
 }
@@ -153,15 +153,15 @@ impl<'a> Program<'a> {
                 Token::Mul => (Op::Mul(of[0].0, of[1].0), Full),
                 Token::Div => (Op::Mul(of[0].0, push(reciprocal(of[1].0), Rounding::None)), Full),
                 Token::Fma => (Op::Add(push(Op::Mul(of[0].0, of[1].0), Rounding::None), of[2].0), Full),
-                Token::Call(Function::Sqrt) => (Op::Apply(Primitive::Power(1), of[0].0), Full),
+                Token::Call(function) if let Some(function) = function.primitive() => {
+                    (Op::Apply(function, of[0].0), Full)
+                }
                 Token::FloorTo(places) => {
                     limits::EXPONENT.admit(places.unsigned_abs() as usize)?;
                     (Op::Floor(*places, of[0].0), Full)
                 }
                 Token::Call(_) | Token::Pow => {
-                    return Err(Error::Unreadable(
-                        "a program has no powers, and no function but sqrt".into(),
-                    ));
+                    return Err(Error::Unreadable("a program has no powers, tan, sinh or cosh".into()));
                 }
             };
             Ok((push(op, rounding), start))
