@@ -50,15 +50,12 @@ impl Case {
         (Bundle::read(&bytes[..]).unwrap(), check(&bytes, 1, false).unwrap())
     }
 
-    /// Asserts that `claim` fails on `premise` with the evidence of `bundle`.
-    fn assert_refused(&self, bundle: &Bundle, claim: &str, premise: &str) {
+    /// Asserts that `claim` fails on one of `premises` with the evidence of `bundle`.
+    fn assert_refused(&self, bundle: &Bundle, claim: &str, premises: &[&str]) {
         let text = format!("{}{claim}", self.text);
         let forged = Bundle { statement: problem(&text).statement, ..bundle.clone() };
-        assert_eq!(
-            check(&forged.to_bytes().unwrap(), 1, false).err().and_then(|error| error.premise()),
-            Some(premise),
-            "{text}"
-        );
+        let premise = check(&forged.to_bytes().unwrap(), 1, false).err().and_then(|error| error.premise());
+        assert!(premise.is_some_and(|premise| premises.contains(&premise)), "{premise:?}\n{text}");
     }
 
     fn assert_encloses(&self, theorem: &Theorem, name: &str, value: &Float, slack: f64) {
@@ -97,12 +94,12 @@ fn flows_hold_the_true_values_and_refuse_false_conditions() {
         case.assert_refused(
             &bundle,
             &claim(&format!("finally = [\"x < {}\"]", just_below(&end[0]))),
-            "finally",
+            &["finally"],
         );
         case.assert_refused(
             &bundle,
             &claim(&format!("always = [\"x < {}\"]", just_below(&inside[0]))),
-            "always",
+            &["always"],
         );
         Some(())
     });
@@ -150,8 +147,8 @@ fn returns_hold_the_true_crossing_and_refuse_the_wrong_one() {
         let (bundle, theorem) = case.proof(&claim(up, 1));
         let names = NAMES[..case.rates.len()].iter().chain(&["time"]);
         names.zip(&path[5]).for_each(|(name, value)| case.assert_encloses(&theorem, name, value, 1e-22));
-        case.assert_refused(&bundle, &claim(up, 2), "count");
-        case.assert_refused(&bundle, &claim(!up, 1), "count");
+        case.assert_refused(&bundle, &claim(up, 2), &["count"]);
+        case.assert_refused(&bundle, &claim(!up, 1), &["count", "clock"]);
         Some(())
     });
 }

@@ -12,9 +12,7 @@ use crate::search::matrix::{add_scaled, dot, largest, position_of_greatest};
 use crate::search::trace::cuts::{Verdict, find_cuts, shares};
 use crate::search::trace::{Advice, Aim};
 
-/// A piece is split once it spreads across the flow by this share of its orbit's size,
-const WIDEST: f64 = 0.0022;
-/// or by this share of its distance from the equilibrium, where the flow turns sharply.
+/// Near the equilibrium the flow turns sharply, so a piece may spread by only this share of its distance.
 const WIDEST_NEAR_SADDLE: f64 = 0.03;
 /// A piece is re-boxed at a split if this small a share of it is curved, which merges its parallel symbols,
 const FLAT: f64 = 0.05;
@@ -24,11 +22,13 @@ const MOSTLY_ERROR: f64 = 0.2;
 /// The returns, as the aim of a trace. The first three components are the position, and the rest `w`.
 pub struct Region<'a> {
     /// The checker's goal.
-    pub returns: Returns<'a, i64>,
-    /// The size of an orbit between two crossings.
-    pub extent: f64,
+    pub returns: &'a Returns<'a, i64>,
+    /// A piece is split once it spreads this far across the flow.
+    pub widest: f64,
+    /// The share of the usual spread that a piece may have: 1 at first, and less in a second attempt.
+    pub caution: f64,
     /// The equilibrium, and a distance that its box lies within.
-    pub saddle: Option<(Vec<f64>, f64)>,
+    pub saddle: Option<&'a (Vec<f64>, f64)>,
 }
 
 /// The greatest size, from a weight up, of some components.
@@ -40,7 +40,7 @@ impl Aim<i64> for Region<'_> {
     type Summary = ();
 
     fn goal(&self) -> &impl Goal<i64> {
-        &self.returns
+        self.returns
     }
 
     fn variables(&self) -> usize {
@@ -52,22 +52,22 @@ impl Aim<i64> for Region<'_> {
             Ok(_) => Verdict::Good,
             Err(error) => {
                 let weight = if error.premise() == Some("region") { 0.0 } else { 10.0 };
-                Verdict::Bad(error, widest(leaf, weight * size(&leaf[..3], 1).min(WIDEST * self.extent)))
+                Verdict::Bad(error, widest(leaf, weight * size(&leaf[..3], 1).min(self.widest)))
             }
         };
         Ok((find_cuts(set, 3_000, judge)?, ()))
     }
 
     fn advise(&self, root: usize, set: &[Form<i64>], clock: &Clock, integrator: &Integrator<i64>) -> Advice {
-        let mut widest = WIDEST * self.extent;
-        if let Some((point, reach)) = &self.saddle {
+        let mut widest = self.widest;
+        if let Some((point, reach)) = self.saddle {
             let distance = largest(point.iter().zip(set).map(|(value, form)| centre(form, 0) - value));
             if distance < *reach && self.returns.enter_saddle(root, set, clock).is_ok() {
                 return Advice::Saddle;
             }
             widest = widest.min(WIDEST_NEAR_SADDLE * distance);
         }
-        if across_flow(set, integrator) > widest { Advice::Split } else { Advice::Go }
+        if across_flow(set, integrator) > self.caution * widest { Advice::Split } else { Advice::Go }
     }
 
     fn second_chances(&self) -> usize {

@@ -27,6 +27,9 @@ use super::trace::{Tracer, Tuning};
 use super::{Failure, Settings};
 use crate::Problem;
 
+/// The share of an orbit's size by which a piece may spread across the flow.
+const WIDEST: f64 = 0.0022;
+
 /// Cells need a few digits only, and degree 3 saves too few pieces to pay for itself.
 const TUNING: Tuning = Tuning {
     precision: WORD_PRECISION,
@@ -63,10 +66,19 @@ fn follow_roots(
         .saddle
         .as_ref()
         .map(|saddle| (point, saddle.ranges.iter().flatten().map(|end| end.0.to_f64().abs()).sum()));
-    let aim = aim::Region { returns: Returns::new(statement, claim, witness)?, extent, saddle };
-    let tracer =
-        Tracer { aim: &aim, tuning: TUNING, settings, budget: settings.patience().saturating_mul(2) };
-    let (all, (shard, shards)) = (aim.returns.roots(), settings.shard.unwrap_or((0, 1)));
+    let (returns, usual) = (Returns::new(statement, claim, witness)?, WIDEST * extent);
+    let attempt = |root: usize| {
+        let attempt = |widest: f64, caution: f64| {
+            let aim = aim::Region { returns: &returns, widest, caution, saddle: saddle.as_ref() };
+            Tracer { aim: &aim, tuning: TUNING, settings, budget: settings.patience() }.follow(root, &[])
+        };
+        // A cell that is large to begin with may well be in a gentle part of the flow.
+        let sides = claim.cells.get(root).into_iter().flat_map(|cell| [&cell.x, &cell.y]);
+        let own: f64 = sides.map(|[low, high]| high.0.to_f64() - low.0.to_f64()).sum();
+        let first = attempt(usual.max(own), 1.0);
+        if first.error.is_some() { attempt(usual, 0.6) } else { first }
+    };
+    let (all, (shard, shards)) = (returns.roots(), settings.shard.unwrap_or((0, 1)));
     let roots = all * shard / shards..all * (shard + 1) / shards;
     let (first_failure, done) = (AtomicUsize::new(all), AtomicUsize::new(0));
     let follow = |root: usize| {
@@ -74,7 +86,7 @@ fn follow_roots(
         if root > first_failure.load(Relaxed) {
             return Ok(Vec::new());
         }
-        let trace = tracer.follow(root, &[]);
+        let trace = attempt(root);
         settings.report((done.fetch_add(1, Relaxed) + 1) as f64 / roots.len() as f64);
         let Some(error) = trace.error else { return Ok(trace.records) };
         first_failure.fetch_min(root, Relaxed);
