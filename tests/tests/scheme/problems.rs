@@ -115,3 +115,10 @@ fn plots_show_each_bound() {
         assert!(labels.iter().all(|label| svg.contains(&format!(">{label}<"))), "{name}");
     }
 }
+
+#[test]
+fn an_unstable_program_is_refused_with_its_step_and_operation() {
+    let text = crate::example("unprovable-overflow").replace("binary32", "binary64");
+    let why = crate::search(&text).unwrap_err().to_string();
+    assert!(why.contains("step 5, assignment 2 (to y)") && why.contains("unstable"), "{why}");
+}

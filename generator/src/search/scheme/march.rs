@@ -2,7 +2,7 @@
 
 use odecert_check::bundle::{Clock, End};
 use odecert_check::claims::scheme::{Ceilings, Enclosure, Entry, Model, State};
-use odecert_check::form::Shape;
+use odecert_check::form::{Form, Shape};
 use odecert_check::step::Integrator;
 use odecert_check::{Error, Result};
 
@@ -19,6 +19,9 @@ const KEEP: [usize; 3] = [4, 4, 12];
 /// Steps between two enclosures of a set.
 const BATCH: usize = 24;
 
+/// A program that outgrows the solution by this many bits is called unstable.
+const RUNAWAY: f64 = 20.0;
+
 /// A proof in the making.
 #[derive(Clone)]
 pub struct March<'a, W: Estimate> {
@@ -34,6 +37,10 @@ pub struct March<'a, W: Estimate> {
     pub steps: u64,
     /// The checker's estimate of its multiply-adds.
     pub work: f64,
+    /// The first step at which the program had left the solution far behind, and the variable that had.
+    pub runaway: Option<(u64, usize)>,
+    /// The logarithm of the greatest value of a variable of the solution.
+    solution_size: f64,
     settings: &'a Settings,
     integrator: Integrator<'a, W>,
     pace: Pace,
@@ -52,6 +59,8 @@ impl<'a, W: Estimate> March<'a, W> {
             size,
             steps: 0,
             work: 0.0,
+            runaway: None,
+            solution_size: f64::MIN,
             settings,
             integrator,
             pace,
@@ -63,6 +72,13 @@ impl<'a, W: Estimate> March<'a, W> {
         let noises = state.method_error()?.into_iter().map(|form| log_size(&form.radius(0), form.exponent()));
         self.noise = noises.fold(self.noise, f64::max);
         self.size = state.sets[1].iter().map(log_form).fold(self.size, f64::max);
+        self.solution_size =
+            state.sets[0][..state.sets[1].len()].iter().map(log_form).fold(self.solution_size, f64::max);
+        let runs_away = |form: &Form<W>| {
+            let centre = form.coefficients(0).first().map(|centre| log_size(centre, form.exponent()));
+            self.solution_size > -1e4 && centre.is_some_and(|centre| centre > self.solution_size + RUNAWAY)
+        };
+        self.runaway = self.runaway.or(state.sets[1].iter().position(runs_away).map(|i| (state.step, i)));
         let errors = state.errors(self.model.claim.euclidean)?;
         // The search goes by the bounds even of a state that breaks a limit.
         self.ceilings

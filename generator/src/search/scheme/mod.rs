@@ -175,6 +175,13 @@ fn attempt<W: Estimate>(
         furthest = march.steps - before;
         result
     });
+    // Bounds far above the solution are true but useless, unless a limit asks for them.
+    let result =
+        result.and(march.runaway.filter(|_| claim.at_most.is_empty()).map_or(Ok(()), |(step, variable)| {
+            let place = format!("step {step}, {}", model.program.place(model.program.outputs[variable]));
+            Err(Error::rejected("unstable", "the result is a million times as large as the solution")
+                .at(place))
+        }));
     let March { entries, ceilings, noise, size, work, .. } = march;
     let (done, bounds) =
         (furthest as f64 / claim.steps.max(1) as f64, ceilings.values.iter().map(log_rational).collect());
@@ -205,6 +212,9 @@ fn explain(error: Error, outcome: &Outcome, steps: u64) -> Failure {
             "Raise at_most, or try a smaller h, a better method or a wider format"
         }
         Some("overflow") => "If the method is unstable, try a smaller h; if not, a wider format",
+        Some("unstable") => {
+            "Try a smaller h or another method, or give at_most to bound the errors all the same"
+        }
         Some("inputs") => "Give a representable value, or drop exact_inputs",
         Some("invariant") => "Ask for fewer steps, or raise at_most",
         Some("Picard" | "size") => {
