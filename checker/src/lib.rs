@@ -10,6 +10,7 @@ pub mod error;
 pub mod form;
 pub mod limits;
 pub mod number;
+mod shard;
 pub mod statement;
 pub mod step;
 pub mod system;
@@ -22,6 +23,7 @@ use bundle::Reader;
 use error::require;
 pub use error::{Error, Result};
 use number::decimal;
+pub use shard::Shard;
 use statement::{Statement, list};
 
 /// How to run a check. No option changes a verdict or a bound.
@@ -34,6 +36,8 @@ pub struct Options {
     pub reference: bool,
     /// Shown each stride and each final set, from any thread and in any order.
     pub observer: Option<step::Observer>,
+    /// Set only within [`Shard::check`], so that [`check`] never skips a step.
+    shard: Option<Shard>,
 }
 
 /// A statement that has been proved.

@@ -8,12 +8,12 @@ use std::process::ExitCode;
 use clap::Parser;
 use odecert_check::error::require;
 use odecert_check::number::decimal;
-use odecert_check::{Error, Options, Result, Theorem};
+use odecert_check::{Error, Options, Result, Shard, Theorem};
 use serde_json::{Map, Value, json};
 
 /// Checks a certificate bundle in exact arithmetic, and prints the statement that it proves.
 ///
-/// Exit status: 0 proved, 1 rejected, 2 could not be read.
+/// Exit status: 0 proved, 1 rejected, 2 could not be read, 3 no fault in a shard.
 #[derive(Parser)]
 #[command(version)]
 struct Arguments {
@@ -31,6 +31,9 @@ struct Arguments {
     /// Use GMP's integers even where machine words suffice
     #[arg(long)]
     reference: bool,
+    /// Check only every N-th step, from the I-th. This proves nothing
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Shard>,
 }
 
 fn digest(text: &str) -> std::result::Result<String, &'static str> {
@@ -38,16 +41,28 @@ fn digest(text: &str) -> std::result::Result<String, &'static str> {
     valid.then(|| text.to_ascii_lowercase()).ok_or("a SHA-256 digest has 64 hexadecimal digits")
 }
 
-fn check(arguments: &Arguments) -> Result<Theorem> {
+/// The exit status, with the report as text and as JSON.
+fn check(arguments: &Arguments) -> Result<(u8, String, Value)> {
     let path = &arguments.bundle;
     let file = File::open(path).map_err(|why| Error::Unreadable(format!("cannot open {path:?}: {why}")))?;
     let mut options = Options::default();
     (options.jobs, options.reference) = (arguments.jobs.unwrap_or(0).into(), arguments.reference);
+    let expect = |found: &String| {
+        let expected = arguments.expect.as_ref().is_none_or(|expected| expected == found);
+        require(expected, "expect", || format!("the bundle is about another statement, {found}"))
+    };
+    if let Some(shard) = arguments.shard {
+        let digest = shard.check(BufReader::new(file), &options)?;
+        expect(&digest)?;
+        let shard = format!("{}/{}", shard.number, shard.count);
+        let text = format!(
+            "partial: no fault in shard {shard}; a theorem needs a whole run. Statement SHA-256: {digest}\n"
+        );
+        return Ok((3, text, json!({ "verdict": "partial", "shard": shard, "statement_sha256": digest })));
+    }
     let theorem = odecert_check::check(BufReader::new(file), &options)?;
-    let found = &theorem.statement_sha256;
-    let expected = arguments.expect.as_ref().is_none_or(|expected| expected == found);
-    require(expected, "expect", || format!("the bundle is about another statement, {found}"))?;
-    Ok(theorem)
+    expect(&theorem.statement_sha256)?;
+    Ok((0, theorem.to_string(), as_json(&theorem)))
 }
 
 fn as_json(theorem: &Theorem) -> Value {
@@ -68,8 +83,8 @@ fn main() -> ExitCode {
     let arguments = Arguments::parse();
     let (mut output, mut errors) = (std::io::stdout(), std::io::stderr());
     let (status, written) = match check(&arguments) {
-        Ok(theorem) if arguments.json => (0, writeln!(output, "{}", as_json(&theorem))),
-        Ok(theorem) => (0, write!(output, "{theorem}")),
+        Ok((status, _, json)) if arguments.json => (status, writeln!(output, "{json}")),
+        Ok((status, text, _)) => (status, write!(output, "{text}")),
         Err(error) => {
             let (status, verdict) =
                 if error.premise().is_some() { (1, "rejected") } else { (2, "unreadable") };

@@ -53,6 +53,11 @@ impl Output {
         self.target == Target::Stdout
     }
 
+    /// The regular file that a write would replace, if this is one.
+    pub fn file(&self) -> Option<&Path> {
+        if let Target::File(file) = &self.target { Some(file) } else { None }
+    }
+
     /// Writes `bytes`. A regular file holds either all of them or what it held before.
     pub fn write(&self, bytes: &[u8]) -> Result<(), Failure> {
         let written = match &self.target {

@@ -11,6 +11,7 @@ pub mod outline;
 pub mod plot;
 pub mod problem;
 pub mod search;
+pub mod shard;
 pub mod verify;
 
 pub use problem::Problem;

@@ -12,6 +12,7 @@ use crate::error::{Error, Result, require};
 use crate::form::{Form, Series, Shape, for_each_leaf, halves};
 use crate::limits;
 use crate::number::{Interval, Word};
+use crate::shard::WHOLE;
 
 /// What a claim wants to know about the orbits from its roots.
 pub trait Goal<W: Word>: Sync {
@@ -241,6 +242,9 @@ pub fn walk<W: Word>(goal: &impl Goal<W>, reader: &mut Reader, options: &Options
     let work = || {
         let mut integrator = Integrator::new(&goal.course().tape);
         while let Some((number, start, step)) = take() {
+            if options.shard.is_some_and(|shard| !shard.holds(number)) {
+                continue;
+            }
             match check_step(goal, &mut integrator, (number, &start, &step), options.observer.as_ref()) {
                 Ok(bounds) => include(&mut lock().walked.bounds[start.root], bounds),
                 Err(error) => lock().fail(number, goal.root_name(start.root).iter().fold(error, Error::at)),
@@ -256,5 +260,7 @@ pub fn walk<W: Word>(goal: &impl Goal<W>, reader: &mut Reader, options: &Options
         work();
     });
     let Walk { walked, failure, .. } = shared.into_inner().unwrap_or_else(PoisonError::into_inner);
-    failure.map_or(Ok(walked), |(_, error)| Err(error))
+    failure.map_or(Ok(()), |(_, error)| Err(error))?;
+    require(options.shard.is_none(), WHOLE, || "steps were left to other shards".into())?;
+    Ok(walked)
 }

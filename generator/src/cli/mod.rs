@@ -1,10 +1,11 @@
 //! The command line. `docs/commands.md` is the reference.
 
 mod convert;
+mod merge;
 mod prove;
 
 use std::fs::File;
-use std::io::BufReader;
+use std::io::{BufReader, Write};
 use std::path::{Path, PathBuf};
 
 use clap::{CommandFactory, Parser};
@@ -22,6 +23,8 @@ use odecert_check::statement::Claim;
 pub enum Command {
     /// Search for a proof, check it and write the bundle
     Prove(prove::Prove),
+    /// Join the shards of a proof, check the result and write the bundle
+    Merge(merge::Merge),
     /// Check a bundle, and that it proves this problem
     Verify {
         /// The problem file
@@ -77,6 +80,7 @@ impl Command {
     pub fn run(self) -> Result<(), Failure> {
         match self {
             Self::Prove(prove) => prove.run(),
+            Self::Merge(merge) => merge.run(),
             Self::Verify { problem, bundle, jobs } => {
                 let problem = Problem::read(problem)?;
                 let theorem = odecert::verify(&problem, open(&bundle)?, &jobs.options());
@@ -101,6 +105,21 @@ impl Command {
 /// Unlike `print!`, this does not panic on a closed pipe.
 fn print(text: impl ToString) -> Result<(), Failure> {
     Output::stdout().write(text.to_string().as_bytes())
+}
+
+/// Writes `bytes`, and then `report` to the stream that they leave free.
+fn deliver(output: &Output, bytes: &[u8], report: &str) -> Result<(), Failure> {
+    output.write(bytes)?;
+    if !output.is_stdout() {
+        return print(report);
+    }
+    // The bytes are out, so a closed standard error is no failure.
+    let _ = std::io::stderr().write_all(report.as_bytes());
+    Ok(())
+}
+
+fn unchecked(bundle: &[u8], path: &Path) -> String {
+    format!("Wrote {} bytes to {}, not yet checked.\n", bundle.len(), path.display())
 }
 
 fn cannot_read(path: &Path, why: std::io::Error) -> Failure {

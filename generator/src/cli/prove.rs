@@ -1,14 +1,16 @@
 //! `odecert prove`.
 
-use std::io::Write;
+use std::fs::File;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use odecert::files::Output;
+use odecert::shard::Part;
 use odecert::{Failure, Problem, Settings};
+use odecert_check::Shard;
 
-use super::{Jobs, print, within};
+use super::{Jobs, deliver, print, unchecked, within};
 
 const TICKS: u64 = 1000;
 
@@ -25,6 +27,9 @@ pub struct Prove {
     /// Give up the search after this long
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     time_limit: Option<Duration>,
+    /// Do the I-th of N shares of the search, and write it for `odecert merge`
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Shard>,
     #[command(flatten)]
     jobs: Jobs,
 }
@@ -45,35 +50,51 @@ impl Prove {
     pub fn run(self) -> Result<(), Failure> {
         let (problem, inputs) = Problem::read_with_inputs(&self.problem)?;
         let output = Output::new(&self.output, &inputs)?;
-        let (bundle, report) = self.search_and_check(&problem).map_err(within(&self.problem))?;
-        output.write(&bundle)?;
-        if output.is_stdout() {
-            // The bundle is out, so a closed standard error is no failure.
-            let _ = std::io::stderr().write_all(report.as_bytes());
-            return Ok(());
-        }
-        print(report)
+        let made = match self.shard {
+            Some(shard) if self.is_finished(&problem, shard, &output) => {
+                return print(format!("{} already holds this shard.\n", self.output.display()));
+            }
+            Some(shard) => self.search_shard(&problem, shard),
+            None => self.search_and_check(&problem),
+        };
+        let (bytes, report) = made.map_err(within(&self.problem))?;
+        deliver(&output, &bytes, &report)
     }
 
-    /// The bundle's bytes, and what to tell the user about them.
-    fn search_and_check(&self, problem: &Problem) -> Result<(Vec<u8>, String), Failure> {
-        let (bar, options) = (progress_bar(), self.jobs.options());
+    fn settings(&self, bar: &ProgressBar) -> Settings {
         let mut settings = Settings::default();
-        settings.jobs = options.jobs;
+        settings.jobs = self.jobs.options().jobs;
         settings.deadline = self.time_limit.and_then(|limit| Instant::now().checked_add(limit));
         if !bar.is_hidden() {
             bar.enable_steady_tick(Duration::from_millis(200));
             let bar = bar.clone();
             settings.progress = Some(Box::new(move |done| bar.set_position((done * TICKS as f64) as u64)));
         }
-        let bundle = odecert::prove(problem, &settings)?.to_bytes()?;
+        settings
+    }
+
+    fn is_finished(&self, problem: &Problem, shard: Shard, output: &Output) -> bool {
+        let earlier = output.file().and_then(|file| Part::read(File::open(file).ok()?).ok());
+        earlier.is_some_and(|part| part.is_of(problem, shard))
+    }
+
+    /// The shard's bytes, and what to tell the user about them.
+    fn search_shard(&self, problem: &Problem, shard: Shard) -> Result<(Vec<u8>, String), Failure> {
+        let part = Part::prove(problem, shard, self.settings(&progress_bar()))?;
+        let (Shard { number, count }, path) = (shard, self.output.display());
+        Ok((part.to_bytes()?, format!("Wrote shard {number}/{count} to {path}, for `odecert merge`.\n")))
+    }
+
+    /// The bundle's bytes, and what to tell the user about them.
+    fn search_and_check(&self, problem: &Problem) -> Result<(Vec<u8>, String), Failure> {
+        let bar = progress_bar();
+        let bundle = odecert::prove(problem, &self.settings(&bar))?.to_bytes()?;
         if self.no_check {
-            let report =
-                format!("Wrote {} bytes to {}, not yet checked.\n", bundle.len(), self.output.display());
+            let report = unchecked(&bundle, &self.output);
             return Ok((bundle, report));
         }
         bar.set_message("checking");
-        let theorem = odecert::verify(problem, &bundle[..], &options).map_err(|why| {
+        let theorem = odecert::verify(problem, &bundle[..], &self.jobs.options()).map_err(|why| {
             Failure::NotProved(format!("the checker refuses the proof that was found: {why}"))
         })?;
         Ok((bundle, theorem.to_string()))

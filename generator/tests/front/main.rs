@@ -2,6 +2,8 @@
 
 mod cells;
 mod commands;
+mod folder;
+mod jobs;
 mod mistakes;
 mod programs;
 mod reading;

@@ -1,0 +1,42 @@
+//! `odecert merge`.
+
+use std::fs::File;
+use std::path::PathBuf;
+
+use odecert::Failure;
+use odecert::files::Output;
+use odecert::shard::{Part, merge};
+
+use super::{Jobs, deliver, unchecked};
+
+#[derive(clap::Args)]
+pub struct Merge {
+    /// Every file that `prove --shard` wrote, in any order
+    #[arg(required = true, value_name = "SHARD")]
+    shards: Vec<PathBuf>,
+    /// Where to write the bundle
+    #[arg(short, long, value_name = "OUT.cert")]
+    output: PathBuf,
+    /// Write the bundle without checking it
+    #[arg(long)]
+    no_check: bool,
+    #[command(flatten)]
+    jobs: Jobs,
+}
+
+impl Merge {
+    pub fn run(self) -> Result<(), Failure> {
+        let output = Output::new(&self.output, &self.shards)?;
+        let read = |path: &PathBuf| {
+            let file = File::open(path).map_err(|why| Failure::Invalid(format!("cannot be read: {why}")));
+            (path.display().to_string(), file.and_then(Part::read))
+        };
+        let bundle = merge(self.shards.iter().map(read).collect())?.to_bytes()?;
+        if self.no_check {
+            return deliver(&output, &bundle, &unchecked(&bundle, &self.output));
+        }
+        let theorem = odecert_check::check(&bundle[..], &self.jobs.options())
+            .map_err(|why| Failure::NotProved(format!("the checker refuses the merged proof: {why}")))?;
+        deliver(&output, &bundle, &theorem.to_string())
+    }
+}
