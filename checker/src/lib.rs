@@ -3,6 +3,8 @@
 //! [`check`] is the entry point. `spec/` states each rule with its proof, and the modules are public
 //! so that a generator can run the same arithmetic while it searches.
 
+#![forbid(clippy::float_arithmetic)]
+
 pub mod bounds;
 pub mod bundle;
 pub mod claims;

@@ -43,14 +43,17 @@ macro_rules! limits {
 }
 
 limits! {
-    FRAME = 1 << 22, "bytes in a frame";
+    FRAME = 1 << 21, "bytes in a frame";
     TITLE = 200, "characters in the title";
     NAME = 64, "characters in a name";
+    CONSTANTS = 4096, "constants";
+    CONDITIONS = 1024, "conditions in a list";
     TOKENS = 10_000, "tokens in an expression";
     NUMBER = 1 << 15, "bits in a number";
     EXPONENT = 1 << 14, "bits of binary exponent";
     NODES = 50_000, "operations in the equations";
     SUMMANDS = 1000, "terms in a sum";
+    ALGEBRA = 1 << 20, "units of work on expressions";
     DIMENSION = 256, "state components";
     PRECISION = 2048, "bits of precision";
     ORDER = 400, "orders of a Taylor series";
@@ -63,6 +66,7 @@ limits! {
     SPLITS = 200, "nested splits";
     CUTS = 40, "nested cuts";
     CELLS = 10_000, "cells";
+    REGION = 512, "bits in a number of a cell, a weight or the saddle";
     RETURNS = 100_000, "returns";
     UNKNOWNS = 400, "unknowns in multiple shooting";
 }

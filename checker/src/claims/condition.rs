@@ -1,6 +1,7 @@
 //! Conditions as quantities that must be positive.
 
 use crate::error::Result;
+use crate::limits;
 use crate::statement::{Condition, Expr};
 use crate::step::Gap;
 use crate::system::{Scope, Term};
@@ -23,6 +24,7 @@ pub fn timed(conditions: &[Condition]) -> bool {
 
 /// For each inequality in `conditions`, its larger side minus its smaller side.
 pub fn gaps(conditions: &[Condition], scope: &mut Scope) -> Result<(Vec<Term>, Vec<Gap>)> {
+    limits::CONDITIONS.admit(conditions.len())?;
     let (mut terms, mut gaps) = (Vec::new(), Vec::new());
     for condition in conditions {
         let (pairs, strict) = condition.sides();

@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::form::{Form, Shape};
 use crate::number::{Interval, Word};
 use crate::statement::{Condition, Expr, Flow, Statement, Width, list};
-use crate::step::{Course, Gap, Goal, Timing, walk};
+use crate::step::{Course, Gap, Goal, Timing, evaluation_work, walk};
 use crate::system::{Dynamics, Scope, Tape, Term};
 
 /// The initial set of a statement, as terms in its symbols.
@@ -160,6 +160,10 @@ impl<W: Word> Goal<W> for Journey<W> {
             gap.require("finally", &range)?;
         }
         Ok(bounds)
+    }
+
+    fn work(&self, shape: Shape) -> usize {
+        evaluation_work(&self.start, shape).saturating_add(evaluation_work(&self.results.tape, shape))
     }
 }
 

@@ -126,6 +126,8 @@ pub fn for_each_leaf<W: Word>(
             None => visit(&forms)?,
             Some(symbol) => {
                 limits::CUTS.admit(pending.len() + 1)?;
+                let words: usize = forms.iter().map(|form| 2 * form.shape.words()).sum();
+                limits::WORDS.admit(words.saturating_mul(pending.len() + 2))?;
                 pending.extend([halves(&forms, symbol.into(), true)?, halves(&forms, symbol.into(), false)?]);
             }
         }

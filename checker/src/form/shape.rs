@@ -110,6 +110,11 @@ impl Shape {
     pub fn width(&self) -> usize {
         self.terms() + 2 * self.weights()
     }
+
+    /// The words of memory that one stored form takes.
+    pub fn words(&self) -> usize {
+        self.width() * limits::words_per_number(self.precision)
+    }
 }
 
 impl PartialEq for Shape {

@@ -92,6 +92,8 @@ impl Primitive {
         let (mid, radius) = (ball.mid.exact(), ball.radius.exact());
         let at = |mantissa| self.at(mantissa, ball.exponent, precision);
         Ok(match self {
+            // Reducing so large an angle would take far longer than the precision suggests.
+            Self::Sin | Self::Cos if ball.exponent > 1024 => Ball::whole(1, precision)?.symmetric(),
             _ if radius == 0 => at(mid)?,
             Self::Sin | Self::Cos if radius.bits() + ball.exponent > 0 => {
                 Ball::whole(1, precision)?.symmetric()

@@ -107,14 +107,14 @@ impl Word for i64 {
         // Sums are below 2^126, so any longer shift gives 0 as well.
         let shift = shift.min(127);
         let half = 1 << (shift - 1);
-        let raised = value + half;
+        let raised = value.strict_add(half);
         error.plus_size(&((raised & (half | (half - 1))) - half));
         *self = narrowed(raised >> shift);
     }
     #[inline]
     fn set_ceiling(&mut self, value: &i128, shift: i32) {
         let bits = shift.unsigned_abs().min(127);
-        *self = narrowed(if shift <= 0 { value << bits } else { -(-value >> bits) });
+        *self = narrowed(if shift <= 0 { value << bits } else { -(value.strict_neg() >> bits) });
     }
 }
 

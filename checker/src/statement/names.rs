@@ -27,6 +27,7 @@ impl Statement {
     pub fn validate(&self) -> Result<()> {
         limits::TITLE.admit(self.title.as_ref().map_or(0, |title| title.chars().count()))?;
         limits::DIMENSION.admit(self.ode.len())?;
+        limits::CONSTANTS.admit(self.constants.len())?;
         let mut seen = BTreeSet::new();
         for name in self.constants.iter().map(|(name, _)| name).chain(self.variables()) {
             check_name(name)?;

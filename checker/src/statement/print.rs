@@ -1,5 +1,6 @@
 //! Expressions and conditions as text. An auditor reads this, so it is trusted.
 
+use std::collections::VecDeque;
 use std::fmt;
 
 use super::{Condition, Expr, Section, Statement, Token, Value, Width};
@@ -15,37 +16,83 @@ enum Binding {
     Atom,
 }
 
-fn operand((text, binding): &(String, Binding), least: Binding) -> String {
-    if *binding >= least { text.clone() } else { format!("({text})") }
+/// The texts of an expression's leaves, each with what goes before and after it.
+///
+/// An operation adds only to its operands' first and last leaves, so printing takes linear time.
+#[derive(Default)]
+struct Leaves(Vec<VecDeque<String>>);
+
+/// The text of the leaves from `first` to `last`.
+#[derive(Clone, Copy)]
+struct Piece {
+    first: usize,
+    last: usize,
+    binding: Binding,
 }
 
-/// The text keeps the tree's shape, since a floating-point program depends on it.
-fn render(token: &Token, of: &[(String, Binding)]) -> (String, Binding) {
-    use Binding::*;
-    let infix = |sign, left, right| format!("{}{sign}{}", operand(&of[0], left), operand(&of[1], right));
-    match token {
-        Token::Number(number) => {
-            let text = decimal::exact(&number.0);
-            (if text.contains('/') || text.starts_with('-') { format!("({text})") } else { text }, Atom)
-        }
-        Token::Pi => ("pi".into(), Atom),
-        Token::Name(name) => (name.escape_default().to_string(), Atom),
-        Token::Neg => (format!("-{}", operand(&of[0], Power)), Sign),
-        Token::Add => (infix(" + ", Sum, Product), Sum),
-        Token::Sub => (infix(" - ", Sum, Product), Sum),
-        Token::Mul => (infix("*", Product, Power), Product),
-        Token::Div => (infix("/", Product, Power), Product),
-        Token::Pow => (infix("^", Atom, Atom), Power),
-        Token::Call(function) => (format!("{}({})", function.name(), of[0].0), Atom),
-        Token::Fma => (format!("fma({}, {}, {})", of[0].0, of[1].0, of[2].0), Atom),
-        Token::FloorTo(places) => (format!("floor_to({}, {places})", of[0].0), Atom),
+impl Leaves {
+    fn atom(&mut self, text: String) -> Piece {
+        self.0.push([text].into());
+        Piece { first: self.0.len() - 1, last: self.0.len() - 1, binding: Binding::Atom }
+    }
+
+    fn wrap(&mut self, before: &str, piece: Piece, after: &str) -> Piece {
+        self.0[piece.first].push_front(before.into());
+        self.0[piece.last].push_back(after.into());
+        piece
+    }
+
+    fn operand(&mut self, piece: Piece, least: Binding) -> Piece {
+        if piece.binding >= least { piece } else { self.wrap("(", piece, ")") }
+    }
+
+    fn join(&mut self, left: Piece, sign: &str, right: Piece) -> Piece {
+        self.0[left.last].push_back(sign.into());
+        Piece { last: right.last, ..left }
+    }
+
+    /// The text keeps the tree's shape, since a floating-point program depends on it.
+    fn render(&mut self, token: &Token, of: &[Piece]) -> Piece {
+        use Binding::*;
+        let mut infix = |sign, left, right| {
+            let (left, right) = (self.operand(of[0], left), self.operand(of[1], right));
+            self.join(left, sign, right)
+        };
+        let (piece, binding) = match token {
+            Token::Add => (infix(" + ", Sum, Product), Sum),
+            Token::Sub => (infix(" - ", Sum, Product), Sum),
+            Token::Mul => (infix("*", Product, Power), Product),
+            Token::Div => (infix("/", Product, Power), Product),
+            Token::Pow => (infix("^", Atom, Atom), Power),
+            Token::Number(number) => {
+                let text = decimal::exact(&number.0);
+                let plain = !text.contains('/') && !text.starts_with('-');
+                (self.atom(if plain { text } else { format!("({text})") }), Atom)
+            }
+            Token::Pi => (self.atom("pi".into()), Atom),
+            Token::Name(name) => (self.atom(name.escape_default().to_string()), Atom),
+            Token::Neg => {
+                let operand = self.operand(of[0], Power);
+                (self.wrap("-", operand, ""), Sign)
+            }
+            Token::Call(function) => (self.wrap(&format!("{}(", function.name()), of[0], ")"), Atom),
+            Token::Fma => {
+                let all = of[1..].iter().fold(of[0], |left, &right| self.join(left, ", ", right));
+                (self.wrap("fma(", all, ")"), Atom)
+            }
+            Token::FloorTo(places) => (self.wrap("floor_to(", of[0], &format!(", {places})")), Atom),
+        };
+        Piece { binding, ..piece }
     }
 }
 
 impl fmt::Display for Expr {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let text = self.fold(|token, operands| Ok(render(token, operands)));
-        f.write_str(text.as_ref().map_or("<malformed>", |(text, _)| text))
+        let mut leaves = Leaves::default();
+        match self.fold(|token, operands| Ok(leaves.render(token, operands))) {
+            Ok(_) => leaves.0.iter().flatten().try_for_each(|text| f.write_str(text)),
+            Err(_) => f.write_str("<malformed>"),
+        }
     }
 }
 

@@ -12,4 +12,5 @@ pub use course::{Course, Gap, Timing};
 pub use section::Crossing;
 pub use stride::Integrator;
 pub use walk::{Goal, Observer, Sighting, Walked, root_set, walk};
+pub(crate) use work::evaluation_work;
 pub use work::stride_work;

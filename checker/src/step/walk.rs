@@ -26,6 +26,10 @@ pub trait Goal<W: Word>: Sync {
     fn start(&self, root: usize, shape: Shape, symbols: &[Form<W>]) -> Result<(Vec<Form<W>>, Clock)>;
     /// Tests a part of a final set, and bounds the quantities that the claim goes on to use.
     fn finish(&self, root: usize, set: &[Form<W>]) -> Result<Vec<Interval>>;
+    /// About how many multiply-adds one `start` and one `finish` take, on forms of `shape`.
+    fn work(&self, _shape: Shape) -> usize {
+        0
+    }
     /// Whether `finish` relies on its symbols being those of the root, never halved or replaced.
     fn needs_origin(&self) -> bool {
         false
@@ -76,6 +80,8 @@ pub struct Walked {
 struct Pending {
     root: usize,
     named: Option<Arc<NamedSet>>,
+    /// The memory that the named set takes.
+    words: usize,
     halvings: Vec<(usize, bool)>,
 }
 
@@ -111,7 +117,12 @@ impl Walk<'_, '_> {
     fn next<W: Word>(&mut self, goal: &impl Goal<W>) -> Result<Option<(Pending, Box<Step>)>> {
         loop {
             if self.stack.is_empty() && self.next_root < goal.roots() {
-                self.stack.push(Pending { root: self.next_root, named: None, halvings: Vec::new() });
+                self.stack.push(Pending {
+                    root: self.next_root,
+                    named: None,
+                    words: 0,
+                    halvings: Vec::new(),
+                });
                 self.next_root += 1;
             }
             let Some(start) = self.stack.pop() else { return Ok(None) };
@@ -132,13 +143,18 @@ impl Walk<'_, '_> {
                 None => (goal.symbols(start.root), 0, 0),
             };
             let shape = Shape::new(symbols, step.degree.max(degree).into(), goal.course().precision)?;
-            let work =
-                step_work(goal.course(), shape.with_generators(generators)?, start.halvings.len(), &step)?;
+            let work = step_work(goal, shape.with_generators(generators)?, start.halvings.len(), &step)?;
             self.work = self.work.saturating_add(work);
-            limits::work_allowed(self.reader.position()).admit(self.work)?;
+            // Long numbers cost their length squared, and their bytes pay for only one of those factors.
+            let length = limits::words_per_number(shape.precision) as u64;
+            limits::work_allowed(self.reader.position().saturating_mul(length)).admit(self.work)?;
             if let End::Into { set, .. } = &step.end {
+                let numbers = set.forms.iter().flat_map(|form| &form.mantissas);
+                let words: usize = numbers.map(|number| 6 + number.0.significant_digits::<u64>()).sum();
+                limits::WORDS.admit(self.stack.iter().fold(words, |sum, pending| sum + pending.words))?;
                 self.stack.push(Pending {
                     root: start.root,
+                    words,
                     named: Some(Arc::new(set.clone())),
                     halvings: Vec::new(),
                 });

@@ -34,19 +34,13 @@ impl Graph {
 
     /// The derivatives of `terms` when each input changes at its rate in `direction`, and any others rest.
     pub fn derive(&mut self, terms: &[Term], direction: &[Term]) -> Result<Vec<Term>> {
-        let linear = |term: &Term, rates: &[Term]| {
-            let mut summands = term.0.iter();
-            summands.try_fold(Term::default(), |sum, (&node, factor)| {
-                sum.plus_times(&rates[node], factor).admitted()
-            })
-        };
         let mut rates = Vec::new();
         for (position, used) in self.used_by(terms).into_iter().enumerate() {
             let rate = match self.nodes[position].clone() {
                 _ if !used => Term::default(),
                 Node::One | Node::Pi => Term::default(),
                 Node::Input(number) => direction.get(number).cloned().unwrap_or_default(),
-                Node::Sum(term) => linear(&term, &rates)?,
+                Node::Sum(term) => self.linear(&term, &rates)?,
                 Node::Product(a, b) => {
                     self.dot([(&rates[a], &Term::node(b)), (&Term::node(a), &rates[b])])?
                 }
@@ -56,7 +50,15 @@ impl Graph {
             };
             rates.push(rate);
         }
-        terms.iter().map(|term| linear(term, &rates)).collect()
+        terms.iter().map(|term| self.linear(term, &rates).and_then(|rate| self.meter.keep(rate))).collect()
+    }
+
+    /// The rate of `term`, given that of each node.
+    fn linear(&mut self, term: &Term, rates: &[Term]) -> Result<Term> {
+        let mut summands = term.0.iter();
+        summands.try_fold(Term::default(), |sum, (&node, factor)| {
+            self.meter.admit(sum.plus_times(&rates[node], factor))
+        })
     }
 
     /// The partial derivatives of `terms` by one input.

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use rug::{Integer, Rational};
 
+use super::meter::{self, Meter};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::number::{Ball, Interval, Primitive};
@@ -63,15 +64,6 @@ impl Term {
     pub fn rational(&self) -> Option<Rational> {
         self.0.keys().all(|&node| node == 0).then(|| self.0.get(&0).cloned().unwrap_or_default())
     }
-
-    /// Refuses a term with too many nodes or too long a coefficient.
-    pub(super) fn admitted(self) -> Result<Self> {
-        limits::SUMMANDS.admit(self.0.len())?;
-        let bits =
-            self.0.values().map(|value| value.numer().significant_bits() + value.denom().significant_bits());
-        limits::NUMBER.admit(bits.map(|bits| bits as usize).sum::<usize>() / self.0.len().max(1).isqrt())?;
-        Ok(self)
-    }
 }
 
 /// Nodes, each after those it uses. Evaluating a graph evaluates every primitive in it, used or not.
@@ -81,11 +73,12 @@ pub struct Graph {
     positions: BTreeMap<Node, usize>,
     /// The number of operands in all nodes.
     size: usize,
+    pub(super) meter: Meter,
 }
 
 impl Default for Graph {
     fn default() -> Self {
-        Self { nodes: vec![Node::One], positions: BTreeMap::new(), size: 0 }
+        Self { nodes: vec![Node::One], positions: BTreeMap::new(), size: 0, meter: Meter::default() }
     }
 }
 
@@ -99,6 +92,11 @@ impl Graph {
         self.positions.insert(node.clone(), self.nodes.len());
         self.nodes.push(node);
         Ok(self.nodes.len() - 1)
+    }
+
+    /// The work that has gone into the graph, as [`limits::ALGEBRA`] counts it.
+    pub fn work(&self) -> usize {
+        self.meter.0
     }
 
     /// The input with this number.
@@ -115,7 +113,7 @@ impl Graph {
     pub(super) fn whole(&mut self, term: &Term) -> Result<usize> {
         match term.0.first_key_value() {
             Some((&node, factor)) if term.0.len() == 1 && *factor == 1 => Ok(node),
-            _ => self.position(Node::Sum(term.clone().admitted()?)),
+            _ => self.meter.admit(term.clone()).and_then(|term| self.position(Node::Sum(term))),
         }
     }
 
@@ -130,20 +128,23 @@ impl Graph {
 
     /// The product.
     pub fn mul(&mut self, a: &Term, b: &Term) -> Result<Term> {
-        match (a.rational(), b.rational()) {
+        let product = match (a.rational(), b.rational()) {
             (Some(factor), _) => b.times(factor),
             (_, Some(factor)) => a.times(factor),
             _ => {
                 let ((p, a), (q, b)) = (self.factored(a)?, self.factored(b)?);
                 Term::node(self.position(Node::Product(a.min(b), a.max(b)))?).times(p * q)
             }
-        }
-        .admitted()
+        };
+        self.meter.admit(product)
     }
 
     /// The sum of the products of the pairs.
     pub fn dot<'a>(&mut self, pairs: impl IntoIterator<Item = (&'a Term, &'a Term)>) -> Result<Term> {
-        pairs.into_iter().try_fold(Term::default(), |sum, (a, b)| sum.plus(&self.mul(a, b)?).admitted())
+        pairs.into_iter().try_fold(Term::default(), |sum, (a, b)| {
+            let product = self.mul(a, b)?;
+            self.meter.admit(sum.plus(&product))
+        })
     }
 
     /// The quotient.
@@ -163,6 +164,7 @@ impl Graph {
     /// A primitive of `argument`.
     pub fn apply(&mut self, function: Primitive, argument: &Term) -> Result<Term> {
         if let Some(value) = argument.rational() {
+            self.meter.charge(meter::primitive(64))?;
             let value = function.over(&Ball::<Integer>::of(&value, 64)?, 64).map(|ball| ball.range());
             if let Some(exact) = value.ok().filter(|value| value.width() == 0) {
                 return Ok(Term::number(exact.low));
@@ -179,7 +181,12 @@ impl Graph {
     }
 
     /// Encloses each node, given each input. A node is `None` if it needs an input that is not given.
-    pub(super) fn values(&self, inputs: &[Interval], precision: u32) -> Result<Vec<Option<Ball<Integer>>>> {
+    pub(super) fn values(
+        &self,
+        inputs: &[Interval],
+        precision: u32,
+        meter: &mut Meter,
+    ) -> Result<Vec<Option<Ball<Integer>>>> {
         let mut values: Vec<Option<Ball<Integer>>> = Vec::new();
         for node in &self.nodes {
             let enclosing = |range: &Interval| Ball::enclosing(range, precision);
@@ -187,7 +194,7 @@ impl Graph {
                 Node::One => Some(Ball::whole(1, precision)?),
                 Node::Pi => Some(Ball::pi(precision)?),
                 Node::Input(number) => inputs.get(*number).map(enclosing).transpose()?,
-                Node::Sum(term) => combined(term, &values).as_ref().map(enclosing).transpose()?,
+                Node::Sum(term) => combined(term, &values, meter)?.as_ref().map(enclosing).transpose()?,
                 Node::Product(a, b) => values[*a]
                     .as_ref()
                     .zip(values[*b].as_ref())
@@ -197,20 +204,37 @@ impl Graph {
                     values[*a].as_ref().map(|a| function.over(a, precision)).transpose()?
                 }
             });
+            let applied = matches!((node, values.last()), (Node::Apply(..), Some(Some(_))));
+            meter.charge(if applied { meter::primitive(precision) } else { 1 + precision as usize / 256 })?;
         }
         Ok(values)
     }
 
     /// Encloses `terms` for all inputs in the given intervals. A rational term is enclosed exactly.
     pub fn enclose(&self, terms: &[Term], inputs: &[Interval], precision: u32) -> Result<Vec<Interval>> {
-        let values = self.values(inputs, precision)?;
+        self.enclose_on(&mut self.meter.clone(), terms, inputs, precision)
+    }
+
+    pub(super) fn enclose_on(
+        &self,
+        meter: &mut Meter,
+        terms: &[Term],
+        inputs: &[Interval],
+        precision: u32,
+    ) -> Result<Vec<Interval>> {
+        let values = self.values(inputs, precision, meter)?;
         let varies = || Error::rejected("constant", "an expression must be constant, and is not");
-        terms.iter().map(|term| combined(term, &values).ok_or_else(varies)).collect()
+        terms.iter().map(|term| combined(term, &values, meter)?.ok_or_else(varies)).collect()
     }
 }
 
-fn combined(term: &Term, values: &[Option<Ball<Integer>>]) -> Option<Interval> {
-    term.0.iter().try_fold(Interval::point(0), |sum, (&node, factor)| {
-        Some(&sum + &(&values[node].as_ref()?.range() * &Interval::point(factor)))
-    })
+fn combined(term: &Term, values: &[Option<Ball<Integer>>], meter: &mut Meter) -> Result<Option<Interval>> {
+    let mut sum = Interval::point(0);
+    for (&node, factor) in &term.0 {
+        let Some(value) = &values[node] else { return Ok(None) };
+        let summand = &value.range() * &Interval::point(factor);
+        sum = &sum + &summand;
+        meter.charge(4 * meter::weight(&summand.low).max(meter::weight(&sum.low)))?;
+    }
+    Ok(Some(sum))
 }

@@ -2,6 +2,7 @@
 
 mod derive;
 mod graph;
+mod meter;
 mod scope;
 mod table;
 mod tape;

@@ -49,7 +49,8 @@ impl Scope {
         if radius.0.is_empty() {
             return Ok(low);
         }
-        let ordered = self.range(&radius, limits::PRECISION.most as u32)?.low >= 0;
+        let ordered = self.measure(&radius, 64).is_ok_and(|range| range.low >= 0)
+            || self.measure(&radius, limits::PRECISION.most as u32)?.low >= 0;
         require(ordered, "range", || format!("the range {value} may be empty"))?;
         let symbol = self.fresh()?;
         Ok(low.plus(&radius).plus(&self.graph.mul(&radius, &symbol)?))
@@ -57,21 +58,33 @@ impl Scope {
 
     /// Encloses `term` for all inputs in `[-1, 1]`.
     pub fn range(&self, term: &Term, precision: u32) -> Result<Interval> {
-        let symbols = vec![Interval::between((-1).into(), 1.into()); self.inputs];
-        Ok(self.graph.enclose(std::slice::from_ref(term), &symbols, precision)?.swap_remove(0))
+        Ok(self.graph.enclose(std::slice::from_ref(term), &self.symbols(), precision)?.swap_remove(0))
+    }
+
+    /// As [`Self::range`], and the work stays charged, so that a statement cannot repeat it without end.
+    pub fn measure(&mut self, term: &Term, precision: u32) -> Result<Interval> {
+        let mut meter = self.graph.meter;
+        let ranges =
+            self.graph.enclose_on(&mut meter, std::slice::from_ref(term), &self.symbols(), precision);
+        self.graph.meter = meter;
+        Ok(ranges?.swap_remove(0))
+    }
+
+    fn symbols(&self) -> Vec<Interval> {
+        vec![Interval::between((-1).into(), 1.into()); self.inputs]
     }
 
     /// Encloses an expression for all inputs in `[-1, 1]`: in [`Self::of_constants`], for all constants.
     pub fn enclose(&mut self, expr: &Expr, precision: u32) -> Result<Interval> {
         let term = self.compile(expr)?;
-        self.range(&term, precision)
+        self.measure(&term, precision)
     }
 
     /// An expression as a term.
     pub fn compile(&mut self, expr: &Expr) -> Result<Term> {
         let graph = &mut self.graph;
-        expr.fold(|token, of: &[Term]| {
-            match token {
+        let whole = expr.fold(|token, of: &[Term]| {
+            let term = match token {
                 Token::Number(number) => Term::number(&number.0),
                 Token::Pi => graph.pi()?,
                 Token::Name(name) => match self.names.get(name) {
@@ -90,9 +103,10 @@ impl Scope {
                 Token::Fma | Token::FloorTo(_) => {
                     return Err(Error::Unreadable("fma and floor_to belong in programs only".into()));
                 }
-            }
-            .admitted()
-        })
+            };
+            graph.meter.admit(term)
+        })?;
+        graph.meter.keep(whole)
     }
 }
 

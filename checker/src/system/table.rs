@@ -34,7 +34,7 @@ impl<'a, W: Word> Table<'a, W> {
         let Self { tape, series, sum, reciprocals } = self;
         let precision = shape.precision;
         limits::ORDER.admit(last)?;
-        let words = [tape.ops.len(), last + 2, shape.width(), limits::words_per_number(precision)];
+        let words = [tape.ops.len(), last + 2, shape.words()];
         limits::WORDS.admit(words.into_iter().fold(1, usize::saturating_mul))?;
         for k in reciprocals.len()..last {
             reciprocals.push(Ball::of(&Rational::from((1, k + 1)), precision)?);
@@ -88,6 +88,8 @@ impl<'a, W: Word> Table<'a, W> {
 impl<W: Word> Tape<W> {
     /// Encloses the outputs, given one form for each input.
     pub fn evaluate(&self, shape: Shape, inputs: &[Form<W>]) -> Result<Vec<Form<W>>> {
+        let forms = 2 * (self.ops.len() + self.outputs.len());
+        limits::WORDS.admit(forms.saturating_mul(shape.words()))?;
         let mut table = Table::new(self);
         table.expand(shape, inputs, &Ball::default(), 0)?;
         Ok((0..self.outputs.len()).map(|number| table.output(number).clone()).collect())

@@ -113,7 +113,8 @@ impl<W: Word> Tape<W> {
         let used = graph.used_by(outputs.iter().chain(&source_terms).chain(&source_rates));
         let mut builder =
             Builder { ops: vec![Op::One], products: BTreeMap::new(), nodes: Vec::new(), precision };
-        for ((node, constant), used) in graph.nodes.iter().zip(graph.values(&[], builder.fine())?).zip(used) {
+        let constants = graph.values(&[], builder.fine(), &mut graph.meter.clone())?;
+        for ((node, constant), used) in graph.nodes.iter().zip(constants).zip(used) {
             let scaled = match (node, constant) {
                 (_, Some(constant)) => (constant, 0),
                 (Node::Input(number), _) => builder.push(Op::Input(*number))?,

@@ -12,7 +12,7 @@ use super::table::Field;
 use super::{method, program};
 
 /// The errors that a scheme claim bounds.
-pub const ERRORS: [&str; 3] = ["total", "roundoff", "method"];
+const ERRORS: [&str; 3] = ["total", "roundoff", "method"];
 
 const FORMATS: [(&str, Format); 6] = [
     ("binary16", Format::Float { radix: 2, digits: 11, emin: -14, emax: 15 }),

@@ -31,22 +31,27 @@ pub fn title(field: Field) -> Result<String> {
     Ok(title.replace(char::is_whitespace, " "))
 }
 
-/// The names that a kind of claim gives a meaning in its expressions.
+/// The names that a kind of claim gives a meaning, in its expressions or in its theorem.
 fn reserved(kind: &str) -> &'static [(&'static str, &'static str)] {
+    const BOUND: &str = "a bound of this claim";
+    const FORMAT: &str = "a property of the format";
     match kind {
-        "scheme" => &[("h", "the step size")],
-        "linear" => &[("h", "the step size"), ("lambda", "the rate"), ("y", "the state")],
-        "boundary" => &[("x", "the position"), ("u", "the solution")],
-        _ => &[],
-    }
-}
-
-/// The bounds that a kind of claim reports beside those of its variables.
-fn own_bounds(kind: &str) -> &'static [&'static str] {
-    match kind {
-        "poincare" => &["time"],
-        "periodic" => &["period"],
-        "scheme" => &super::scheme::ERRORS,
+        "poincare" => &[("time", BOUND)],
+        "periodic" => &[("period", BOUND)],
+        "scheme" => &[("h", "the step size"), ("total", BOUND), ("roundoff", BOUND), ("method", BOUND)],
+        "linear" => &[
+            ("h", "the step size"),
+            ("lambda", "the rate"),
+            ("y", "the state"),
+            ("C", BOUND),
+            ("D", BOUND),
+            ("y_max", BOUND),
+            ("u", FORMAT),
+            ("eta", FORMAT),
+            ("radix", FORMAT),
+            ("digits", FORMAT),
+        ],
+        "boundary" => &[("x", "the position"), ("u", "the solution"), ("energy_error", BOUND)],
         _ => &[],
     }
 }
@@ -59,6 +64,10 @@ impl Setting {
         let constants = root.optional("constants", Field::entries)?.unwrap_or_default();
         let define = |entry: &Field| setting.scope.define(entry.key, entry.key_span, Role::Later);
         let names = constants.iter().map(define).collect::<Result<Vec<_>>>()?;
+        constants
+            .iter()
+            .zip(1..)
+            .try_for_each(|(entry, count)| entry.key_span.admit(limits::CONSTANTS, count))?;
         let equations = setting.define_variables(root, kind)?;
         for (name, field) in names.into_iter().zip(constants) {
             let (value, known) = setting.scope.value(field)?;
@@ -109,11 +118,7 @@ impl Setting {
                 .hint("its section is a plane in three dimensions"));
         }
         for entry in &equations {
-            let name = self.scope.define(entry.key, entry.key_span, Role::Variable)?;
-            if own_bounds(kind).contains(&name.as_str()) {
-                let message = format!("the name `{name}` is reserved for a bound of [{kind}]");
-                return Err(ErrorKind::Name.at(entry.key_span, message).hint("choose another name"));
-            }
+            self.scope.define(entry.key, entry.key_span, Role::Variable)?;
         }
         self.scope.set("t", Role::Time);
         Ok(equations)

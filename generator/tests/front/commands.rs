@@ -144,6 +144,17 @@ fn a_plot_has_the_format_of_its_name() {
 }
 
 #[test]
+fn no_title_or_name_becomes_a_formula_in_csv() {
+    let folder = Folder::new();
+    folder.write("p.toml", format!("title = '=1+1,2'\n{DECAY}"));
+    folder.run("prove p.toml -o p.cert");
+    assert!(!folder.run("export p.cert").contains('='));
+    folder.write("p.json", folder.run("dump p.cert").replace("\"x\"", "\"=x,y\""));
+    folder.run("pack p.json -o named.cert");
+    folder.fails("export named.cert", 2, "not a plain name");
+}
+
+#[test]
 fn usage_errors_have_status_2() {
     let folder = Folder::new();
     folder.fails("", 2, "Usage");

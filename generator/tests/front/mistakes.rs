@@ -132,6 +132,7 @@ fn mistakes_in_edited_starters() {
             "\"\\n\"",
             "U+000A",
         ),
+        ("periodic", "[ode]", "[constants]\nperiod = 1\n[ode]", Name, "period", "reserved for a bound"),
         ("periodic", "x = \"2\"", "x = [1, 2]", Type, "[1, 2]", "must be a point"),
         ("periodic", "[ode]", "[ode]\nperiod = 1", Name, "period", "reserved for a bound"),
         ("trapping", "\"z = 27\"", "'z = x'", Claim, "'z = x'", "must fix one variable"),
@@ -170,7 +171,7 @@ fn mistakes_in_edited_starters() {
 #[test]
 fn oversized_input_gets_a_short_refusal() {
     let nested = |open: &str, count| format!("k = '{}1'", open.repeat(count));
-    let long_numbers: String = (0..5000).map(|index| format!("k{index} = 1e4900\n")).collect();
+    let long_numbers: String = (0..4000).map(|index| format!("k{index} = 1e4900\n")).collect();
     let cases = [
         (nested("(", 9000), "levels of nesting"),
         (nested("-", 9000), "levels of nesting"),

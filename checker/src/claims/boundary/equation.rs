@@ -6,7 +6,7 @@ use super::polynomial::{Algebra, Polynomial};
 use crate::error::{Error, Result, require};
 use crate::limits::Limit;
 use crate::number::Interval;
-use crate::statement::{Boundary, Expr, Statement, Token, Value};
+use crate::statement::{Boundary, Expr, Statement, Token};
 use crate::system::Scope;
 
 const EXPONENT: Limit = Limit { what: "factors in a power of x", most: 256 };
@@ -19,8 +19,7 @@ pub struct Equation {
     pub x: Polynomial,
     /// `A`, `C` and `F`.
     pub coefficients: [Polynomial; 3],
-    /// With the number of their tokens, which measures the cost of enclosing an expression.
-    constants: (Scope, usize),
+    constants: Scope,
 }
 
 /// A part of an expression. Parts without `x` stay tokens, so that each is enclosed whole and once.
@@ -39,12 +38,7 @@ impl Equation {
         if let Some((name, _)) = statement.constants.iter().find(|(name, _)| name == "x" || name == "u") {
             return Err(Error::Unreadable(format!("a constant is named {name}, like the variable")));
         }
-        let values = statement.constants.iter().map(|(_, value)| match value {
-            Value::Point(point) => point.0.len(),
-            Value::Range(low, high) => low.0.len() + high.0.len(),
-        });
-        let (algebra, constants) =
-            (Algebra::new(precision)?, (Scope::of_constants(statement)?, values.sum()));
+        let (algebra, constants) = (Algebra::new(precision)?, Scope::of_constants(statement)?);
         let mut equation =
             Self { algebra, constants, x: Default::default(), coefficients: Default::default() };
         let length = equation.difference(&claim.on[1], &claim.on[0])?;
@@ -62,10 +56,10 @@ impl Equation {
 
     /// Encloses `a - b` as one expression, so that `pi - pi` is exactly 0.
     pub(super) fn difference(&self, a: &Expr, b: &Expr) -> Result<Interval> {
-        self.algebra.charge(1, 8 * (self.constants.1 + a.0.len() + b.0.len()))?;
-        let mut scope = self.constants.0.clone();
+        let mut scope = self.constants.clone();
         let term = scope.compile(a)?.minus(&scope.compile(b)?);
-        scope.range(&term, self.algebra.precision + 64)
+        let range = scope.measure(&term, self.algebra.precision + 64)?;
+        self.algebra.spend(8 * scope.graph.work()).map(|()| range)
     }
 
     /// The value of a constant expression.

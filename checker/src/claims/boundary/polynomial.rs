@@ -89,7 +89,10 @@ impl Algebra {
     /// Charges for a product of polynomials with `m` and `n` coefficients.
     pub fn charge(&self, m: usize, n: usize) -> Result<()> {
         TERMS.admit(m)?;
-        let cost = (m + 1) * (n + 1) * (self.precision as usize / 64 + 4);
+        self.spend((m + 1) * (n + 1) * (self.precision as usize / 64 + 4))
+    }
+
+    pub(super) fn spend(&self, cost: usize) -> Result<()> {
         self.work.set(self.work.get().saturating_add(cost));
         WORK.admit(self.work.get())
     }

@@ -3,6 +3,7 @@
 use rug::ops::Pow;
 use rug::{Integer, Rational};
 
+use super::WORK;
 use crate::claims::scheme::{Float, Op, Program, Rounding, bits, reserve};
 use crate::error::{Error, Result, require};
 use crate::limits;
@@ -20,6 +21,8 @@ pub struct Constants {
     pub errors: [Rational; 2],
     /// `y_max`.
     pub size: Rational,
+    /// The work that they took, in operations on short rationals.
+    pub work: usize,
 }
 
 /// The ideal value is in `h^a y^b v`, and the computed one is within `h^a (e |y|^b + f)` of it.
@@ -105,14 +108,20 @@ impl<'a> Analysis<'a> {
         let (h, z) = (self.outward(&rectangle[0])?, self.outward(&rectangle[1])?);
         require(h.low > 0, "range", || "the least step size is too close to zero".into())?;
         let (mut estimates, mut size) = (Vec::new(), self.float.largest.clone());
+        let (mut work, extremes) = (0, bits(&size).max(bits(&self.float.least())));
         for position in 0..self.program.nodes.len() {
             let exact = self.operate(position, &estimates, &h, &z);
             let rounded = exact.and_then(|exact| self.round(position, exact, &h, &mut size));
-            estimates.push(rounded.map_err(|error| error.at(self.program.place(position)))?);
+            let Estimate { a, v, e, f, .. } =
+                estimates.push_mut(rounded.map_err(|error| error.at(self.program.place(position)))?);
+            let scale = bits(&h.low).max(bits(&h.high)) * a.unsigned_abs() as usize;
+            let longest = [&v.low, &v.high, e, f].map(bits).into_iter().fold(extremes.max(scale), usize::max);
+            work += 1 + (longest / 1024).pow(2);
+            WORK.admit(work)?;
         }
         let Estimate { b, e, f, .. } = estimates[self.program.outputs[0]].moved(0, &h)?;
         linear(b, "the new y is not a multiple of the old")?;
-        Ok(Constants { errors: [e / self.float.unit(), f / self.float.least()], size })
+        Ok(Constants { errors: [e / self.float.unit(), f / self.float.least()], size, work })
     }
 
     /// Shortens each end by itself, so that a small one keeps its sign.

@@ -17,6 +17,9 @@ pub use estimate::{Analysis, Constants, Rectangle};
 /// The limit on the work of a check.
 pub const ESTIMATES: Limit = Limit { what: "cuts times operations", most: 1 << 17 };
 
+const WORK: Limit = Limit { what: "units of work on estimates", most: 1 << 23 };
+const PENDING: Limit = Limit { what: "pending rectangles", most: 1024 };
+
 /// The evidence for the claim.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Witness {
@@ -60,16 +63,19 @@ pub fn check(
     let analysis = Analysis::new(statement, claim)?;
     ESTIMATES.admit(witness.cuts.len().saturating_mul(analysis.program.nodes.len()))?;
     let mut ceilings = Ceilings::new(&["C", "D"], statement, &claim.at_most)?;
-    let (mut pending, mut size, mut steps) =
-        (vec![analysis.whole.clone()], analysis.float.largest.clone(), 0);
+    let (mut pending, mut size, mut steps, mut work) =
+        (vec![analysis.whole.clone()], analysis.float.largest.clone(), 0, 0);
     for cut in &witness.cuts {
         let rectangle = pending.pop().ok_or_else(|| Error::rejected("cover", "cuts follow the last leaf"))?;
         if let Some([lower, upper]) = cut.parts(&rectangle)? {
+            PENDING.admit(pending.len() + 2)?;
             pending.extend([upper, lower]);
             continue;
         }
         let at = |error: Error| error.at(format_args!("h in {}, h*lambda in {}", rectangle[0], rectangle[1]));
         let constants = analysis.over(&rectangle).map_err(at)?;
+        work += constants.work;
+        WORK.admit(work)?;
         ceilings.raise(&constants.errors).map_err(at)?;
         (size, steps) = (size.min(constants.size), steps + 1);
     }

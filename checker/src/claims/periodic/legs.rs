@@ -7,7 +7,7 @@ use crate::form::{Form, Shape};
 use crate::limits;
 use crate::number::{Ball, Interval, Word};
 use crate::statement::{Periodic, Statement};
-use crate::step::{Course, Goal};
+use crate::step::{Course, Goal, evaluation_work};
 use crate::system::{Dynamics, Scope, Tape, Term};
 
 /// The goal of following each box to its next crossing.
@@ -158,6 +158,10 @@ impl<W: Word> Goal<W> for Legs<W> {
             .range())
         });
         at_centre.chain(derivatives.iter().map(|form| Ok(form.range()))).collect()
+    }
+
+    fn work(&self, shape: Shape) -> usize {
+        evaluation_work(&self.start, shape).saturating_add(evaluation_work(&self.results, shape))
     }
 
     fn needs_origin(&self) -> bool {

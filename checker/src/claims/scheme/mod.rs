@@ -159,6 +159,8 @@ impl<W: Word> Walk<'_, '_, W> {
                 }
                 Some(Record::Scheme(Entry::Enclose(enclosure))) => {
                     self.charge_step(state, 0, 0)?;
+                    let numbers: usize = enclosure.forms.iter().map(|form| form.mantissas.len()).sum();
+                    limits::SET.admit(numbers * limits::words_per_number(self.model.course.precision))?;
                     enclosure.apply(state).map_err(at(now))?;
                 }
                 Some(Record::Scheme(Entry::Leap(evidence)))
@@ -195,7 +197,7 @@ impl<W: Word> Walk<'_, '_, W> {
             state.known.fill(None);
         }
         while state.step < last && state.known.iter().any(Option::is_some) {
-            self.charge(run::run_work(&model.run(state)?))?;
+            self.charge(model.program.run_work(&model.run(state)?))?;
         }
         Ok(())
     }

@@ -2,7 +2,6 @@
 
 use rug::Rational;
 
-use super::run::run_work;
 use super::{Known, Model, Op, Rounding, State, floor_to};
 use crate::error::Result;
 use crate::form::{Errors, Form};
@@ -24,7 +23,7 @@ impl<W: Word> Model<'_, W> {
         let (ideal, roundoff): (Vec<_>, Vec<_>) =
             self.program.outputs.iter().map(|&node| pairs[node].clone()).unzip();
         [state.sets[1], state.sets[2]] = [errors[0].scattered(&ideal)?, errors[1].scattered(&roundoff)?];
-        Ok(run_work(&values))
+        Ok(self.program.run_work(&values))
     }
 
     /// `(y, r)` of a node before it is rounded, given those of the earlier nodes.

@@ -65,6 +65,8 @@ pub struct Program<'a> {
     pub float: Option<Float>,
     /// The precision at which irrational values are enclosed.
     pub fine: u32,
+    /// The work of an exact step on short numbers.
+    pub(super) work: usize,
     /// The position of each constant, so that a large one is stored once.
     positions: BTreeMap<Term, usize>,
     step: &'a [(String, Expr)],

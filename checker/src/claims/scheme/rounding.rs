@@ -24,6 +24,8 @@ pub struct Float {
     log: i64,
     /// At least the number of bits in the digits.
     pub bits: u32,
+    /// About how many multiply-adds of words one rounding takes. Powers of 2 are only shifts.
+    pub(super) work: usize,
     /// `Omega`, the largest number.
     pub largest: Rational,
 }
@@ -36,12 +38,12 @@ impl Float {
         let per_digit = (radix - 1).ilog2() + 1;
         let bits = digits.saturating_mul(per_digit);
         DIGITS.admit(bits as usize)?;
-        SPAN.admit(
-            (emin.unsigned_abs().max(emax.unsigned_abs()) + digits).saturating_mul(per_digit) as usize
-        )?;
+        let span = (emin.unsigned_abs().max(emax.unsigned_abs()) + digits).saturating_mul(per_digit) as usize;
+        SPAN.admit(span)?;
+        let work = if radix == 2 { span / 64 } else { (span / 64).pow(2) };
         let log = i64::from(Integer::from(radix).pow(1024).significant_bits()) - 1;
         let mut float =
-            Self { radix, digits: digits as i32, emin, emax, log, bits, largest: Rational::new() };
+            Self { radix, digits: digits as i32, emin, emax, log, bits, work, largest: Rational::new() };
         float.largest = float.power(emax + 1) - float.power(emax + 1 - float.digits);
         Ok(Some(float))
     }

@@ -4,7 +4,7 @@ use rug::{Integer, Rational};
 
 use super::{Op, Program, Rounding};
 use crate::error::{Result, require};
-use crate::limits;
+use crate::limits::{self, Limit};
 use crate::number::{Ball, Interval, Primitive};
 
 /// A value that the program computes, if the checker knows it exactly.
@@ -20,12 +20,20 @@ pub fn bits(value: &Rational) -> usize {
     value.numer().significant_bits() as usize + value.denom().significant_bits() as usize
 }
 
-/// About how many multiply-adds of words it took to compute `values`.
-pub fn run_work(values: &[Known]) -> usize {
-    values.iter().map(|value| 100 + (value.as_ref().map_or(0, bits) / 64).pow(2)).sum()
-}
+const RUN: Limit = Limit { what: "operations in one exact step", most: 1 << 28 };
 
 impl Program<'_> {
+    /// About how many multiply-adds of words a step takes, if no value is longer than these.
+    pub(super) fn run_work(&self, values: &[Known]) -> usize {
+        let words = values.iter().flatten().map(bits).max().unwrap_or(0) / 64;
+        self.nodes.len().saturating_mul(words.pow(2)).saturating_add(self.work)
+    }
+
+    /// Refuses a value so long that the rest of the step would take long, before the step is charged.
+    fn admit(&self, value: Known) -> Result<Known> {
+        RUN.admit(self.run_work(std::slice::from_ref(&value))).map(|()| value)
+    }
+
     /// The number that all of `range` rounds to, if there is one.
     pub fn rounded(&self, range: &Interval) -> Result<Known> {
         let (low, high) = (self.round(range.low.clone())?, self.round(range.high.clone())?);
@@ -41,8 +49,11 @@ impl Program<'_> {
 
     /// Finds the fixed nodes, and the products that scale by one of them.
     pub(super) fn fix(&mut self) -> Result<()> {
+        let applied = self.nodes.iter().filter(|node| matches!(node.op, Op::Apply(..))).count();
+        let rounding = self.float.as_ref().map_or(0, |float| float.work);
+        self.work = self.nodes.len() * (100 + rounding) + applied * 4 * self.fine as usize;
         for position in 0..self.nodes.len() {
-            let value = self.value(position, &self.fixed, &[], None);
+            let value = self.value(position, &self.fixed, &[], None).and_then(|value| self.admit(value));
             self.fixed.push(value.map_err(|error| error.at(self.place(position)))?);
             let (Op::Mul(a, b), Rounding::Full) = (&self.nodes[position].op, self.nodes[position].rounding)
             else {
@@ -66,7 +77,7 @@ impl Program<'_> {
         for (position, fixed) in self.fixed.iter().enumerate() {
             let value = match fixed {
                 Some(_) => Ok(fixed.clone()),
-                None => self.value(position, &values, variables, time),
+                None => self.value(position, &values, variables, time).and_then(|value| self.admit(value)),
             };
             values.push(value.map_err(|error| error.at(self.place(position)))?);
         }

@@ -14,7 +14,7 @@ use crate::form::{Form, Shape};
 use crate::limits;
 use crate::number::{Interval, Primitive, Word, decimal};
 use crate::statement::{Cell, Statement, Trapping, list};
-use crate::step::{Course, Goal, walk};
+use crate::step::{Course, Goal, evaluation_work, walk};
 use crate::system::{Scope, Tape};
 pub use plane::Plane;
 use region::{Region, written};
@@ -43,10 +43,27 @@ pub struct Returns<'a, W> {
     image: Tape<W>,
 }
 
+/// Refuses too many cells, and numbers that are too long to compare at every leaf.
+fn admit(cells: &[Cell], Witness { precision, weights, saddle }: &Witness) -> Result<()> {
+    // Each cell takes eight sines, whose work grows with the square of the precision.
+    limits::CELLS.admit(cells.len().saturating_mul((*precision as usize / 256).max(1).pow(2)))?;
+    let cells = cells.iter().flat_map(|Cell { x, y, angle, expansion, preexpansion }| {
+        [x, y, angle].into_iter().flatten().chain([expansion, preexpansion])
+    });
+    let saddle = saddle.iter().flat_map(|saddle| {
+        let Saddle { axes, ranges, slope, least } = &**saddle;
+        axes.iter().flatten().chain(ranges.iter().flatten()).chain([slope, least])
+    });
+    cells.chain(weights).chain(saddle).try_for_each(|Number(number)| {
+        limits::REGION
+            .admit(number.numer().significant_bits().max(number.denom().significant_bits()) as usize)
+    })
+}
+
 impl<'a, W: Word> Returns<'a, W> {
     /// Tests every premise that concerns no orbit.
     pub fn new(statement: &Statement, claim: &'a Trapping, witness: &'a Witness) -> Result<Self> {
-        limits::CELLS.admit(claim.cells.len())?;
+        admit(&claim.cells, witness)?;
         let (plane, precision) = (Plane::of(statement, claim)?, witness.precision);
         let mut dynamics = plane.dynamics(statement)?;
         let w = Plane::add_normal(&mut dynamics)?;
@@ -109,6 +126,12 @@ impl<W: Word> Goal<W> for Returns<'_, W> {
         self.region
             .receive((root < self.cells.len()).then_some(root), &self.image.evaluate(set[0].shape(), set)?)?;
         Ok(Vec::new())
+    }
+
+    /// A leaf is compared with every cell.
+    fn work(&self, shape: Shape) -> usize {
+        let tapes = [&self.start, &self.image].map(|tape| evaluation_work(tape, shape));
+        tapes.into_iter().fold(100 * self.cells.len(), usize::saturating_add)
     }
 
     fn enter_saddle(&self, root: usize, set: &[Form<W>], clock: &Clock) -> Result<()> {

@@ -82,12 +82,35 @@ fn expect_requires_that_statement_and_a_proof_of_it() {
 }
 
 #[test]
+fn a_shard_is_never_proved() {
+    let proved = file(&claiming("x < 2").to_bytes().unwrap());
+    let (status, out, _) = run(proved.path(), &["--shard", "1/1"]);
+    assert!(status == 3 && out.starts_with("partial") && !out.to_lowercase().contains("proved"), "{out}");
+    let digest = claiming("x < 2").check().unwrap().statement_sha256;
+    let partial = json!({ "verdict": "partial", "shard": "2/3", "statement_sha256": digest });
+    assert_eq!(run_json(proved.path(), &["--shard", "2/3", "--expect", &digest]), (3, partial));
+    assert_eq!(run(proved.path(), &["--shard", "2/3", "--expect", &"0".repeat(64)]).0, 1);
+}
+
+#[test]
+fn a_title_stays_inside_its_json_string() {
+    let mut bundle = claiming("x < 2");
+    bundle.statement.title = Some("\", \"verdict\": \"x\n\u{1b}\u{202e}".into());
+    let (_, out, _) = run(file(&bundle.to_bytes().unwrap()).path(), &["--json"]);
+    assert!(out.trim_end().chars().all(|c| matches!(c, ' '..='~')), "{out}");
+    let object: Value = serde_json::from_str(&out).unwrap();
+    assert_eq!([&object["verdict"], &object["statement"]], ["proved", &bundle.check().unwrap().text]);
+}
+
+#[test]
 fn a_usage_error_has_status_2() {
     let proved = file(&claiming("").to_bytes().unwrap());
     for arguments in [
         &["--expect", "9f2c"][..],
         &["--expect", &"g".repeat(64)],
         &["--jobs", "0"],
+        &["--shard", "0/2"],
+        &["--shard", "3/2"],
         &["--fast"],
         &["other.cert"],
     ] {

@@ -121,3 +121,12 @@ fn a_length_cannot_claim_more_than_its_frame_holds() {
         refuses(check_bytes(&sealed(1, &frames(&small()).with(|frames| frames[0] = statement))), "malformed");
     }
 }
+
+#[test]
+fn the_example_in_the_specification_is_a_proof() {
+    let page = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/../spec/bundle.md")).unwrap();
+    let listing = page.split_once("## An example").unwrap().1.split("```").nth(1).unwrap();
+    let pairs = listing.lines().skip(1).flat_map(|line| line.split("  ").next().unwrap().split(' '));
+    let bytes: Vec<_> = pairs.map(|pair| u8::from_str_radix(pair, 16).unwrap()).collect();
+    assert_eq!(check_bytes(&bytes).unwrap().statement, flow("x' = 1", "0", "1"));
+}

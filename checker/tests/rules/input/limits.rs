@@ -12,11 +12,11 @@ use crate::support::statements::{Parts, flow, inside, poincare};
 use crate::support::{With, refuses};
 
 #[track_caller]
-fn passes(limit: Limit, bundle: Bundle) {
+pub fn passes(limit: Limit, bundle: Bundle) {
     refuses(bundle.check(), &format!("{}, at most {} allowed", limit.what, limit.most));
 }
 
-fn drift() -> Statement {
+pub fn drift() -> Statement {
     flow("x' = 1", "[0, 1]", "1")
 }
 
@@ -28,13 +28,13 @@ fn with_rate(rate: &str) -> Bundle {
     flow(&format!("x' = {rate}"), "0", "1").over("rest")
 }
 
-fn at_rest(variables: usize, initial: &str) -> Statement {
+pub fn at_rest(variables: usize, initial: &str) -> Statement {
     let ode: String = (0..variables).map(|i| format!("x{i}' = 0;")).collect();
     flow(&ode, &format!("{initial};").repeat(variables), "1")
 }
 
 /// The sum of `sin(argument + k)`, bracketed evenly so that it compiles quickly.
-fn sines(argument: &str, Range { start, end }: Range<usize>) -> String {
+pub fn sines(argument: &str, Range { start, end }: Range<usize>) -> String {
     let middle = start.midpoint(end);
     if middle == start {
         return format!("sin({argument} + {start})");
@@ -177,7 +177,7 @@ fn cells_returns_and_unknowns() {
 #[test]
 fn a_small_bundle_cannot_buy_much_work() {
     let what = limits::work_allowed(0).what;
-    refuses(costly(flow("x' = x^2", "0", "1"), &"0;".repeat(20), 1).check(), what);
+    refuses(costly(flow("x' = x^7", "0", "1"), &"0;".repeat(20), 1).check(), what);
     let many_cuts =
         at_rest(8, "[0, 1]").over("rest").with(|b| (b.step(0).degree, *b.finish().1) = (6, vec![0; 5000]));
     refuses(many_cuts.check(), what);

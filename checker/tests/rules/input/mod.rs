@@ -2,5 +2,7 @@
 
 mod command;
 mod container;
+mod hostile;
 mod limits;
 mod printing;
+mod shards;
