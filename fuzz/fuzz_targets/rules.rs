@@ -1,0 +1,45 @@
+//! The rules, on well-formed bundles with valid digests.
+#![no_main]
+
+use std::collections::BTreeMap;
+use std::sync::Mutex;
+
+use odecert_check::bounds::Bound;
+use odecert_check::statement::Claim;
+use odecert_check::{Options, Theorem, check};
+
+/// The first bounds that were proved for each statement.
+static PROVED: Mutex<BTreeMap<String, Vec<Bound>>> = Mutex::new(BTreeMap::new());
+
+/// Two enclosures of the same solutions cannot both be true unless they meet.
+fn assert_consistent(theorem: Theorem) {
+    let mut proved = PROVED.lock().unwrap();
+    if proved.len() < 10_000 && matches!(theorem.statement.claim, Claim::Flow(_) | Claim::Poincare(_)) {
+        proved.entry(theorem.statement_sha256.clone()).or_insert(theorem.bounds.clone());
+    }
+    for (old, new) in proved.get(&theorem.statement_sha256).into_iter().flatten().zip(&theorem.bounds) {
+        assert!(old.range.low <= new.range.high && new.range.low <= old.range.high, "{old:?} and {new:?}");
+    }
+}
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let mut options = Options::default();
+    options.jobs = 1;
+    let verdict = check(bytes, &options);
+    let text = verdict.as_ref().map_or_else(ToString::to_string, ToString::to_string);
+    assert!(!text.contains(|c: char| c.is_control() && c != '\n'), "{text:?}");
+    if let Ok(theorem) = verdict {
+        options.reference = true;
+        assert_eq!(check(bytes, &options).as_ref(), Ok(&theorem), "machine words and GMP disagree");
+        assert_consistent(theorem);
+    }
+});
+
+libfuzzer_sys::fuzz_mutator!(|bytes: &mut [u8], size: usize, most: usize, seed: u32| {
+    let mut random = fastrand::Rng::with_seed(seed.into());
+    let mutant = (0..20).find_map(|_| odecert_fuzz::mutant(&bytes[..size], &mut random));
+    mutant.filter(|mutant| mutant.len() <= most).map_or(size, |mutant| {
+        bytes[..mutant.len()].copy_from_slice(&mutant);
+        mutant.len()
+    })
+});
