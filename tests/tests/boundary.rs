@@ -303,6 +303,6 @@ fn sizes_past_the_limits_are_refused() {
     assert_unreadable("elements", |_, witness| witness.approximation = vec![element(13, &[]); 8192]);
     assert_unreadable("points", |claim, _| claim.at = vec![claim.at[0].clone(); 1001]);
     assert_unreadable("units of work", |_, witness| {
-        (witness.precision, witness.approximation) = (2048, vec![element(12, &[0; 512]); 4096]);
+        (witness.precision, witness.approximation) = (2048, vec![element(11, &[0; 512]); 2048]);
     });
 }

@@ -91,6 +91,7 @@ fn conditions(field: Option<Field>, scope: &Scope) -> Result<Vec<Condition>> {
         item.string()
             .map_err(|mistake| mistake.hint("write conditions as in [\"x < 1\", \"y in [0, 1]\"]"))?;
         conditions.extend(Parser::whole(&item.snippet()?, |parser| chain(parser, scope))?);
+        item.span().admit(limits::CONDITIONS, conditions.len())?;
     }
     Ok(conditions)
 }

@@ -13,6 +13,7 @@ use super::parser::Parsed;
 use super::unicode;
 
 const STATEMENT: Limit = Limit { what: "bytes in the statement", most: limits::FRAME.most };
+const FOLDING: Limit = Limit { what: "operations on constants", most: 1 << 16 };
 
 /// What a name stands for.
 #[derive(Clone, Debug)]
@@ -53,6 +54,7 @@ pub struct Scope {
     /// The names that the claim has a use for, with that use.
     pub reserved: &'static [(&'static str, &'static str)],
     spent: Cell<usize>,
+    folded: Cell<usize>,
 }
 
 impl Scope {
@@ -141,6 +143,11 @@ impl Scope {
             _ => {}
         }
         let values: Vec<_> = operands.iter().map(|facts| &facts.value).collect();
+        if !values.is_empty() && values.iter().all(|value| !matches!(value, Constant::Unknown)) {
+            let cost = if matches!(token, Token::Pow | Token::Call(_)) { 8 } else { 1 };
+            self.folded.set(self.folded.get() + cost);
+            span.admit(FOLDING, self.folded.get())?;
+        }
         let degrees: Result<Vec<u64>, Span> = operands.iter().map(|facts| facts.degree).collect();
         let degree = degrees.and_then(|degrees| match (token, &degrees[..]) {
             _ if degrees.iter().all(|degree| *degree == 0) => Ok(0),

@@ -184,6 +184,8 @@ fn oversized_input_gets_a_short_refusal() {
         (nested(" ", 2_000_000), "bytes in a problem file"),
         (format!("k = {}", "[".repeat(100_000)), "not valid TOML"),
         (format!("{}k = 1", "k.".repeat(100_000)), "not valid TOML"),
+        ((0..5000).map(|index| format!("k{index} = 1\n")).collect(), "4097 constants"),
+        ((0..3).map(|index| format!("k{index} = '{}1'\n", "sin(1)+".repeat(3000))).collect(), "on constants"),
         (long_numbers, "bytes in the statement"),
     ];
     for (lines, says) in cases {
@@ -191,6 +193,8 @@ fn oversized_input_gets_a_short_refusal() {
         assert_holds(&message, says);
         assert!(message.len() < 600, "{message}");
     }
+    let conditions = format!("{OSCILLATOR}[flow]\nuntil = 1\nalways = [{}]", "'x < 2', ".repeat(2000));
+    assert_holds(&parse(&conditions).unwrap_err().to_string(), "1025 conditions");
     if cfg!(unix) {
         assert_eq!(Problem::read("/dev/zero").unwrap_err().kind, Limit);
     }
