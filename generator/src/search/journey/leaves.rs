@@ -8,7 +8,7 @@ use odecert_check::step::{Goal, root_set};
 use odecert_check::system::Op;
 
 use super::finish::Extent;
-use crate::search::approximate::{Estimate, log_size};
+use crate::search::approximate::{Estimate, log_rational, log_size};
 use crate::search::trace::blame::symbol_that_hurts;
 use crate::search::trace::{Trace, Tuning};
 
@@ -67,8 +67,21 @@ impl Leaf {
         if degree == 1 && self.halvings.is_empty() || points.precision > WORD_PRECISION {
             return Tuning { degree, ..points };
         }
+        // Remainders stay well below the claimed widths, and shrink with each refinement.
+        let widths = journey.results.limits.iter().flatten().map(|limit| 20.0 - log_rational(limit));
+        let refinement = 2.0 * (degree + self.halvings.len()) as f64;
+        let accuracy = (widths.fold(30.0, f64::max) + refinement).min(points.accuracy);
         let keep = (30 * journey.course.dimension).min(1500);
-        Tuning { degree, order: 9, remainder_share: 2.0, amplification: 1.7, keep, strides: 12, ..points }
+        Tuning {
+            degree,
+            order: 9,
+            accuracy,
+            remainder_share: 2.0,
+            amplification: 1.7,
+            keep,
+            strides: 12,
+            ..points
+        }
     }
 
     /// The leaf at a higher degree, or else its halves in the symbol that hurt most.

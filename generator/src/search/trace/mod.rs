@@ -53,7 +53,7 @@ impl Tuning {
             remainder_share: 1.0,
             amplification: f64::INFINITY,
             keep: 4,
-            strides: 8,
+            strides: 12,
         }
     }
 }
