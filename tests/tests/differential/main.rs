@@ -148,7 +148,7 @@ fn returns_hold_the_true_crossing_and_refuse_the_wrong_one() {
         let names = NAMES[..case.rates.len()].iter().chain(&["time"]);
         names.zip(&path[5]).for_each(|(name, value)| case.assert_encloses(&theorem, name, value, 1e-22));
         case.assert_refused(&bundle, &claim(up, 2), &["count"]);
-        case.assert_refused(&bundle, &claim(!up, 1), &["count", "clock"]);
+        case.assert_refused(&bundle, &claim(!up, 1), &["count", "clock", "transversal"]);
         Some(())
     });
 }
