@@ -13,44 +13,61 @@ import struct
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
+
+Exact = int | Fraction
+Token = Exact | str
+Expr = Sequence[Token]
+
+
+@dataclass
+class Range:
+    low: Expr
+    high: Expr
+
+
+Value = Expr | Range
+Named = Sequence[tuple[str, Value]]
+Conditions = Sequence[tuple[Expr, Expr]]
 
 OPERATIONS = {"pi": 1, "neg": 3, "+": 4, "-": 5, "*": 6, "/": 7, "^": 8}
 FUNCTIONS = "sqrt exp log sin cos tan atan sinh cosh tanh".split()
 NONE = EMPTY = FALSE = b"\0"
 
 
-def unsigned(n):
+def unsigned(n: int) -> bytes:
     return bytes([n]) if n < 251 else b"\xfb" + struct.pack("<H", n) if n < 1 << 16 else b"\xfc" + struct.pack("<I", n)
 
 
-def signed(n):
+def signed(n: int) -> bytes:
     return unsigned(2 * n if n >= 0 else -2 * n - 1)
 
 
-def items(encoded):
+def items(encoded: Iterable[bytes]) -> bytes:
     encoded = list(encoded)
     return unsigned(len(encoded)) + b"".join(encoded)
 
 
-def raw(data):
+def raw(data: Sequence[int]) -> bytes:
     return unsigned(len(data)) + bytes(data)
 
 
-def whole(n):
+def whole(n: int) -> bytes:
     folded = 2 * abs(n) + (n < 0)
     return raw(folded.to_bytes((folded.bit_length() + 7) // 8, "little"))
 
 
-def number(value):
+def number(value: Exact) -> bytes:
     return whole(value.numerator) + whole(value.denominator)
 
 
-def vector(mantissas):
+def vector(mantissas: Iterable[int]) -> bytes:
     return signed(0) + items(map(whole, mantissas))
 
 
-def token(word):
+def token(word: Token) -> bytes:
     if not isinstance(word, str):
         return b"\0" + number(word)
     if word in OPERATIONS:
@@ -58,109 +75,111 @@ def token(word):
     return bytes([9, FUNCTIONS.index(word)]) if word in FUNCTIONS else b"\2" + raw(word.encode())
 
 
-def expr(tokens):
+def expr(tokens: Expr) -> bytes:
     return items(map(token, tokens))
 
 
-def value(given):
-    """A pair of expressions is a range."""
-    return b"\1" + expr(given[0]) + expr(given[1]) if isinstance(given, tuple) else b"\0" + expr(given)
+def value(given: Value) -> bytes:
+    return b"\1" + expr(given.low) + expr(given.high) if isinstance(given, Range) else b"\0" + expr(given)
 
 
-def named(pairs, encode=expr):
+def named(pairs: Iterable[tuple[str, Value]], encode: Callable[..., bytes] = expr) -> bytes:
     return items(raw(name.encode()) + encode(given) for name, given in pairs)
 
 
-def total(terms):
+def total(terms: Sequence[Expr]) -> list[Token]:
     """The sum, bracketed evenly."""
     half = len(terms) // 2
-    return total(terms[:half]) + total(terms[half:]) + ["+"] if half else terms[0]
+    return total(terms[:half]) + total(terms[half:]) + ["+"] if half else list(terms[0])
 
 
-def bundle(claim, plan, records=(), constants=(), ode=(), initial=()):
+def bundle(claim: bytes, plan: bytes, records: Iterable[bytes] = (), constants: Named = (), ode: Named = (),
+           initial: Iterable[Value] = ()) -> bytes:
     statement = NONE + named(constants, value) + named(ode) + items(map(value, initial)) + claim
     first, *rest = [struct.pack("<I", len(payload)) + payload for payload in (statement, plan, *records, b"")]
     body = b"ODECERT\n\1\0\0\0" + first + hashlib.sha256(statement).digest() + b"".join(rest)
     return body + hashlib.sha256(body).digest()
 
 
-def stride(n, h=None, order=2, slack=-8):
-    slack = items([NONE if slack is None else b"\1" + signed(slack)] * n)
-    return (NONE if h is None else b"\1" + number(h)) + unsigned(order) + slack + NONE + EMPTY
+def stride(n: int, h: Exact | None = None, order: int = 2, slack: int | None = -8) -> bytes:
+    slacks = items([NONE if slack is None else b"\1" + signed(slack)] * n)
+    return (NONE if h is None else b"\1" + number(h)) + unsigned(order) + slacks + NONE + EMPTY
 
 
-def step(strides, degree=1, cuts=(), into=None):
+def step(strides: Iterable[bytes], degree: int = 1, cuts: Sequence[int] = (), into: bytes | None = None) -> bytes:
     return b"\1" + bytes([degree]) + items(strides) + (into or b"\1" + EMPTY + raw(cuts))
 
 
-def into(generators, forms):
+def into(generators: int, forms: Iterable[bytes]) -> bytes:
     return b"\0\0" + number(0) + b"\0\1" + unsigned(generators) + items(forms) + FALSE + EMPTY + EMPTY
 
 
-def flow(rates=([1],), start=[0], constants=(), until=1, always=(), final=(), width=b"\0", derivative=False,
-         precision=61, records=None):
+def flow(rates: Sequence[Expr] = ([1],), start: Value = [0], constants: Named = (), until: Exact = 1,
+         always: Conditions = (), final: Conditions = (), width: bytes = b"\0", derivative: bool = False,
+         precision: int = 61, records: list[bytes] | None = None) -> bytes:
     """The variables are x0, x1 and so on. A condition is a pair of a smaller and a larger side."""
     conditions = b"".join(items(b"\0" + expr(a) + expr(b) for a, b in each) for each in (always, final))
     claim = b"\0" + expr([0]) + expr([until]) + conditions + width + bytes([derivative])
-    n = len(rates) + sum(isinstance(given, tuple) for _, given in constants) + derivative * len(rates) ** 2
+    n = len(rates) + sum(isinstance(given, Range) for _, given in constants) + derivative * len(rates) ** 2
     ode = [(f"x{i}", rate) for i, rate in enumerate(rates)]
     records = records or [step([stride(n)])]
     return bundle(claim, b"\0" + unsigned(precision), records, constants, ode, [start] * len(rates))
 
 
-def trapping(cells, precision):
-    cells = items(b"".join(map(number, (k, k + 1, 1, 2, -20, 20, 0, 0))) for k in range(cells))
+def trapping(count: int, precision: int) -> bytes:
+    cells = items(b"".join(map(number, (k, k + 1, 1, 2, -20, 20, 0, 0))) for k in range(count))
     claim = b"\3" + expr(["z"]) + expr([0]) + b"\1" + cells + items([raw(b"x")]) + NONE + NONE
     return bundle(claim, b"\3" + unsigned(precision) + EMPTY + NONE, ode=[("x", [0]), ("y", ["z"]), ("z", ["y"])])
 
 
-def floating(radix, digits, most):
+def floating(radix: int, digits: int, most: int) -> bytes:
     return b"\1" + unsigned(radix) + unsigned(digits) + signed(-most) + signed(most)
 
 
-def scheme(program, format, start, constants=()):
+def scheme(program: Named, format: bytes, start: Exact, constants: Named = ()) -> bytes:
     steps = unsigned(2**32 - 1)
     claim = b"\4" + named(program) + format + expr([1]) + steps + FALSE + FALSE + EMPTY
     record = b"\2\0" + steps + b"\1\1" + items([NONE])
     return bundle(claim, b"\4\x3d\1" + EMPTY, [record], constants, [("x", [0])], [[start]])
 
 
-def linear(steps, format, least, cuts):
+def linear(steps: int, format: bytes, least: Exact, cuts: int) -> bytes:
     program = named([("y", ["y", "h", "lambda", "*", "y", "*", "+"])] * steps)
     claim = b"\5" + program + format + b"".join(expr([end]) for end in (least, 1, -2, -least)) + b"\1" + EMPTY
     return bundle(claim, b"\5" + items([b"\2" + number(-2), b"\0"] * cuts + [b"\0"]))
 
 
-def boundary(precision, a=[1], depth=0, points=0, constants=()):
+def boundary(precision: int, a: Expr = [1], depth: int = 0, points: int = 0, constants: Named = ()) -> bytes:
     at = named((f"{k}/1000", [k, 1000, "/"]) for k in range(points))
-    claim = b"\6" + b"".join(map(expr, ([0], [1], a, [0], [1]))) + at + b"\0"
+    claim = b"\6" + expr([0]) + expr([1]) + expr(a) + expr([0]) + expr([1]) + at + b"\0"
     functions = items([b"\0" + vector([1])]) + items([unsigned(depth) + vector([0])] * 2**depth)
     return bundle(claim, b"\6" + unsigned(precision) + number(1) + functions + number(0), constants=constants)
 
 
-def calls(function, argument, count):
+def calls(function: str, argument: Token, count: int) -> Expr:
     return total([[argument, k, "+", function] for k in range(count)])
 
 
-def copies(count, given):
+def copies(count: int, given: Value) -> list[tuple[str, Value]]:
     return [(f"c{k}", given) for k in range(count)]
 
 
-def tree(depth):
+def tree(depth: int) -> list[int]:
     return [1] + tree(depth - 1) * 2 if depth else [0]
 
 
-def ring(n):
+def ring(n: int) -> list[list[Token]]:
     return [[f"x{i}", f"x{(i + 1) % n}", "*"] for i in range(n)]
 
 
-LONG = [("s", calls("sin", "pi", 1000))]
+LONG: list[tuple[str, Value]] = [("s", calls("sin", "pi", 1000))]
 RATIO = Fraction(3**4000, 5**2700)
-UNIT, TINY, WIDE, BINARY = ([1], [2]), Fraction(1, 2**15000), floating(7, 16, 10_000), floating(2, 53, 1022)
+UNIT = Range([1], [2])
+TINY, WIDE, BINARY = Fraction(1, 2**15000), floating(7, 16, 10_000), floating(2, 53, 1022)
 PRIMES = [p for p in range(3, 7000) if all(p % q for q in range(2, int(p**0.5) + 1))]
 
 # The first group asks too much of the statement or of memory, and the second asks for much work.
-BUNDLES = {
+BUNDLES: dict[str, Callable[[], bytes]] = {
     "many-constants": lambda: flow(constants=copies(140_000, [1])),
     "long-constants": lambda: flow(constants=LONG + copies(4000, ["s"])),
     "long-operands": lambda: flow([["s"] * 5000 + ["+"] * 4999], constants=LONG),
@@ -169,9 +188,9 @@ BUNDLES = {
     "many-tokens": lambda: flow(always=[(["pi"] + ["neg"] * 9999, ["pi"])] * 205),
     "full-frames": lambda: bundle(b"\2" + expr(["pi"] * 2_090_000) + b"\0\1\1\0\0\0", b"\2\x3d\0\0" + items([vector([1] * 1_040_000)]) + b"\0"),
     "printing": lambda: flow([total([[TINY**2, 0, "*"]] * 300) + ["neg"] * 8000]),
-    "quotients": lambda: flow(constants=[("b", [RATIO])] + copies(100, ["b"] + ["b", "*", "b", "/"] * 2400)),
+    "quotients": lambda: flow(constants=[("b", [RATIO]), *copies(100, ["b"] + ["b", "*", "b", "/"] * 2400)]),
     "denominators": lambda: flow(constants=[("s", total([[p, "sin", p ** (900 // p.bit_length()), "/"] for p in PRIMES]) + ["sin"])]),
-    "many-ranges": lambda: flow(constants=LONG + copies(63, ([0], ["pi"]))),
+    "many-ranges": lambda: flow(constants=LONG + copies(63, Range([0], ["pi"]))),
     "many-widths": lambda: flow([[0]] * 250, constants=LONG, width=b"\2" + named((f"x{i}", [1]) for i in range(250))),
     "derivative": lambda: flow([total([rate + ["sin"] for rate in ring(15)])] * 15, derivative=True),
     "long-rates": lambda: flow([calls("exp", "x1", 900), calls("exp", "x0", 900)], precision=2048),
@@ -188,7 +207,7 @@ BUNDLES = {
     "slow-leaves": lambda: flow(start=UNIT, final=[(calls("atan", "x0", 900), [9999])], records=[step([stride(1)], 1, tree(13))]),
     "growing-series": lambda: flow([[f"x{i}"] for i in range(40)], UNIT, until=4000, records=[step([stride(40, order=400)])]),
     "huge-angles": lambda: flow([[0], total([["x0", k, "*", "sin", 0, "*"] for k in range(200)])], [2**1000], records=[step([stride(2, 0, 1, None)] * 200)]),
-    "high-precision": lambda: flow([["x0", "x0", "*", "x0", "sin", "+"]], ([0], [Fraction(1, 3)]), precision=2048, records=[step([stride(1, Fraction(1, 999), 300)] * 2, 3)]),
+    "high-precision": lambda: flow([["x0", "x0", "*", "x0", "sin", "+"]], Range([0], [Fraction(1, 3)]), precision=2048, records=[step([stride(1, Fraction(1, 999), 300)] * 2, 3)]),
     "endless-scheme": lambda: scheme([("x", ["x"])], BINARY, 1),
     "wide-format": lambda: scheme([("x", ["x"] + ["x", "+"] * 50)], WIDE, 0),
     "many-rectangles": lambda: linear(1, BINARY, Fraction(1, 2), 10_000),
@@ -198,7 +217,7 @@ BUNDLES = {
 }
 
 
-def measure(checker, name):
+def measure(checker: str, name: str) -> None:
     with tempfile.NamedTemporaryFile() as file, tempfile.TemporaryFile("w+") as output:
         # A child makes the bundle, since a process starts with the peak memory of its parent.
         if os.fork() == 0:
