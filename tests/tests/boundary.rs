@@ -5,7 +5,7 @@ use std::time::Instant;
 use odecert::problem::parse_expression;
 use odecert::{Failure, Problem, Settings};
 use odecert_check::bundle::{Bundle, Number, Plan, Vector, Whole};
-use odecert_check::claims::boundary::{Element, Witness};
+use odecert_check::claims::boundary::{Algebra, Element, Witness};
 use odecert_check::statement::{Boundary, Claim, Expr, Width};
 use odecert_check::{Error, Options, Theorem};
 use rug::float::Constant;
@@ -215,6 +215,21 @@ fn the_bounds_of_a_poor_approximation_are_the_rule_s_and_are_true() {
 }
 
 #[test]
+fn a_root_is_rounded_up() {
+    let algebra = Algebra::new(4).unwrap();
+    assert_eq!([2, 4].map(|square| algebra.root(square.into())), [(23, 16), (2, 1)].map(Rational::from));
+}
+
+#[test]
+fn each_operation_on_x_means_what_it_says() {
+    // Each of these is 1, so the approximation stays exact.
+    for f in ["-x + x + 1", "x - (x - 1)", "(x + 4)/4 - x*0.25", "(x + 1)^2 - x*x - 2*x", "x^0"] {
+        let bounds = edited(|claim, _| claim.f = parse_expression(f).unwrap()).unwrap().bounds;
+        assert_eq!(bounds[1].range.magnitude(), 0, "{f}");
+    }
+}
+
+#[test]
 fn a_spoiled_approximation_never_gives_a_false_bound() {
     let good = prove("a = '4'; c = '-36'; on = '[1, 2]'; at = ['3/2']").unwrap();
     let (truth, mut random) = ((real((3, 2)).cos().recip() - 1u8) / 36u8, fastrand::Rng::with_seed(8));
@@ -258,6 +273,7 @@ fn each_premise_can_fail_alone() {
     assert_breaks("supersolution", |claim, _| claim.c = Expr::number((-1, 1000)));
     assert_breaks("supersolution", |_, witness| witness.barrier[1] = element(1, &[48, -16, 1]));
     assert_breaks("bound names", |claim, _| claim.at.push(("1/2".into(), Expr::number((1, 3)))));
+    assert_breaks("label", |claim, _| claim.at[0].0 = "cos 0/2".into());
     assert_breaks("width", |claim, witness| {
         claim.width = Width::Each(vec![("energy_error".into(), Expr::number((1, 10)))]);
         witness.flux = Number((3, 5).into());

@@ -1,15 +1,17 @@
 //! Bundles within each plain limit that would still take much time or memory. `fuzz/hostile.py` times such.
 
 use odecert_check::bundle::{Bundle, Clock, End, NamedSet, Number, Plan, Record, Step, Vector, Whole};
-use odecert_check::claims::{linear, scheme};
+use odecert_check::claims::linear::Cut;
+use odecert_check::claims::scheme;
 use odecert_check::limits;
 use odecert_check::number::{Ball, Primitive};
-use odecert_check::statement::scheme::{Format, Linear, Scheme};
-use odecert_check::statement::{Claim, Expr, Statement, Token, Width};
+use odecert_check::statement::scheme::Format;
+use odecert_check::statement::{Claim, Expr, Token, Width};
 
 use super::limits::{at_rest, drift, passes, sines};
 use crate::support::bundles::{Evidence, Proof, fixture};
 use crate::support::parse::{definitions, expr, interval, number, rational};
+use crate::support::programs::{cuts, linear, running};
 use crate::support::statements::{Parts, flow, inside};
 use crate::support::{With, refuses, rejects};
 
@@ -111,7 +113,7 @@ fn copies_of_a_large_form_are_counted() {
     let witness = scheme::Witness { precision: 61, degree: 2, cuts: vec![1; 39] };
     passes(
         limits::WORDS,
-        running(at_rest(64, "[0, 1]"), "", Format::Exact).with(|b| b.plan = Plan::Scheme(witness)),
+        running(at_rest(64, "[0, 1]"), "", Format::Exact, 1).with(|b| b.plan = Plan::Scheme(witness)),
     );
 }
 
@@ -158,42 +160,40 @@ fn cells_are_few_at_a_high_precision_and_their_numbers_are_short() {
 
 const WIDE: Format = Format::Float { radix: 7, digits: 16, emin: -10_000, emax: 10_000 };
 
-/// A scheme claim of one step, with no records.
-fn running(statement: Statement, program: &str, format: Format) -> Bundle {
-    let (step, h, at_most) = (definitions(program, expr), expr("1"), Vec::new());
-    let claim = Scheme { step, format, h, steps: 1, euclidean: false, exact_inputs: false, at_most };
-    let plan = Plan::Scheme(scheme::Witness { precision: 61, degree: 1, cuts: Vec::new() });
-    Bundle { statement: Statement { claim: Claim::Scheme(claim), ..statement }, plan, records: Vec::new() }
-}
-
 #[test]
 fn a_long_program_has_short_numbers() {
     let what = "operations in one exact step";
     let statement = at_rest(1, "0").constants("c = 3^4000/5^2700");
     refuses(
-        running(statement.clone(), &format!("a = c; {}", "b = a*a;".repeat(4000)), Format::Exact).check(),
+        running(statement.clone(), &format!("a = c; {}", "b = a*a;".repeat(4000)), Format::Exact, 1).check(),
         what,
     );
-    refuses(running(statement, &"x0 = x0 + x0;".repeat(2000), WIDE).check(), what);
+    refuses(running(statement, &"x0 = x0 + x0;".repeat(2000), WIDE, 1).check(), what);
 }
 
-fn linear(program: &str, format: Format, h: &str, cuts: Vec<linear::Cut>) -> Bundle {
-    let (step, h, h_lambda) = (definitions(program, expr), [expr(h), expr("1")], [expr("-2"), expr("-1")]);
-    let claim = Claim::Linear(Linear { step, format, h, h_lambda, exact_h: true, at_most: Vec::new() });
-    let statement = Statement { claim, ..flow("", "", "1") };
-    Bundle { statement, plan: Plan::Linear(linear::Witness { cuts }), records: Vec::new() }
+#[test]
+fn a_step_of_a_scheme_is_charged_before_it_is_taken() {
+    // Once it is taken, this step fails at once for want of slacks.
+    let with_strides = |strides| {
+        let each = scheme::Strides { strides, order: 400, slack: Vec::new() };
+        let records = vec![Record::Scheme(scheme::Entry::Steps { count: 1, each })];
+        Bundle { records, ..running(flow("x' = x^7", "0", "1"), "x = x", Format::Exact, 1) }.check()
+    };
+    rejects(with_strides(1), "lengths", "slacks");
+    refuses(with_strides(8000), limits::work_allowed(0).what);
 }
 
 #[test]
 fn estimates_are_charged_for_the_length_of_their_numbers() {
-    let cuts = std::iter::repeat_n([linear::Cut::Z(number("-2")), linear::Cut::Leaf], 600).flatten();
+    let tree = std::iter::repeat_n([Cut::Z(number("-2")), Cut::Leaf], 600).flatten().chain([Cut::Leaf]);
     let format = Format::Float { radix: 2, digits: 53, emin: -32_000, emax: 32_000 };
-    let bundle = linear(&"y = y + y;".repeat(30), format, "1/2", cuts.chain([linear::Cut::Leaf]).collect());
+    let bundle =
+        linear(&"y = y + y;".repeat(30), format, "[1/2, 1]", "[-2, -1]").with(|b| *cuts(b) = tree.collect());
     refuses(bundle.check(), "units of work on estimates");
 }
 
 #[test]
 fn the_rectangles_that_wait_are_few() {
-    let cuts = vec![linear::Cut::H(number("1")); 1024];
-    refuses(linear("y = y", WIDE, "1/2", cuts).check(), "pending rectangles");
+    let bundle = linear("y = y", WIDE, "[1/2, 1]", "0").with(|b| *cuts(b) = vec![Cut::H(number("1")); 1024]);
+    refuses(bundle.check(), "pending rectangles");
 }

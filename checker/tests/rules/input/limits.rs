@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
+use odecert_check::Options;
 use odecert_check::bundle::{Bundle, Clock, End, NamedSet, Plan, Record};
+use odecert_check::claims::on_words;
 use odecert_check::limits::{self, Limit};
 use odecert_check::statement::{Claim, Expr, Statement, Token};
 
@@ -125,6 +127,16 @@ fn precision_order_and_degree() {
     passes(limits::PRECISION, drift_with(|b| b.plan = Plan::Flow { precision: 2049 }));
     passes(limits::ORDER, drift_with(|b| b.stride().order = 401));
     passes(limits::DEGREE, drift_with(|b| b.step(0).degree = 25));
+}
+
+#[test]
+fn machine_words_serve_up_to_their_precision_unless_the_reference_is_asked_for() {
+    let (plain, reference) =
+        (Options::default(), Options::default().with(|options| options.reference = true));
+    assert_eq!(
+        [on_words(61, &plain), on_words(62, &plain), on_words(61, &reference)],
+        [true, false, false].map(Ok)
+    );
 }
 
 #[test]

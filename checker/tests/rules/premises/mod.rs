@@ -2,8 +2,11 @@
 
 mod containment;
 mod crossings;
+mod estimates;
 mod flow;
+mod leaps;
 mod periodic;
+mod programs;
 mod region;
 mod saddle;
 mod shooting;

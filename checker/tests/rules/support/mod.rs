@@ -5,6 +5,7 @@ pub mod draw;
 pub mod exact;
 pub mod matrix;
 pub mod parse;
+pub mod programs;
 pub mod real;
 pub mod statements;
 pub mod trapping;

@@ -18,7 +18,7 @@ impl<'a> Parser<'a> {
 
     fn word(&mut self) -> &'a str {
         let rest = self.rest.trim_start();
-        let end = rest.find(|c: char| !c.is_alphanumeric() && c != '.').unwrap_or(rest.len());
+        let end = rest.find(|c: char| !c.is_alphanumeric() && !"._".contains(c)).unwrap_or(rest.len());
         self.rest = &rest[end..];
         &rest[..end]
     }
@@ -52,9 +52,17 @@ impl<'a> Parser<'a> {
         let word = self.word();
         if self.eat('(') {
             self.sum();
+            while word == "fma" && self.eat(',') {
+                self.sum();
+            }
+            let call = match word {
+                "" => None,
+                "fma" => Some(Token::Fma),
+                "floor_to" if self.eat(',') => Some(Token::FloorTo(self.word().parse().unwrap())),
+                _ => Some(Token::Call(Function::ALL.into_iter().find(|known| known.name() == word).unwrap())),
+            };
             assert!(self.eat(')'), "no closing parenthesis before {:?}", self.rest);
-            let function = Function::ALL.into_iter().find(|function| function.name() == word);
-            return self.tokens.extend((!word.is_empty()).then(|| Token::Call(function.unwrap())));
+            return self.tokens.extend(call);
         }
         let places = word.split_once('.').map_or(0, |(_, fraction)| fraction.len() as u32);
         self.tokens.push(match word.replace('.', "").parse::<Integer>() {
