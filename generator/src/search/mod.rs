@@ -95,7 +95,6 @@ pub fn prove(problem: &Problem, settings: &Settings) -> Result<Bundle, Failure> 
         Claim::Scheme(claim) => scheme::prove(statement, claim, settings),
         Claim::Linear(claim) => linear::prove(statement, claim, settings),
         Claim::Boundary(claim) => boundary::prove(statement, claim, settings),
-
         Claim::Periodic(claim) => periodic::prove(statement, claim, settings),
         Claim::Trapping(claim) => trapping::prove(problem, claim, settings),
     })

@@ -119,3 +119,13 @@ fn a_guess_too_far_from_the_orbit_is_told_the_distance() {
     let claim = r#"periodic = { section = "y = 0", direction = "down", radius = 0.1 }"#;
     assert_refused(&[VAN_DER_POL, "initial = { x = 2.5, y = 0 }", claim], "at a distance of 0.49");
 }
+
+#[test]
+fn a_set_whose_strides_crawl_towards_a_pole_is_split() {
+    let kepler = r#"ode = { x = "u", y = "v", u = "-x/(x^2 + y^2)^1.5", v = "-y/(x^2 + y^2)^1.5" }"#;
+    let initial = "initial = { x = [0.99, 1.01], y = [-0.01, 0.01], u = 0, v = [0.99, 1.01] }";
+    let (bundle, theorem) = proved(&[kepler, initial, r#"flow = { until = "5*pi/2" }"#]);
+    assert!(bundle.records.iter().any(|record| matches!(record, Record::Split(_))));
+    // The centre of the box is on the unit circle.
+    assert!(theorem.bounds[1].range.contains(&odecert_check::number::Interval::point(1)));
+}

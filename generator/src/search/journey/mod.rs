@@ -121,7 +121,7 @@ impl<'a, W: Estimate> Search<'a, W> {
         if let (Timing::Section(_), 0) = (&journey.course.timing, effort.spent) {
             sampler.centre_fault().map_or(Ok(Vec::new()), give_up)?;
         }
-        let (mut leaves, mut sampled) = (vec![Leaf::whole(journey)], false);
+        let (mut leaves, mut sampled, mut furthest) = (vec![Leaf::whole(journey)], false, None);
         loop {
             self.trace(&mut leaves, effort);
             let Some(Obstacle { faulty, why, cause }) = Obstacle::find(&leaves, &journey.results, self.from)?
@@ -140,6 +140,14 @@ impl<'a, W: Estimate> Search<'a, W> {
                 sampled = true;
                 sampler.first_fault().map_or(Ok(Vec::new()), give_up)?;
             }
+            let progress = match (leaves.len(), furthest) {
+                // An attempt that was cut short says less than the one before it.
+                (_, Some(before)) if cause == Cause::Effort => {
+                    format!("the search ran out of time. Before that, {before}")
+                }
+                (1, _) => why.clone(),
+                (parts, _) => format!("{why}, with the initial set in {parts} parts"),
+            };
             match cause {
                 Cause::False => return give_up(why),
                 // Nothing says that more bits will help these, and each doubling costs over ten times as much.
@@ -148,19 +156,10 @@ impl<'a, W: Estimate> Search<'a, W> {
                 {
                     return give_up(format!("{why}. {}", advice(self.settings)));
                 }
-                _ if exhausted && leaves.len() == 1 => {
-                    return give_up(format!("{why}. {}", advice(self.settings)));
-                }
-                _ if exhausted => {
-                    return give_up(format!(
-                        "{why}, with the initial set in {} parts. {}",
-                        leaves.len(),
-                        advice(self.settings)
-                    ));
-                }
+                _ if exhausted => return give_up(format!("{progress}. {}", advice(self.settings))),
                 Cause::Width(bits) if rounding => return Err(Setback::Rounding(bits, why)),
                 _ if rounding => return Err(Setback::Rounding(journey.course.precision.into(), why)),
-                _ => {}
+                _ => furthest = Some(progress),
             }
             let refine = |(at, leaf): (usize, Leaf)| {
                 if faulty.contains(&at) { leaf.refined(journey) } else { vec![leaf] }

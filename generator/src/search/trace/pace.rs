@@ -1,7 +1,7 @@
 //! Choosing each stride's length and slack.
 
 use odecert_check::bundle::{Clock, Number, Slack, Stride};
-use odecert_check::form::Form;
+use odecert_check::form::{Form, Shape};
 use odecert_check::number::{Fits, Interval};
 use odecert_check::step::{Course, Gap, Integrator, Timing};
 use odecert_check::{Error, Result};
@@ -13,6 +13,9 @@ use crate::search::approximate::{Estimate, dyadic, log_ball, log_size};
 /// A remainder may pass its tolerance by this many bits before the stride is taken again.
 const GRACE: f64 = 3.0;
 
+/// A set is too wide once its centre could take strides this many times as long.
+const CRAWL: f64 = 64.0;
+
 /// The state of the step-size control.
 #[derive(Clone, Debug)]
 pub struct Pace {
@@ -20,6 +23,8 @@ pub struct Pace {
     h: f64,
     /// The best length for the stride before, to extrapolate from.
     best_before: f64,
+    /// The longest of the best lengths so far.
+    longest: f64,
     slack: Slack,
     /// The strides that have been tried, and not yet counted as work.
     pub tries: usize,
@@ -35,7 +40,7 @@ pub fn fresh_error<W: Estimate>(integrator: &Integrator<W>, i: usize) -> f64 {
 impl Pace {
     /// The control for a system of `dimension` components, starting from the length `h`.
     pub fn new(dimension: usize, h: f64) -> Self {
-        Self { h, best_before: 0.0, slack: vec![None; dimension], tries: 0 }
+        Self { h, best_before: 0.0, longest: 0.0, slack: vec![None; dimension], tries: 0 }
     }
 
     /// Finds a stride from `set` that passes every premise, and leaves it enclosed in `integrator`.
@@ -110,10 +115,31 @@ impl Pace {
         }
     }
 
+    /// Whether the strides have shrunk to a crawl because of the set's width, and not because of the flow.
+    ///
+    /// As an enclosure nears a pole they shrink without end, and the work would be better spent on its halves.
+    pub fn crawls<W: Estimate>(
+        &self,
+        course: &Course<W>,
+        (set, clock): (&[Form<W>], &Clock),
+        tuning: &Tuning,
+    ) -> Result<bool> {
+        if set[0].shape().basis.symbols == 0 || self.h * CRAWL > self.longest {
+            return Ok(false);
+        }
+        let point = Shape::new(0, 1, tuning.precision)?;
+        let centre = set.iter().map(|form| Form::constant(point, &form.coefficient(0)?));
+        let (centre, mut integrator) = (centre.collect::<Fits<Vec<_>>>()?, Integrator::new(&course.tape));
+        let mut pace = Self::new(set.len(), 2.0 * CRAWL * self.h);
+        let found = pace.next_stride((course, &mut integrator), (&centre, clock), tuning, CRAWL * self.h);
+        Ok(found.is_ok_and(|(stride, _)| stride.h.is_some()))
+    }
+
     fn lengthen(&mut self, factor: f64, after_setback: bool) {
         let best = self.h * factor.min(if after_setback { 1.5 } else { 3.0 });
         let trend = if best < self.best_before { (best / self.best_before).max(0.8) } else { 1.0 };
         (self.h, self.best_before) = ((best * trend).min(1e100), best);
+        self.longest = self.longest.max(best);
     }
 
     /// Sets each slack well above the remainder, yet small beside the Picard box.

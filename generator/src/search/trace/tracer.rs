@@ -239,6 +239,9 @@ impl<A> Tracer<'_, A> {
         if piece.peak > f64::MIN && worst > piece.peak - 2.0 {
             return Err(Error::rejected(GROWTH, "the errors have grown as large as the solution"));
         }
+        if piece.pace.crawls(self.aim.goal().course(), (&piece.set, &piece.clock), &self.tuning)? {
+            return Err(Error::rejected(GROWTH, "the set is so wide that its strides crawl"));
+        }
         Ok(())
     }
 }
