@@ -1,22 +1,9 @@
-//! Claims about programs whose printed theorem would read as something that was not checked.
+//! Names in claims about programs.
 
-use odecert_check::bundle::Bundle;
-use odecert_check::{Options, Result, Theorem};
+use odecert_check::{Result, Theorem};
 use serde_json::{Value, json};
 
-fn check(bundle: Value) -> Result<Theorem> {
-    let bundle: Bundle =
-        serde_json::from_value(bundle).map_err(|why| odecert_check::Error::Unreadable(why.to_string()))?;
-    odecert_check::check(&bundle.to_bytes()?[..], &Options::default())
-}
-
-fn premise(outcome: Result<Theorem>) -> Option<&'static str> {
-    outcome.err()?.premise()
-}
-
-fn number(text: &str) -> Value {
-    json!([{ "Number": text }])
-}
+use crate::{check, number, premise};
 
 fn name(text: &str) -> Value {
     json!([{ "Name": text }])
@@ -31,14 +18,14 @@ fn resting([constant, variable, temporary]: [&str; 3]) -> Result<Theorem> {
     let claim = json!({ "step": [[temporary, name(variable)], [variable, name(temporary)]],
         "format": binary32(), "h": number("1"), "steps": 1, "euclidean": false, "exact_inputs": false,
         "at_most": [["total", number("1/1000")]] });
-    check(json!({
-        "statement": { "title": null, "constants": [[constant, { "Point": number("0") }]],
+    check(
+        json!({ "title": null, "constants": [[constant, { "Point": number("0") }]],
             "ode": [[variable, number("0")]], "initial": [{ "Range": [number("5"), number("6")] }],
-            "claim": { "Scheme": claim } },
-        "plan": { "Scheme": { "precision": 61, "degree": 1, "cuts": [] } },
-        "records": [{ "Scheme": { "Steps": { "count": 1,
-            "each": { "strides": 1, "order": 2, "slack": [null] } } } }],
-    }))
+            "claim": { "Scheme": claim } }),
+        json!({ "Scheme": { "precision": 61, "degree": 1, "cuts": [] } }),
+        json!([{ "Scheme": { "Steps": { "count": 1,
+            "each": { "strides": 1, "order": 2, "slack": [null] } } } }]),
+    )
 }
 
 /// A linear claim on a program that copies `y`.
@@ -46,12 +33,12 @@ fn copying(constant: &str, temporary: &str) -> Result<Theorem> {
     let claim = json!({ "step": [[temporary, name("y")], ["y", name(temporary)]], "format": binary32(),
         "h": [number("1/2"), number("1")], "h_lambda": [number("-1"), number("0")], "exact_h": true,
         "at_most": [] });
-    check(json!({
-        "statement": { "title": null, "constants": [[constant, { "Point": number("500") }]], "ode": [],
-            "initial": [], "claim": { "Linear": claim } },
-        "plan": { "Linear": { "cuts": ["Leaf"] } },
-        "records": [],
-    }))
+    check(
+        json!({ "title": null, "constants": [[constant, { "Point": number("500") }]], "ode": [],
+            "initial": [], "claim": { "Linear": claim } }),
+        json!({ "Linear": { "cuts": ["Leaf"] } }),
+        json!([]),
+    )
 }
 
 #[test]

@@ -1,23 +1,9 @@
-//! Bundles whose printed theorem would read as something that was not checked.
+//! Names and labels in claims about the equations themselves.
 
-use odecert_check::bundle::Bundle;
-use odecert_check::{Options, Result, Theorem};
+use odecert_check::{Result, Theorem};
 use serde_json::{Value, json};
 
-fn check(statement: Value, plan: Value, records: Value) -> Result<Theorem> {
-    let bundle = json!({ "statement": statement, "plan": plan, "records": records });
-    let bundle: Bundle =
-        serde_json::from_value(bundle).map_err(|why| odecert_check::Error::Unreadable(why.to_string()))?;
-    odecert_check::check(&bundle.to_bytes()?[..], &Options::default())
-}
-
-fn premise(outcome: Result<Theorem>) -> Option<&'static str> {
-    outcome.err()?.premise()
-}
-
-fn number(text: &str) -> Value {
-    json!([{ "Number": text }])
-}
+use crate::{check, number, premise};
 
 /// `-u'' = 2` on `[0, 1]`, with a constant that is 1/4 and one labelled point.
 fn parabola(constant: &str, label: &str, point: Value) -> Result<Theorem> {
