@@ -80,6 +80,7 @@ impl fmt::Display for Theorem {
             format!("{name} in [{}, {}]", decimal::exact(&range.low), decimal::exact(&range.high))
         });
         write!(f, "{}{}", self.text, list("Bounds", bounds))?;
-        writeln!(f, "Proved in {} steps. Statement SHA-256: {}", self.steps, self.statement_sha256)
+        let plural = if self.steps == 1 { "" } else { "s" };
+        writeln!(f, "Proved in {} step{plural}. Statement SHA-256: {}", self.steps, self.statement_sha256)
     }
 }
