@@ -1,6 +1,6 @@
 //! Each example is proved as its snapshot says, or refused with its reason. `make snapshots` renews them.
 
-use odecert::{Failure, Problem};
+use odecert::{Failure, Problem, Settings};
 use odecert_check::bundle::sha256;
 use odecert_check::number::{Interval, decimal::power};
 use odecert_check::{Options, Theorem};
@@ -96,10 +96,21 @@ fn boundary_problems() {
     run("boundary/");
 }
 
-/// `make lorenz` covers the provable one.
 #[test]
 fn false_lorenz_growth() {
     run("lorenz/unprovable");
+}
+
+/// `make lorenz` proves `attractor.toml` whole. One shard of the others still needs their region and weights.
+#[test]
+fn other_lorenz_systems_get_a_region_with_their_growth() {
+    for name in ["lorenz/classical.toml", "lorenz/rho-27.toml"] {
+        let (problem, mut settings) = (Problem::read(&certs().join(name)).unwrap(), Settings::default());
+        settings.shard = Some((0, 16));
+        let bundle =
+            odecert::prove(&problem, &settings).unwrap_or_else(|failure| panic!("{name}: {failure}"));
+        assert!(!bundle.records.is_empty(), "{name}");
+    }
 }
 
 #[test]

@@ -180,21 +180,24 @@ impl Planner<'_> {
     fn find_region(&self, start: &[Value], growth: Option<f64>) -> Result<Draft, Failure> {
         let points = self.attractor(start)?;
         let (extent, coarsest) = self.scale(&points);
-        // A finer lattice follows the map more closely, at the cost of more cells.
-        let mut unit = coarsest;
-        loop {
+        let draft_at = |unit: f64| {
             let saddle = self.saddle(points[0], extent / 128.0, unit, |point| {
                 length(&point) < largest(points.iter().map(|point| length(point))) + extent
             })?;
-            let draft = self.region_at(unit, &points, saddle);
-            let reach = draft.as_ref().map_or(0.0, |draft| draft.stretches.greatest_growth());
-            let could_help =
-                draft.is_err() || growth.is_some_and(|growth| (0.93 * reach..1.15 * reach).contains(&growth));
-            if !could_help || unit < coarsest / 3.0 || self.settings.out_of_time() {
-                return draft;
+            self.region_at(unit, &points, saddle)
+        };
+        // A finer lattice costs more cells. It can raise the growth a long way, as a coarse one creeps from the
+        // attractor into any hole that repels only weakly.
+        let suffices =
+            |draft: &Draft| growth.is_none_or(|growth| growth < 0.93 * draft.stretches.greatest_growth());
+        let mut draft = draft_at(coarsest);
+        for unit in [coarsest / 2.0, coarsest / 4.0] {
+            if draft.as_ref().is_ok_and(suffices) || self.settings.out_of_time() {
+                break;
             }
-            unit /= 2.0;
+            draft = draft_at(unit).or_else(|failure| draft.map_err(|_| failure));
         }
+        draft
     }
 
     fn region_at(
