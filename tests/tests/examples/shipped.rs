@@ -105,7 +105,7 @@ fn false_lorenz_growth() {
 #[test]
 fn other_lorenz_systems_get_a_region_with_their_growth() {
     for name in ["lorenz/classical.toml", "lorenz/rho-27.toml"] {
-        let (problem, mut settings) = (Problem::read(&certs().join(name)).unwrap(), Settings::default());
+        let (problem, mut settings) = (Problem::read(certs().join(name)).unwrap(), Settings::default());
         settings.shard = Some((0, 16));
         let bundle =
             odecert::prove(&problem, &settings).unwrap_or_else(|failure| panic!("{name}: {failure}"));
