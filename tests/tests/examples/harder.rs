@@ -92,6 +92,12 @@ fn a_failing_cell_is_named_with_its_condition() {
 }
 
 #[test]
+fn a_cell_across_the_stable_manifold_asks_for_the_equilibrium() {
+    let claim = r#"trapping = { section = "z = 27", direction = "down", mirror = ["x", "y"] }"#;
+    assert_refused(&[LORENZ, "initial = { x = 1, y = 1, z = 1 }", claim], "name that as the equilibrium");
+}
+
+#[test]
 fn a_width_below_the_true_spread_is_called_impossible() {
     let initial = "initial = { x = [1.25, 1.55], y = [2.35, 2.45] }";
     assert_refused(

@@ -12,7 +12,7 @@ use rug::Rational;
 use super::finish::{Extent, FALSE};
 use super::leaves::Leaf;
 use crate::search::approximate::{log_rational, short};
-use crate::search::trace::{EFFORT, GROWTH, Trace};
+use crate::search::trace::{EFFORT, SPREAD, Trace};
 
 /// The kinds of obstacle.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -58,7 +58,7 @@ impl Obstacle {
         let (cause, reason) = match *premise {
             FALSE => (Cause::False, detail.clone()),
             EFFORT => (Cause::Effort, detail.clone()),
-            GROWTH | "Picard" | "size" => (Cause::Grew, "the set grew too wide to follow".into()),
+            SPREAD | "Picard" | "size" => (Cause::Grew, "the set grew too wide to follow".into()),
             "transversal" | "count" => {
                 (Cause::Lost, format!("part of the set may only graze the section ({detail})"))
             }

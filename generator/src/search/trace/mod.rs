@@ -99,7 +99,7 @@ pub trait Aim<W: Estimate>: Sync {
 }
 
 /// The premise under which a trace reports that its errors outgrew the set.
-pub const GROWTH: &str = "growth";
+pub const SPREAD: &str = "spread";
 /// The premise under which a trace reports that it ran out of time or work.
 pub const EFFORT: &str = "effort";
 

@@ -8,7 +8,7 @@ use odecert_check::{Error, Result, limits};
 
 use super::naming::{self, Naming};
 use super::pace::Pace;
-use super::{Advice, Aim, EFFORT, GROWTH, Trace, Tuning, fresh_error, steer};
+use super::{Advice, Aim, EFFORT, SPREAD, Trace, Tuning, fresh_error, steer};
 use crate::search::Settings;
 use crate::search::approximate::{Estimate, log_size};
 
@@ -153,7 +153,7 @@ impl<A> Tracer<'_, A> {
         };
         let named = naming::name(&piece.set, &piece.clock, naming)?;
         let symbol = self.aim.symbol_to_halve(&named.forms);
-        let symbol = symbol.ok_or_else(|| Error::rejected(GROWTH, "the set has no symbol to halve"))?;
+        let symbol = symbol.ok_or_else(|| Error::rejected(SPREAD, "the set has no symbol to halve"))?;
         trace.records.extend([self.step(strides, named.end), Record::Split(symbol as u8)]);
         let half = |upper| {
             Ok(Piece { set: self.at_degree(&halves(&named.forms, symbol, upper)?)?, ..piece.clone() })
@@ -237,10 +237,10 @@ impl<A> Tracer<'_, A> {
             worst = worst.max(log_size(errors.size(i), form.exponent()));
         }
         if piece.peak > f64::MIN && worst > piece.peak - 2.0 {
-            return Err(Error::rejected(GROWTH, "the errors have grown as large as the solution"));
+            return Err(Error::rejected(SPREAD, "the errors have grown as large as the solution"));
         }
         if piece.pace.crawls(self.aim.goal().course(), (&piece.set, &piece.clock), &self.tuning)? {
-            return Err(Error::rejected(GROWTH, "the set is so wide that its strides crawl"));
+            return Err(Error::rejected(SPREAD, "the set is so wide that its strides crawl"));
         }
         Ok(())
     }
