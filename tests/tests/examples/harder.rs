@@ -2,7 +2,7 @@
 
 use odecert::Failure;
 use odecert_check::Theorem;
-use odecert_check::bundle::{Bundle, Plan, Record};
+use odecert_check::bundle::{Bundle, End, Plan, Record};
 use odecert_tests::{check, decimal, problem, prove};
 
 const LORENZ: &str = r#"ode = { x = "10*(y - x)", y = "x*(28 - z) - y", z = "x*y - 8/3*z" }"#;
@@ -95,6 +95,25 @@ fn a_failing_cell_is_named_with_its_condition() {
 fn a_cell_across_the_stable_manifold_asks_for_the_equilibrium() {
     let claim = r#"trapping = { section = "z = 27", direction = "down", mirror = ["x", "y"] }"#;
     assert_refused(&[LORENZ, "initial = { x = 1, y = 1, z = 1 }", claim], "name that as the equilibrium");
+}
+
+#[test]
+fn a_box_on_a_cycle_is_reboxed_on_a_long_span_and_still_holds_its_orbits() {
+    let flow = "flow = { until = 1000 }";
+    let (bundle, theorem) =
+        proved(&[VAN_DER_POL, "initial = { x = [1.999, 2.001], y = [-0.001, 0.001] }", flow]);
+    let reboxes = |record: &Record| matches!(record, Record::Step(step) if matches!(step.end, End::Into { fresh: true, .. }));
+    assert!(bundle.records.iter().any(reboxes));
+    assert!(!bundle.records.iter().any(|record| matches!(record, Record::Split(_))));
+    for corner in
+        ["x = 1.999, y = -0.001", "x = 1.999, y = 0.001", "x = 2.001, y = -0.001", "x = 2.001, y = 0.001"]
+    {
+        let (_, orbit) = proved(&[VAN_DER_POL, &format!("initial = {{ {corner} }}"), flow]);
+        for (set, point) in theorem.bounds.iter().zip(&orbit.bounds) {
+            assert!(set.range.contains(&point.range), "{corner}: {} misses {}", set.range, point.range);
+            assert!(set.range.width() < decimal("0.0025"));
+        }
+    }
 }
 
 #[test]

@@ -1,18 +1,28 @@
 //! The end of a flow or a return: cuts that meet `finally` and give tight bounds.
 
 use odecert_check::claims::flow::Journey;
-use odecert_check::form::Form;
+use odecert_check::form::{Errors, Form};
 use odecert_check::number::Interval;
 use odecert_check::step::Goal;
 use odecert_check::{Error, Result};
 use rug::Rational;
 
 use crate::search::approximate::Estimate;
+use crate::search::matrix::largest;
 use crate::search::trace::Aim;
 use crate::search::trace::cuts::{Verdict, attained, find_cuts, most_curved};
 
 /// The premise under which a trace reports that it has disproved the claim.
 pub const FALSE: &str = "false";
+
+/// A shorter trace is not re-boxed: a higher degree serves it at little cost, and loses less.
+const LONG_TRACE: usize = 48;
+/// The errors of a set that spreads by less than this share of its size hardly breed.
+const TINY: f64 = 1e-6;
+/// A set is re-boxed once its errors reach this share of its spread,
+const ERROR_SHARE: f64 = 0.002;
+/// at a moment when its curvature, which a re-box gives up, is at most this many times its errors.
+const CURVATURE_PER_ERROR: f64 = 5.0;
 
 /// What is known of one bounded quantity over some orbits.
 #[derive(Clone, Debug)]
@@ -55,6 +65,19 @@ impl<W: Estimate> Aim<W> for Destination<W> {
 
     fn variables(&self) -> usize {
         self.variables
+    }
+
+    /// Errors breed errors, at a rate in proportion to the set's width. A re-box turns them into symbols, which do not.
+    fn reboxes(&self, set: &[Form<W>], steps: usize) -> bool {
+        let size = |weight| largest(set.iter().map(|form| form.size_from(0, weight).scaled(form.exponent())));
+        let errors = Errors::of(set);
+        let error = largest(set.iter().enumerate().map(|(i, form)| errors.size(i).scaled(form.exponent())));
+        let (spread, curved) = (size(1), size(2) - error);
+        steps >= LONG_TRACE
+            && set[0].shape().basis.degree > 1
+            && spread > TINY * size(0)
+            && error > ERROR_SHARE * spread
+            && curved < CURVATURE_PER_ERROR * error
     }
 
     fn conclude(&self, _: usize, set: Vec<Form<W>>) -> Result<(Vec<u8>, Vec<Extent>)> {

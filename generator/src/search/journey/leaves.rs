@@ -87,7 +87,8 @@ impl Leaf {
     /// The leaf at a higher degree, or else its halves in the symbol that hurt most.
     pub fn refined<W: Estimate>(self, journey: &Journey<W>) -> Vec<Self> {
         let symbols = journey.symbols(0);
-        let Trace { records, error, time, .. } = self.trace.expect("a leaf is traced before it is refined");
+        let trace = self.trace.expect("a leaf is traced before it is refined");
+        let Trace { error, time, .. } = &trace;
         // On a set too wide for the Taylor series of its functions, a higher degree gets no further.
         let no_better = self.before.filter(|&(_, before)| error.is_some() && time.abs() < before);
         if let Some(degree) = next_degree(symbols, self.degree).filter(|_| no_better.is_none()) {
@@ -98,8 +99,8 @@ impl Leaf {
                 ..self
             }];
         }
-        let symbol =
-            symbol_that_hurts(journey, &self.halvings, &records).unwrap_or(self.halvings.len() % symbols);
+        let symbol = symbol_that_hurts(journey, &self.halvings, trace.before_rebox())
+            .unwrap_or(self.halvings.len() % symbols);
         let degree = no_better.map_or(self.degree, |(degree, _)| degree);
         let half = |upper| Self {
             halvings: [&self.halvings[..], &[(symbol, upper)]].concat(),

@@ -49,14 +49,20 @@ impl Obstacle {
             .iter()
             .enumerate()
             .filter_map(|(leaf, trace)| Some((leaf, trace.time, trace.error.as_ref()?)));
-        let decisive = |error: &Error| matches!(error.premise(), None | Some(FALSE | EFFORT));
+        // A part of a re-boxed set may hold no true orbit, so it disproves nothing.
+        let disproves = |leaf: usize| !traces[leaf].was_reboxed();
+        let decisive = |&(leaf, _, error): &(usize, f64, &Error)| match error.premise() {
+            Some(FALSE) => disproves(leaf),
+            premise => matches!(premise, None | Some(EFFORT)),
+        };
         let first = stopped
             .clone()
-            .min_by(|a, b| decisive(b.2).cmp(&decisive(a.2)).then(a.1.abs().total_cmp(&b.1.abs())));
-        let Some((_, time, error)) = first else { return Ok(Self::of_widths(&traces, results)) };
+            .min_by(|a, b| decisive(b).cmp(&decisive(a)).then(a.1.abs().total_cmp(&b.1.abs())));
+        let Some((leaf, time, error)) = first else { return Ok(Self::of_widths(&traces, results)) };
         let Error::Rejected { premise, detail, .. } = error else { return Err(error.clone()) };
         let (cause, reason) = match *premise {
-            FALSE => (Cause::False, detail.clone()),
+            FALSE if disproves(leaf) => (Cause::False, detail.clone()),
+            FALSE => (Cause::Condition, "a final condition fails on part of the enclosure".into()),
             EFFORT => (Cause::Effort, detail.clone()),
             SPREAD | "Picard" | "size" => (Cause::Grew, "the set grew too wide to follow".into()),
             "transversal" | "count" => {
@@ -82,7 +88,11 @@ impl Obstacle {
             let low = extents.iter().map(|extent| Rational::from(&extent.seen.low + &extent.error)).min()?;
             let high =
                 extents.iter().map(|extent| Rational::from(&extent.seen.high - &extent.error)).max()?;
-            let spread = Rational::from(&high - &low).max(Rational::new());
+            let spread = if traces.iter().any(|trace| trace.was_reboxed()) {
+                Rational::new()
+            } else {
+                Rational::from(&high - &low).max(Rational::new())
+            };
             if spread >= limit {
                 let (spread, limit) = (decimal::brief(&spread), decimal::brief(&limit));
                 let why = format!(

@@ -10,7 +10,7 @@ mod pace;
 mod steer;
 mod tracer;
 
-use odecert_check::bundle::{Clock, Record};
+use odecert_check::bundle::{Clock, End, Record};
 use odecert_check::form::Form;
 use odecert_check::step::{Goal, Integrator};
 use odecert_check::{Error, Result, limits};
@@ -92,6 +92,10 @@ pub trait Aim<W: Estimate>: Sync {
     fn new_symbols(&self, _set: &[Form<W>]) -> Option<usize> {
         None
     }
+    /// Whether to re-box a set that goes on whole after so many steps.
+    fn reboxes(&self, _set: &[Form<W>], _steps: usize) -> bool {
+        false
+    }
     /// The symbol in which to halve a set.
     fn symbol_to_halve(&self, set: &[Form<W>]) -> Option<usize> {
         cuts::most_curved(set)
@@ -118,4 +122,17 @@ pub struct Trace<S> {
     pub work: usize,
     /// Whether any stride picked up much more error than rounding explains.
     pub nonlinear: bool,
+}
+
+impl<S> Trace<S> {
+    /// The records before the first re-box. Until then, each value of the symbols stands for a true orbit.
+    pub fn before_rebox(&self) -> &[Record] {
+        let reboxes = |record: &Record| matches!(record, Record::Step(step) if matches!(step.end, End::Into { fresh: true, .. }));
+        &self.records[..self.records.iter().position(reboxes).unwrap_or(self.records.len())]
+    }
+
+    /// Whether any set was re-boxed.
+    pub fn was_reboxed(&self) -> bool {
+        self.before_rebox().len() < self.records.len()
+    }
 }

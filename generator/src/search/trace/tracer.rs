@@ -113,11 +113,10 @@ impl<A> Tracer<'_, A> {
                     End::Finish { landing, cuts }
                 }
                 Advice::Go => {
-                    let named = naming::name(
-                        &piece.set,
-                        &piece.clock,
-                        Naming { keep: self.tuning.keep, ..Naming::default() },
-                    )?;
+                    let symbols = piece.set[0].shape().basis.symbols;
+                    let fresh = self.aim.reboxes(&piece.set, trace.records.len()).then_some(symbols);
+                    let naming = Naming { keep: self.tuning.keep, fresh, position: piece.set.len() };
+                    let named = naming::name(&piece.set, &piece.clock, naming)?;
                     trace.records.push(self.step(strides, named.end));
                     piece.set = self.at_degree(&named.forms)?;
                     continue;
