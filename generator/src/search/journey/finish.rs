@@ -73,8 +73,11 @@ impl<W: Estimate> Aim<W> for Destination<W> {
         let errors = Errors::of(set);
         let error = largest(set.iter().enumerate().map(|(i, form)| errors.size(i).scaled(form.exponent())));
         let (spread, curved) = (size(1), size(2) - error);
+        // With fewer symbols than components, some axes of the new box would be errors again.
+        let basis = set[0].shape().basis;
         steps >= LONG_TRACE
-            && set[0].shape().basis.degree > 1
+            && basis.degree > 1
+            && basis.symbols >= set.len()
             && spread > TINY * size(0)
             && error > ERROR_SHARE * spread
             && curved < CURVATURE_PER_ERROR * error
