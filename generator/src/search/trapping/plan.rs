@@ -186,13 +186,15 @@ impl Planner<'_> {
             })?;
             self.region_at(unit, &points, saddle)
         };
-        // A finer lattice costs more cells. It can raise the growth a long way, as a coarse one creeps from the
-        // attractor into any hole that repels only weakly.
-        let suffices =
-            |draft: &Draft| growth.is_none_or(|growth| growth < 0.93 * draft.stretches.greatest_growth());
+        // A finer lattice costs more cells, and raises the growth a little. From a growth near 1 it can rise a
+        // long way, as a coarse lattice creeps from the attractor into any hole that repels only weakly.
+        let finer_could_help = |draft: &Draft| {
+            let reach = draft.stretches.greatest_growth();
+            growth.is_some_and(|growth| growth >= 0.93 * reach && (growth < 1.15 * reach || reach < 1.15))
+        };
         let mut draft = draft_at(coarsest);
         for unit in [coarsest / 2.0, coarsest / 4.0] {
-            if draft.as_ref().is_ok_and(suffices) || self.settings.out_of_time() {
+            if draft.as_ref().is_ok_and(|draft| !finer_could_help(draft)) || self.settings.out_of_time() {
                 break;
             }
             draft = draft_at(unit).or_else(|failure| draft.map_err(|_| failure));
