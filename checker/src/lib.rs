@@ -69,9 +69,13 @@ pub fn check(bundle: impl Read + Send, options: &Options) -> Result<Theorem> {
         reader.skip_to_end()?;
     }
     let claims::Conclusion { text, bounds, steps, strides } = outcome?;
-    require(reader.record()?.is_none(), "cover", || "records follow the end of the proof".into())?;
+    require_end(&mut reader)?;
     let statement_sha256 = bundle::sha256(&bundle::encode(&statement)?);
     Ok(Theorem { text: statement.setting() + &text, statement, statement_sha256, bounds, steps, strides })
+}
+
+fn require_end(reader: &mut Reader) -> Result<()> {
+    require(reader.record()?.is_none(), "cover", || "records follow the end of the proof".into())
 }
 
 impl fmt::Display for Theorem {

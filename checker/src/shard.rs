@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use crate::bundle::{Reader, encode, sha256};
 use crate::error::Result;
-use crate::{Options, claims};
+use crate::{Options, claims, require_end};
 
 /// The premise that a walk fails once it has left steps to other shards.
 pub(crate) const WHOLE: &str = "whole";
@@ -30,11 +30,12 @@ impl Shard {
         let (mut reader, statement, plan) = Reader::open(bundle)?;
         statement.validate()?;
         let options = Options { shard: Some(self), ..options.clone() };
-        let failure = claims::check(&statement, &plan, &mut reader, &options).err();
-        if failure.as_ref().is_none_or(|error| error.premise().is_some()) {
-            reader.skip_to_end()?;
+        match claims::check(&statement, &plan, &mut reader, &options) {
+            Err(error) if error.premise().is_none() => return Err(error),
+            Err(error) if error.premise() != Some(WHOLE) => return reader.skip_to_end().and(Err(error)),
+            _ => require_end(&mut reader)?,
         }
-        failure.filter(|error| error.premise() != Some(WHOLE)).map_or(Ok(sha256(&encode(&statement)?)), Err)
+        Ok(sha256(&encode(&statement)?))
     }
 }
 

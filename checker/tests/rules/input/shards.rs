@@ -1,6 +1,6 @@
 //! Checking a share of the steps.
 
-use odecert_check::bundle::Bundle;
+use odecert_check::bundle::{Bundle, Record};
 use odecert_check::statement::Width;
 use odecert_check::{Options, Result, Shard};
 
@@ -29,6 +29,16 @@ fn a_bad_step_is_found_by_its_own_shard_alone() {
         for number in 1..=3 {
             let expected = if usize::from(number) == step % 3 + 1 { bundle.check().err() } else { None };
             assert_eq!(share(&bundle, number, 3).err(), expected);
+        }
+    }
+}
+
+#[test]
+fn every_shard_finds_a_record_after_the_end() {
+    for bundle in FIXTURES.map(fixture) {
+        let bundle = bundle.with(|b| b.records.push(Record::Split(0)));
+        for number in 1..=2 {
+            assert_eq!(share(&bundle, number, 2).unwrap_err(), bundle.check().unwrap_err());
         }
     }
 }
