@@ -209,6 +209,8 @@ BUNDLES: dict[str, Callable[[], bytes]] = {
     "huge-angles": lambda: flow([[0], total([["x0", k, "*", "sin", 0, "*"] for k in range(200)])], [2**1000], records=[step([stride(2, 0, 1, None)] * 200)]),
     "high-precision": lambda: flow([["x0", "x0", "*", "x0", "sin", "+"]], Range([0], [Fraction(1, 3)]), precision=2048, records=[step([stride(1, Fraction(1, 999), 300)] * 2, 3)]),
     "endless-scheme": lambda: scheme([("x", ["x"])], BINARY, 1),
+    "nested-functions": lambda: scheme([("x", calls("atan", "x", 40))], b"\0", Fraction(1, 3)),
+    "long-sums": lambda: scheme([("k", ["x"] + ["x", "+"] * 39)], BINARY, 1),
     "wide-format": lambda: scheme([("x", ["x"] + ["x", "+"] * 50)], WIDE, 0),
     "many-rectangles": lambda: linear(1, BINARY, Fraction(1, 2), 10_000),
     "wide-rectangles": lambda: linear(10, WIDE, TINY, 1000),

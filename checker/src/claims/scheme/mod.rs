@@ -19,7 +19,7 @@ use crate::bundle::{Reader, Record, Slack, Vector};
 use crate::error::{Error, Result, require};
 use crate::form::{Form, Shape, for_each_leaf};
 use crate::limits;
-use crate::number::{Interval, Word};
+use crate::number::{Interval, Primitive, Word};
 use crate::statement::{Statement, scheme::Scheme};
 use crate::step::{Frame, Integrator, contain, stride_work};
 pub use ceilings::Ceilings;
@@ -112,7 +112,11 @@ impl<W: Word> Model<'_, W> {
         limits::WORDS.admit(product(&[nodes, small.width(), words]))?;
         let pairs = Shape::products(shape.basis.symbols, shape.basis.degree) + small.width() + 100;
         let program = product(&[nodes + 8 * n, pairs, shape.basis.degree + 2, words, words]);
+        // Each elementary function goes through MPFR several times.
+        let elementary = |node: &&Node| matches!(node.op, Op::Apply(f, _) if f != Primitive::RECIPROCAL);
+        let functions = product(&[self.program.nodes.iter().filter(elementary).count(), 10_000, words]);
         Ok(program
+            .saturating_add(functions)
             .saturating_add(product(&[strides as usize + 3, stride_work(&self.course, shape, order.into())])))
     }
 }

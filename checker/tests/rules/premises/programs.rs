@@ -1,16 +1,16 @@
 //! The step of `spec/scheme.md`: each row of its table gives the bounds that follow from it.
 
 use odecert_check::bundle::{Bundle, Record};
-use odecert_check::claims::scheme::{Entry, norm};
+use odecert_check::claims::scheme::{Entry, Model, norm};
 use odecert_check::form::{Form, Shape};
 use odecert_check::number::{Ball, Interval};
-use odecert_check::statement::Expr;
 use odecert_check::statement::scheme::Format;
+use odecert_check::statement::{Claim, Expr};
 
 use crate::support::bundles::{Proof, bound};
 use crate::support::parse::{definitions, expr, interval, rational};
 use crate::support::programs::{SMALL, equals, errors, running, scheme, steps};
-use crate::support::statements::flow;
+use crate::support::statements::{flow, inside};
 use crate::support::{With, encloses, rejects};
 
 /// One step from `initial`, while the solution rests.
@@ -43,6 +43,16 @@ fn sums_and_products_pass_on_the_round_off_and_add_half_a_quantum() {
     rounds_off("3*x", "3*U + 4*U");
     rounds_off("x*x", "(3/2 + U)*U + 3/2*U + 2*U");
     rounds_off("fma(x, x, x)", "(3 + U)*U + U + 2*U");
+}
+
+#[test]
+fn an_elementary_function_is_charged_far_more_work_than_a_product() {
+    let work = |value: &str| {
+        let statement = step("[5/4, 3/2]", value).statement;
+        let model = Model::<i64>::new(&statement, inside!(Claim::Scheme, &statement.claim), 61).unwrap();
+        model.work(Shape::new(1, 1, 61).unwrap(), 1, 1).unwrap()
+    };
+    assert!(work("atan(atan(x))") - work("atan(x)") > 20 * (work("x*x*x") - work("x*x")));
 }
 
 #[test]
