@@ -1,7 +1,7 @@
 //! Conversions between the checker's exact numbers and doubles.
 
 use odecert_check::bundle::{Vector, Whole};
-use odecert_check::form::Series;
+use odecert_check::form::{Errors, Form, Series};
 use odecert_check::number::{Ball, Word};
 use rug::{Integer, Rational};
 
@@ -52,6 +52,17 @@ pub fn coefficients<W: Estimate>(series: &Series<W>, k: usize) -> Vec<f64> {
 /// The constant term of form `k` of a series.
 pub fn centre<W: Estimate>(series: &Series<W>, k: usize) -> f64 {
     series.coefficients(k).first().map_or(0.0, |word| word.scaled(series.exponent()))
+}
+
+/// The greatest size, from a weight up, of some components.
+pub fn size<W: Estimate>(forms: &[Form<W>], weight: usize) -> f64 {
+    largest(forms.iter().map(|form| form.size_from(0, weight).scaled(form.exponent())))
+}
+
+/// The greatest error of the first `count` components of a set.
+pub fn error_size<W: Estimate>(set: &[Form<W>], count: usize) -> f64 {
+    let errors = Errors::of(set);
+    largest((0..count).map(|i| errors.size(i).scaled(set[i].exponent())))
 }
 
 /// The exponent of the power of two just above `|value|`.

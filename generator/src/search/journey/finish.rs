@@ -1,14 +1,13 @@
 //! The end of a flow or a return: cuts that meet `finally` and give tight bounds.
 
 use odecert_check::claims::flow::Journey;
-use odecert_check::form::{Errors, Form};
+use odecert_check::form::Form;
 use odecert_check::number::Interval;
 use odecert_check::step::Goal;
 use odecert_check::{Error, Result};
 use rug::Rational;
 
-use crate::search::approximate::Estimate;
-use crate::search::matrix::largest;
+use crate::search::approximate::{Estimate, error_size, size};
 use crate::search::trace::Aim;
 use crate::search::trace::cuts::{Verdict, attained, find_cuts, most_curved};
 
@@ -69,18 +68,14 @@ impl<W: Estimate> Aim<W> for Destination<W> {
 
     /// Errors breed errors, at a rate in proportion to the set's width. A re-box turns them into symbols, which do not.
     fn reboxes(&self, set: &[Form<W>], steps: usize) -> bool {
-        let size = |weight| largest(set.iter().map(|form| form.size_from(0, weight).scaled(form.exponent())));
-        let errors = Errors::of(set);
-        let error = largest(set.iter().enumerate().map(|(i, form)| errors.size(i).scaled(form.exponent())));
-        let (spread, curved) = (size(1), size(2) - error);
-        // With fewer symbols than components, some axes of the new box would be errors again.
         let basis = set[0].shape().basis;
-        steps >= LONG_TRACE
-            && basis.degree > 1
-            && basis.symbols >= set.len()
-            && spread > TINY * size(0)
-            && error > ERROR_SHARE * spread
-            && curved < CURVATURE_PER_ERROR * error
+        // With fewer symbols than components, some axes of the new box would be errors again.
+        if steps < LONG_TRACE || basis.degree <= 1 || basis.symbols < set.len() {
+            return false;
+        }
+        let error = error_size(set, set.len());
+        let (spread, curved) = (size(set, 1), size(set, 2) - error);
+        spread > TINY * size(set, 0) && error > ERROR_SHARE * spread && curved < CURVATURE_PER_ERROR * error
     }
 
     fn conclude(&self, _: usize, set: Vec<Form<W>>) -> Result<(Vec<u8>, Vec<Extent>)> {

@@ -77,6 +77,8 @@ impl Obstacle {
 
     fn of_widths<W>(traces: &[&Trace<Vec<Extent>>], results: &Results<W>) -> Option<Self> {
         let (mut faulty, mut worst) = (BTreeSet::new(), None::<(f64, String)>);
+        // The polynomial of a re-boxed set takes values that no true orbit need reach.
+        let reboxed = traces.iter().any(|trace| trace.was_reboxed());
         for (i, (name, limit)) in results.names.iter().zip(&results.limits).enumerate() {
             let extents: Vec<_> = traces.iter().map(|trace| &trace.summaries[0][i]).collect();
             let whole = extents.iter().fold(extents[0].clone(), |whole, extent| whole.join(extent));
@@ -88,11 +90,8 @@ impl Obstacle {
             let low = extents.iter().map(|extent| Rational::from(&extent.seen.low + &extent.error)).min()?;
             let high =
                 extents.iter().map(|extent| Rational::from(&extent.seen.high - &extent.error)).max()?;
-            let spread = if traces.iter().any(|trace| trace.was_reboxed()) {
-                Rational::new()
-            } else {
-                Rational::from(&high - &low).max(Rational::new())
-            };
+            let spread =
+                if reboxed { Rational::new() } else { Rational::from(&high - &low).max(Rational::new()) };
             if spread >= limit {
                 let (spread, limit) = (decimal::brief(&spread), decimal::brief(&limit));
                 let why = format!(

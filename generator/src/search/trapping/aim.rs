@@ -3,11 +3,11 @@
 use odecert_check::Result;
 use odecert_check::bundle::Clock;
 use odecert_check::claims::trapping::Returns;
-use odecert_check::form::{Errors, Form};
+use odecert_check::form::Form;
 use odecert_check::number::Int;
 use odecert_check::step::{Goal, Integrator};
 
-use crate::search::approximate::{Estimate, centre, coefficients};
+use crate::search::approximate::{centre, coefficients, error_size, size};
 use crate::search::matrix::{add_scaled, dot, largest, position_of_greatest};
 use crate::search::trace::cuts::{Verdict, find_cuts, shares};
 use crate::search::trace::{Advice, Aim};
@@ -29,11 +29,6 @@ pub struct Region<'a> {
     pub caution: f64,
     /// The equilibrium, and a distance that its box lies within.
     pub saddle: Option<&'a (Vec<f64>, f64)>,
-}
-
-/// The greatest size, from a weight up, of some components.
-fn size(forms: &[Form<i64>], weight: usize) -> f64 {
-    largest(forms.iter().map(|form| form.size_from(0, weight).scaled(form.exponent())))
 }
 
 impl Aim<i64> for Region<'_> {
@@ -75,8 +70,7 @@ impl Aim<i64> for Region<'_> {
     }
 
     fn new_symbols(&self, set: &[Form<i64>]) -> Option<usize> {
-        let errors = Errors::of(set);
-        let error = largest((0..3).map(|i| errors.size(i).scaled(set[i].exponent())));
+        let error = error_size(set, 3);
         let (spread, curved) = (size(&set[..3], 1), size(&set[..3], 2) - error);
         // A set that has just been named is halved as it is.
         (error > 1e-5 * spread && (curved + error < FLAT * spread || error > MOSTLY_ERROR * spread))
