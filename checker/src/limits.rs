@@ -21,9 +21,12 @@ impl Limit {
     }
 }
 
+/// The highest precision that machine words serve.
+pub const WORD_PRECISION: u32 = 61;
+
 /// The words of memory that one number takes at a precision. GMP's overhead is counted above a word.
 pub fn words_per_number(precision: u32) -> usize {
-    if precision <= crate::number::WORD_PRECISION { 1 } else { 4 + precision as usize / 64 }
+    if precision <= WORD_PRECISION { 1 } else { 4 + precision as usize / 64 }
 }
 
 /// The work that the first `bytes` of a bundle may ask for, so that a small bundle is soon dealt with.
@@ -48,6 +51,7 @@ limits! {
     NAME = 64, "characters in a name";
     CONSTANTS = 4096, "constants";
     CONDITIONS = 1024, "conditions in a list";
+    INVARIANTS = 256, "invariants";
     TOKENS = 10_000, "tokens in an expression";
     NUMBER = 1 << 15, "bits in a number";
     EXPONENT = 1 << 14, "bits of binary exponent";

@@ -3,12 +3,12 @@
 use std::io::Read;
 use std::str::FromStr;
 
+use serde_json::{Value, json};
+
 use crate::bundle::{Reader, encode, sha256};
 use crate::error::Result;
-use crate::{Options, claims, require_end};
-
-/// The premise that a walk fails once it has left steps to other shards.
-pub(crate) const WHOLE: &str = "whole";
+use crate::step::{Options, WHOLE};
+use crate::verdict::{apply_rules, require_end};
 
 /// One of several equal shares. It is written `I/N`, with `I` from 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,22 +20,26 @@ pub struct Shard {
 }
 
 impl Shard {
-    /// Whether the step with this number, from 1, belongs to the shard.
-    pub(crate) fn holds(self, step: u64) -> bool {
-        (step - 1).checked_rem(self.count.into()).map(|rest| rest + 1) == Some(u64::from(self.number))
-    }
-
     /// Checks the digests, and this shard's steps. Gives the digest of the statement, which is not proved.
     pub fn check(self, bundle: impl Read + Send, options: &Options) -> Result<String> {
         let (mut reader, statement, plan) = Reader::open(bundle)?;
-        statement.validate()?;
-        let options = Options { shard: Some(self), ..options.clone() };
-        match claims::check(&statement, &plan, &mut reader, &options) {
+        let shard = Some((self.number.into(), u64::from(self.count).max(1)));
+        match apply_rules(&statement, &plan, &mut reader, &Options { shard, ..options.clone() }).0 {
             Err(error) if error.premise().is_none() => return Err(error),
             Err(error) if error.premise() != Some(WHOLE) => return reader.skip_to_end().and(Err(error)),
             _ => require_end(&mut reader)?,
         }
         Ok(sha256(&encode(&statement)?))
+    }
+
+    /// What the command says of a shard without a fault: its exit status, as text, and as JSON.
+    #[doc(hidden)]
+    pub fn report(self, digest: &str) -> (u8, String, Value) {
+        let shard = format!("{}/{}", self.number, self.count);
+        let text = format!(
+            "partial: no fault in shard {shard}; a theorem needs a whole run. Statement SHA-256: {digest}\n"
+        );
+        (3, text, json!({ "verdict": "partial", "shard": shard, "statement_sha256": digest }))
     }
 }
 

@@ -2,46 +2,37 @@
 
 #![allow(clippy::unwrap_used, reason = "a helper fails its test by panicking")]
 
+mod sources;
+
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use sources::{code_lines, core_lines, feature_of, sources};
+
 const CRATE: &str = env!("CARGO_MANIFEST_DIR");
-const HEADER: &str = "| file | lines | job |\n|---|--:|---|\n";
+const HEADER: &str = "| file | lines | feature | job |\n|---|--:|---|---|\n";
 
 fn guide() -> PathBuf {
     Path::new(CRATE).join("../docs/audit.md")
 }
 
-/// The name below `src` and the text of each file in `folder`.
-fn sources(folder: &Path, prefix: &str) -> Vec<(String, String)> {
-    let each = fs::read_dir(folder).unwrap().flat_map(|entry| {
-        let path = entry.unwrap().path();
-        let name = format!("{prefix}{}", path.file_name().unwrap().display());
-        if path.is_dir() {
-            sources(&path, &(name + "/"))
-        } else {
-            vec![(name, fs::read_to_string(path).unwrap())]
-        }
-    });
-    each.collect()
-}
-
-/// The lines before any tests that are neither blank nor comments.
-fn code_lines(text: &str) -> usize {
-    let lines = text.lines().map(str::trim).take_while(|line| *line != "#[cfg(test)]");
-    lines.filter(|line| !line.is_empty() && !line.starts_with("//")).count()
-}
-
 fn table() -> String {
-    let mut sources = sources(&Path::new(CRATE).join("src"), "");
-    sources.sort_by_key(|(name, _)| (name.contains('/'), name.clone()));
-    let rows = sources.iter().map(|(name, text)| {
+    let sources = sources();
+    let mut files: Vec<_> =
+        sources.iter().map(|(name, text)| (feature_of(&sources, name), name, text)).collect();
+    files.sort_by_key(|(feature, name, _)| (*feature, name.contains('/'), *name));
+    let rows = files.iter().map(|(feature, name, text)| {
         let heading = text.lines().next().unwrap().trim_start_matches("//! ");
         let job = heading.split(". ").next().unwrap().trim_end_matches('.');
-        format!("| `{name}` | {} | {job} |\n", code_lines(text))
+        format!("| `{name}` | {} | {} | {job} |\n", code_lines(text), feature.unwrap_or("core"))
     });
-    let total: usize = sources.iter().map(|(_, text)| code_lines(text)).sum();
-    format!("{HEADER}{}| **all** | **{total}** | |\n", rows.collect::<String>())
+    let core = files.iter().filter(|(feature, ..)| feature.is_none());
+    let core: usize = core.map(|(.., text)| core_lines(text)).sum();
+    let all: usize = sources.values().map(|text| code_lines(text)).sum();
+    format!(
+        "{HEADER}{}| **core** | **{core}** | | |\n| **all** | **{all}** | | |\n",
+        rows.collect::<String>()
+    )
 }
 
 #[test]

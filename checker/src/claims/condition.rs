@@ -2,20 +2,9 @@
 
 use crate::error::Result;
 use crate::limits;
-use crate::statement::{Condition, Expr};
+use crate::statement::Condition;
 use crate::step::Gap;
 use crate::system::{Scope, Term};
-
-impl Condition {
-    /// The condition as pairs of a smaller and a larger side, and whether they must differ.
-    pub fn sides(&self) -> (Vec<[&Expr; 2]>, bool) {
-        match self {
-            Self::Less(a, b) | Self::Greater(b, a) => (vec![[a, b]], true),
-            Self::AtMost(a, b) | Self::AtLeast(b, a) => (vec![[a, b]], false),
-            Self::Within(a, low, high) => (vec![[low, a], [a, high]], false),
-        }
-    }
-}
 
 /// Whether any of `conditions` uses the time.
 pub fn timed(conditions: &[Condition]) -> bool {

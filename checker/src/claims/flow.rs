@@ -1,171 +1,14 @@
-//! The `[flow]` claim, and what it shares with `[poincare]`: one initial set, followed to bounds.
+//! The `[flow]` claim: every solution exists over a span of time, and meets conditions.
 
-use rug::Rational;
-
-use super::Conclusion;
-use super::condition::{gaps, timed};
-use crate::Options;
-use crate::bounds::{report, width_limits};
-use crate::bundle::{Clock, Number, Reader};
+use super::conclusion::Conclusion;
+pub use super::journey::{Initial, Journey, Results, derivative_bounds};
+use crate::bundle::Reader;
 use crate::error::Result;
-use crate::form::{Form, Shape};
-use crate::number::{Interval, Word};
-use crate::statement::{Condition, Expr, Flow, Statement, Width, list};
-use crate::step::{Course, Gap, Goal, Timing, evaluation_work, walk};
-use crate::system::{Dynamics, Scope, Tape, Term};
-
-/// The initial set of a statement, as terms in its symbols.
-pub struct Initial {
-    /// The constants, and then the variables and the time at their initial values.
-    pub scope: Scope,
-    /// The initial state.
-    pub state: Vec<Term>,
-}
-
-impl Initial {
-    /// The initial set at the time `from`. With `derivative`, the identity matrix follows.
-    pub fn new(statement: &Statement, dynamics: &Dynamics, from: &Expr, derivative: bool) -> Result<Self> {
-        let mut scope = Scope::of_constants(statement)?;
-        let from = scope.compile(from)?;
-        let variables =
-            statement.initial.iter().map(|value| scope.value(value)).collect::<Result<Vec<_>>>()?;
-        let mut state = dynamics.initial_state(statement, &scope, &variables, from.clone());
-        let n = if derivative { variables.len() } else { 0 };
-        state.extend((0..n * n).map(|entry| Term::number(i32::from(entry / n == entry % n))));
-        scope.names.extend(statement.variables().cloned().zip(variables).chain([("t".into(), from)]));
-        Ok(Self { scope, state })
-    }
-}
-
-/// The quantities that a claim bounds at the end, and the conditions on them.
-pub struct Results<W> {
-    /// The name of each bound.
-    pub names: Vec<String>,
-    /// The limit on the width of each bound.
-    pub limits: Vec<Option<Rational>>,
-    /// The `finally` conditions.
-    pub gaps: Vec<Gap>,
-    /// Gives the bounded quantities, and then the gaps.
-    pub tape: Tape<W>,
-}
-
-impl<W: Word> Results<W> {
-    /// Compiles the named quantities, which are terms in `scope`, with what is claimed of them.
-    pub fn new(
-        statement: &Statement,
-        mut scope: Scope,
-        bounded: Vec<(String, Term)>,
-        (finally, width): (&[Condition], &Width),
-        precision: u32,
-    ) -> Result<Self> {
-        let (names, bounded): (Vec<_>, Vec<_>) = bounded.into_iter().unzip();
-        let mut constants = Scope::of_constants(statement)?;
-        let limits = width_limits(width, &names, |limit| constants.enclose(limit, precision))?;
-        let (terms, gaps) = gaps(finally, &mut scope)?;
-        Ok(Self {
-            names,
-            limits,
-            gaps,
-            tape: Tape::new(scope.graph, &[bounded, terms].concat(), &[], precision)?,
-        })
-    }
-}
-
-/// The goal of following a statement's initial set to the end of its course.
-pub struct Journey<W> {
-    /// The system.
-    pub course: Course<W>,
-    /// What is wanted at the end.
-    pub results: Results<W>,
-    start: Tape<W>,
-    symbols: usize,
-    clock: Clock,
-}
-
-/// The name of each entry of the derivative with its term, given its columns.
-pub fn derivative_bounds(statement: &Statement, columns: Vec<Vec<Term>>) -> Vec<(String, Term)> {
-    let named = |(by, column): (&String, Vec<Term>)| {
-        statement
-            .variables()
-            .zip(column)
-            .map(|(name, entry)| (format!("d{name}/d{by}"), entry))
-            .collect::<Vec<_>>()
-    };
-    statement.variables().zip(columns).flat_map(named).collect()
-}
-
-impl<W: Word> Journey<W> {
-    /// The journey from `initial` at `clock`.
-    pub fn new(course: Course<W>, initial: Initial, clock: Clock, results: Results<W>) -> Result<Self> {
-        let start = Tape::new(initial.scope.graph, &initial.state, &[], course.precision)?;
-        Ok(Self { course, results, start, symbols: initial.scope.inputs, clock })
-    }
-
-    /// The goal of a flow claim.
-    pub fn of_flow(statement: &Statement, claim: &Flow, precision: u32) -> Result<Self> {
-        let mut dynamics = Dynamics::new(statement, timed(&claim.always) || timed(&claim.finally))?;
-        let n = statement.ode.len();
-        let columns = (0..if claim.derivative { n } else { 0 })
-            .map(|_| dynamics.add_tangent(n))
-            .collect::<Result<_>>()?;
-        let initial = Initial::new(statement, &dynamics, &claim.from, claim.derivative)?;
-
-        let variables = statement.variables().cloned().zip(dynamics.state.iter().cloned());
-        let bounded = variables.chain(derivative_bounds(statement, columns)).collect();
-        let results = Results::new(
-            statement,
-            dynamics.scope.clone(),
-            bounded,
-            (&claim.finally, &claim.width),
-            precision,
-        )?;
-
-        let mut constants = Scope::of_constants(statement)?;
-        let length = constants.compile(&claim.until)?.minus(&constants.compile(&claim.from)?);
-        let length = constants.range(&length, precision + 64)?;
-        let (watched, always) = gaps(&claim.always, &mut dynamics.scope)?;
-        let course = Course::new(dynamics, &watched, Timing::Span { length, always }, precision)?;
-        Self::new(course, initial, Clock::Elapsed(Number::default()), results)
-    }
-
-    /// Checks the records, and reports the bounds under `text`.
-    pub fn conclude(&self, text: String, reader: &mut Reader, options: &Options) -> Result<Conclusion> {
-        let walked = walk(self, reader, options)?;
-        let bounds = report(&self.results.names, &walked.bounds[0], &self.results.limits)?;
-        Ok(Conclusion { text, bounds, steps: walked.steps, strides: walked.strides })
-    }
-}
-
-impl<W: Word> Goal<W> for Journey<W> {
-    fn course(&self) -> &Course<W> {
-        &self.course
-    }
-
-    fn roots(&self) -> usize {
-        1
-    }
-
-    fn symbols(&self, _: usize) -> usize {
-        self.symbols
-    }
-
-    fn start(&self, _: usize, shape: Shape, symbols: &[Form<W>]) -> Result<(Vec<Form<W>>, Clock)> {
-        Ok((self.start.evaluate(shape, symbols)?, self.clock.clone()))
-    }
-
-    fn finish(&self, _: usize, set: &[Form<W>]) -> Result<Vec<Interval>> {
-        let mut bounds: Vec<_> =
-            self.results.tape.evaluate(set[0].shape(), set)?.iter().map(Form::range).collect();
-        for (gap, range) in self.results.gaps.iter().zip(bounds.split_off(self.results.names.len())) {
-            gap.require("finally", &range)?;
-        }
-        Ok(bounds)
-    }
-
-    fn work(&self, shape: Shape) -> usize {
-        evaluation_work(&self.start, shape).saturating_add(evaluation_work(&self.results.tape, shape))
-    }
-}
+use crate::evidence::Record;
+use crate::feature::leaf;
+use crate::number::Word;
+use crate::statement::{Flow, Statement, list};
+use crate::step::Options;
 
 /// Checks a flow claim.
 pub fn check<W: Word>(
@@ -175,7 +18,6 @@ pub fn check<W: Word>(
     reader: &mut Reader,
     options: &Options,
 ) -> Result<Conclusion> {
-    let journey = Journey::<W>::of_flow(statement, claim, precision)?;
     let Flow { from, until, always, finally, width, derivative } = claim;
     let text = [
         list(&format!("For all initial values at t = {from}"), statement.initial_values()),
@@ -185,8 +27,18 @@ pub fn check<W: Word>(
         list("At every such t", always),
         list(&format!("At t = {until}"), finally),
         format!("The bounds hold at t = {until}.\n"),
-        if *derivative { "da/db is the derivative of the final a by the initial b.\n" } else { "" }.into(),
+        if *derivative { "d$a/d$b is the derivative of the final $a by the initial $b.\n" } else { "" }
+            .into(),
         width.to_string(),
     ];
-    journey.conclude(text.concat(), reader, options)
+    match reader.next_record()? {
+        Some(Record::Invariants(invariants)) => leaf!("invariants", {
+            let (rules, journey) = super::invariants::Invariants::new::<W>(statement, claim, precision, &invariants)?;
+            journey.report(text.concat(), rules.walk(&journey, reader, options)?)
+        }),
+        other => {
+            reader.put_back(other);
+            Journey::<W>::of_flow(statement, claim, precision)?.conclude(text.concat(), reader, options)
+        }
+    }
 }

@@ -1,13 +1,13 @@
 //! The `[poincare]` claim: every solution reaches a given crossing of a section.
 
-use super::Conclusion;
-use super::flow::{Initial, Journey, Results, derivative_bounds};
-use crate::Options;
-use crate::bundle::{Clock, Reader};
+use super::conclusion::Conclusion;
+use super::journey::{Initial, Journey, Results, derivative_bounds};
+use crate::bundle::Reader;
 use crate::error::Result;
+use crate::evidence::Clock;
 use crate::number::Word;
 use crate::statement::{Expr, Poincare, Statement, list};
-use crate::step::Course;
+use crate::step::{Course, Options};
 use crate::system::{Dynamics, Term};
 
 impl Dynamics {
@@ -66,7 +66,7 @@ pub fn check<W: Word>(
     let journey = Journey::<W>::of_poincare(statement, claim, precision)?;
     let Poincare { section, returns, finally, width, derivative } = claim;
     let derivative_text =
-        "da/db is the derivative of a at that crossing, followed continuously, by the initial b.\n";
+        "d$a/d$b is the derivative of $a at that crossing, followed continuously, by the initial $b.\n";
     let text = [
         list("For all initial values at t = 0", statement.initial_values()),
         format!("The solution reaches its crossing number {returns}, after t = 0, of the section\n  {section}\n"),

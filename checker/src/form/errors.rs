@@ -1,8 +1,54 @@
 //! Trading a set's many error generators for one for each component, and back.
 
-use super::{Form, Part, Sum};
-use crate::error::Result;
-use crate::number::{Ball, Fits, Word};
+use rug::{Integer, Rational};
+
+use super::series::{Form, Part};
+use super::sum::Sum;
+use crate::error::{Result, require};
+use crate::number::{Ball, Fits, Size, Word, decimal};
+
+/// The set with the stated radii in place of its own, so that every checker goes on with the same errors.
+///
+/// Premise: none of its own is larger.
+pub fn with_radii<W: Word>(set: &[Form<W>], stated: &[Size]) -> Result<Vec<Form<W>>> {
+    require(stated.len() == set.len(), "lengths", || {
+        format!("{} stated errors for {} components", stated.len(), set.len())
+    })?;
+    let each = set.iter().zip(stated).enumerate().map(|(i, (form, &size))| {
+        require(form.has_radius_within(size), "errors", || {
+            let [own, stated] = [form.value(&form.radius(0)), Rational::from(size.0) << i32::from(size.1)];
+            let [own, stated] = [&own, &stated].map(decimal::brief);
+            format!("component {i} has an error of {own}, and {stated} is stated")
+        })?;
+        Ok(if size.0 == 0 { form.clone() } else { form.with_radius(size)? })
+    });
+    each.collect()
+}
+
+impl<W: Word> Form<W> {
+    fn has_radius_within(&self, Size(mantissa, exponent): Size) -> bool {
+        let (own, shift, mut units) = (self.radius(0), i32::from(exponent) - self.exponent, W::default());
+        if own.is_zero() || own.bits() > shift + 8 {
+            return own.is_zero();
+        }
+        units.set_ceiling(&own.widened(), shift);
+        units <= i32::from(mantissa).into()
+    }
+
+    fn with_radius(&self, Size(mantissa, exponent): Size) -> Fits<Self> {
+        let unit = if self.rows == 0 { exponent.into() } else { self.exponent };
+        let (shift, mut radius) = (i32::from(exponent) - unit, W::default());
+        if shift + 8 > self.shape.precision as i32 {
+            // A radius far above the form does not fit its words.
+            let terms = self.terms().map(|(position, term)| (position, term.exact()));
+            return Ok(
+                Form::of_terms(self.shape, unit, terms, &(Integer::from(mantissa) << shift))?.converted()
+            );
+        }
+        radius.set_ceiling(&i32::from(mantissa).into(), -shift);
+        Self::of_terms(self.shape, unit, self.terms(), &radius)
+    }
+}
 
 /// The errors of a set, each written as `r_i d_i` with `|d_i| <= 1`.
 pub struct Errors<'a, W> {
@@ -65,6 +111,7 @@ impl<'a, W: Word> Errors<'a, W> {
         }
         let (shape, one, mut sum) =
             (old.with_generators(next - monomials)?, Ball::whole(1, precision)?, Sum::default());
+        shape.admit_set(forms.len())?;
         let each = forms.iter().map(|form| {
             let ratios = reciprocals
                 .iter()

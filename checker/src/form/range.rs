@@ -2,10 +2,10 @@
 
 use rug::Rational;
 
-use super::{Form, Series};
+use super::series::{Form, Series};
 use crate::error::{Result, require};
-use crate::limits;
 use crate::number::{Ball, Fits, Int, Interval, Word};
+use crate::{limits, work};
 
 impl<W: Word> Series<W> {
     /// Encloses the sum of the first `count` forms.
@@ -48,6 +48,7 @@ impl<W: Word> Series<W> {
     /// Bounds `sign` times the form, termwise or from the corner that the linear terms point to.
     fn upper_bound(&self, sign: i32) -> W::Wide {
         let (basis, terms) = (self.shape.basis, self.coefficients(0));
+        work::spend_at(self.shape.precision, 200 + terms.len() * (8 + 2 * basis.symbols));
         let sign_of = |term: &W| if *term < W::default() { -sign } else { sign };
         let add = |sum: &mut W::Wide, term: &W, factor: i32| W::multiply_add(sum, term, &factor.into());
         let mut error = self.radius(0).widened();
@@ -82,6 +83,7 @@ impl<W: Word> Series<W> {
     pub fn half(&self, symbol: usize, upper: bool) -> Result<Self> {
         let (basis, degree) = (self.shape.basis, self.shape.basis.degree);
         require(symbol < basis.symbols, "symbol", || format!("there is no symbol {symbol}"))?;
+        work::spend_at(self.shape.precision, self.shape.terms() * (8 + 2 * degree));
         // Everything is scaled by 2^degree, so that (e ± 1)^power / 2^power has whole coefficients.
         let mut sum = vec![W::Wide::default(); self.shape.terms() + 1];
         let mut add = |term: usize, coefficient: &W, factor: i64| {

@@ -1,7 +1,8 @@
 //! Series of forms that share an exponent, and the one place where a form is shortened.
 
-use super::Shape;
-use crate::number::{Ball, Fits, Int, Word, fitted_exponent};
+use super::shape::Shape;
+use crate::number::{Ball, Fits, Int, TooLarge, Word, fitted_exponent};
+use crate::work;
 
 /// Forms of one shape and one exponent. Those that are not stored are zero.
 #[derive(Clone, Debug)]
@@ -17,6 +18,9 @@ pub struct Series<W> {
     /// The sum of the sizes of the forms.
     mass: W,
 }
+
+/// One form, stored as a series of one. The operands of an operation must have one shape.
+pub type Form<W> = Series<W>;
 
 /// Some consecutive terms of a form, as an operand of a linear combination.
 #[derive(Clone, Debug)]
@@ -107,10 +111,11 @@ impl<W: Word> Series<W> {
     /// Stores `sum * 2^exponent`, its coefficients and then its radius, as form `k`, past the stored ones.
     pub(super) fn put(&mut self, k: usize, sum: &[W::Wide], exponent: i32) -> Fits<()> {
         assert!(k >= self.rows && sum.len() == self.shape.terms() + 1);
+        work::spend_at(self.shape.precision, sum.len() + 16);
         let mut size = W::Wide::default();
         sum.iter().for_each(|term| size.plus_size(term));
         if size.is_zero() {
-            return Ok(());
+            return if work::exhausted() { Err(TooLarge) } else { Ok(()) };
         }
         let needed = fitted_exponent(size.bits() + exponent, self.shape.precision)?;
         if self.rows == 0 || needed > self.exponent {
@@ -132,6 +137,7 @@ impl<W: Word> Series<W> {
     /// Rounds `sum / 2^shift` into form `k`, and adds the exact errors to its radius.
     fn write(&mut self, k: usize, sum: &[W::Wide], shift: i32) {
         let (shape, terms) = (self.shape, self.shape.terms());
+        work::spend_at(shape.precision, 4 * shape.width());
         let (coefficients, sizes) = self.words[k * shape.width()..][..shape.width()].split_at_mut(terms);
         let (sizes, tails) = sizes.split_at_mut(shape.weights());
         let mut radius = sum[terms].clone();

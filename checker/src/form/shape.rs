@@ -115,6 +115,11 @@ impl Shape {
     pub fn words(&self) -> usize {
         self.width() * limits::words_per_number(self.precision)
     }
+
+    /// Refuses a set of `count` such forms that is too large to hold.
+    pub(crate) fn admit_set(&self, count: usize) -> Result<()> {
+        limits::SET.admit(count.saturating_mul(self.words()))
+    }
 }
 
 impl PartialEq for Shape {

@@ -1,7 +1,8 @@
 //! The two inner loops: linear combinations and convolutions, summed exactly and shortened once.
 
-use super::{Part, Series};
+use super::series::{Part, Series};
 use crate::number::{Ball, Fits, Int, Word};
+use crate::work;
 
 /// Room for one exact form: its coefficients, and then its radius.
 #[derive(Clone, Debug, Default)]
@@ -29,11 +30,12 @@ impl<W: Word> Sum<W> {
         let (count, top) = (terms.clone()).fold((0i64, i32::MIN), |(count, top), (factor, part)| {
             (count + 1, top.max(factor.exponent + part.exponent))
         });
+        work::spend_at(result.shape.precision, 16 + count as usize * (4 + result.shape.terms()));
         if count == 0 {
             return Ok(());
         }
         // Many terms need room for their carries.
-        let exponent = top + (count >> 3).bits();
+        let exponent = top + (i64::BITS - (count >> 3).leading_zeros()) as i32;
         let sum = self.cleared(result.shape.terms());
         let (coefficients, radius) = sum.split_at_mut(result.shape.terms());
         for (factor, part) in terms {
@@ -67,7 +69,9 @@ impl<W: Word> Sum<W> {
         let (width, terms, weights) = (shape.width(), shape.terms(), shape.weights());
         let left = a.words[first * width..end * width].chunks_exact(width);
         let pairs = left.zip(b.words[(k + 1 - end) * width..(k + 1 - first) * width].rchunks_exact(width));
-        let dot = |sum: &mut W::Wide, i: usize, j: usize| {
+        let mut dots = 0;
+        let mut dot = |sum: &mut W::Wide, i: usize, j: usize| {
+            dots += 1;
             let mut total = std::mem::take(sum);
             pairs.clone().for_each(|(left, right)| W::multiply_add(&mut total, &left[i], &right[j]));
             *sum = total;
@@ -92,6 +96,7 @@ impl<W: Word> Sum<W> {
             // The size of `a` in this weight, times that of `b` in the weights that pass the degree with it.
             dot(&mut sum[terms], terms + weight, width - 1 - weight);
         }
+        work::spend_at(shape.precision, dots * (end - first + 2));
         result.put(into, sum, a.exponent + b.exponent)
     }
 }

@@ -2,11 +2,12 @@
 
 use rug::{Integer, Rational};
 
-use super::{Int, Interval, Word};
+use super::interval::Interval;
+use super::word::{Int, Word};
 use crate::error::Error;
-use crate::limits;
+use crate::{limits, work};
 
-/// A number passed the limit on exponents.
+/// A number passed the limit on exponents, or the work its allowance.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct TooLarge;
 
@@ -23,7 +24,8 @@ impl From<TooLarge> for Error {
 #[inline]
 pub fn fitted_exponent(bits: i32, precision: u32) -> Fits<i32> {
     let (exponent, most) = (bits - precision as i32, limits::EXPONENT.most as i32);
-    if exponent > most { Err(TooLarge) } else { Ok(exponent.max(-most)) }
+    // Every shortening comes by here, so this is where a check that has spent its allowance stops.
+    if exponent > most || work::exhausted() { Err(TooLarge) } else { Ok(exponent.max(-most)) }
 }
 
 /// The numbers `(mid ± radius) * 2^exponent`, shortened to a precision.
@@ -39,6 +41,7 @@ impl<W: Word> Ball<W> {
     /// Encloses `(mid ± radius) * 2^exponent`.
     #[inline(always)]
     pub fn shortened(mid: &W::Wide, radius: W::Wide, exponent: i32, precision: u32) -> Fits<Self> {
+        work::spend_at(precision, 16);
         let mut size = mid.size();
         size.plus(&radius);
         if size.is_zero() {

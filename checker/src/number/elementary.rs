@@ -6,9 +6,10 @@ use rug::float::{Constant, Round};
 use rug::ops::PowAssignRound;
 use rug::{Float, Integer, Rational};
 
-use super::{Ball, Fits, Int, TooLarge, Word};
+use super::ball::{Ball, Fits, TooLarge};
+use super::word::{Int, Word};
 use crate::error::{Result, require};
-use crate::limits;
+use crate::{limits, work};
 
 /// The functions that all others are written in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -53,6 +54,7 @@ impl Primitive {
 
     /// Encloses the value at `mantissa * 2^exponent`, where the mantissa has at most `precision + 3` bits.
     fn at<W: Word>(self, mantissa: Integer, exponent: i32, precision: u32) -> Fits<Ball<W>> {
+        work::spend(if self == Self::RECIPROCAL { 8 } else { 40 } * (64 + precision as usize));
         let mut value = Float::with_val(precision + 3, mantissa) << exponent;
         let error = match self {
             Self::Exp => value.exp_round(Round::Nearest),

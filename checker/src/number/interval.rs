@@ -1,11 +1,25 @@
 //! Closed intervals with rational ends. Their arithmetic is exact.
 
 use std::fmt;
-use std::ops::{Add, Mul, Neg, Sub};
+use std::ops::{Add, Mul, Sub};
 
 use rug::Rational;
 
 use super::decimal::brief;
+use crate::work;
+
+/// The bits in the numerator and the denominator together.
+pub fn bits(value: &Rational) -> usize {
+    value.numer().significant_bits() as usize + value.denom().significant_bits() as usize
+}
+
+/// Counts the operation that gave `value`. Reducing a fraction takes quadratic time.
+pub fn counted(value: impl Into<Rational>) -> Rational {
+    let value = value.into();
+    let words = bits(&value) / 64;
+    work::spend(100 + 30 * words + words * words / 2);
+    value
+}
 
 /// The numbers from `low` to `high`, both included.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -27,11 +41,6 @@ impl Interval {
         Self { low: value.clone(), high: value }
     }
 
-    /// The numbers within `radius` of `centre`.
-    pub fn around(centre: &Rational, radius: &Rational) -> Self {
-        Self::between((centre - radius).into(), (centre + radius).into())
-    }
-
     /// The distance between the ends.
     pub fn width(&self) -> Rational {
         (&self.high - &self.low).into()
@@ -47,57 +56,30 @@ impl Interval {
         self.high.clone().max(-self.low.clone())
     }
 
-    /// The least absolute value.
-    pub fn least_magnitude(&self) -> Rational {
-        self.low.clone().max(-self.high.clone()).max(Rational::new())
-    }
-
     /// The least interval that holds both.
     pub fn hull(&self, other: &Self) -> Self {
         Self { low: (&self.low).min(&other.low).clone(), high: (&self.high).max(&other.high).clone() }
-    }
-
-    /// Whether every number of `inner` lies in this interval.
-    pub fn contains(&self, inner: &Self) -> bool {
-        self.low <= inner.low && inner.high <= self.high
-    }
-
-    /// Whether the two share a number.
-    pub fn meets(&self, other: &Self) -> bool {
-        self.low <= other.high && other.low <= self.high
-    }
-
-    /// Whether zero lies outside.
-    pub fn excludes_zero(&self) -> bool {
-        self.low > 0 || self.high < 0
     }
 }
 
 impl Add for &Interval {
     type Output = Interval;
     fn add(self, other: Self) -> Interval {
-        Interval { low: (&self.low + &other.low).into(), high: (&self.high + &other.high).into() }
-    }
-}
-
-impl Neg for &Interval {
-    type Output = Interval;
-    fn neg(self) -> Interval {
-        Interval { low: -self.high.clone(), high: -self.low.clone() }
+        Interval { low: counted(&self.low + &other.low), high: counted(&self.high + &other.high) }
     }
 }
 
 impl Sub for &Interval {
     type Output = Interval;
     fn sub(self, other: Self) -> Interval {
-        Interval { low: (&self.low - &other.high).into(), high: (&self.high - &other.low).into() }
+        Interval { low: counted(&self.low - &other.high), high: counted(&self.high - &other.low) }
     }
 }
 
 impl Mul for &Interval {
     type Output = Interval;
     fn mul(self, other: Self) -> Interval {
-        let times = |end: &Rational| Interval::between((end * &other.low).into(), (end * &other.high).into());
+        let times = |end: &Rational| Interval::between(counted(end * &other.low), counted(end * &other.high));
         times(&self.low).hull(&times(&self.high))
     }
 }

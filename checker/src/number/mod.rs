@@ -3,10 +3,18 @@
 mod ball;
 pub mod decimal;
 mod elementary;
+#[cfg(feature = "extended")]
+mod extended;
 mod interval;
+#[cfg(feature = "words")]
+mod machine;
+mod stored;
 mod word;
 
 pub use ball::{Ball, Fits, TooLarge, fitted_exponent};
 pub use elementary::Primitive;
-pub use interval::Interval;
-pub use word::{Int, WORD_PRECISION, Word};
+pub use interval::{Interval, bits, counted};
+pub use stored::{Number, Size, Vector, Whole};
+pub use word::{Int, Word};
+
+pub use crate::limits::WORD_PRECISION;

@@ -1,13 +1,8 @@
-//! The integers of the inner loops: GMP's, which are the reference, and machine words.
-//!
-//! Both are exact, so they agree bit for bit. `spec/arithmetic.md` shows that words cannot overflow.
+//! What the inner loops need of an integer, and GMP's integers, which are the reference.
 
 use std::fmt::Debug;
 
 use rug::{Assign, Integer};
-
-/// The highest precision that machine words serve.
-pub const WORD_PRECISION: u32 = 61;
 
 /// An exact integer.
 pub trait Int: Clone + Debug + Default + Ord + From<i32> + Send + Sync + 'static {
@@ -51,71 +46,6 @@ pub trait Word: Int {
     fn set_nearest(&mut self, value: &Self::Wide, shift: i32, error: &mut Self::Wide);
     /// Sets to `value / 2^shift`, rounded up.
     fn set_ceiling(&mut self, value: &Self::Wide, shift: i32);
-}
-
-macro_rules! machine_int {
-    ($($int:ty),*) => {$(
-        impl Int for $int {
-            #[inline]
-            fn plus(&mut self, other: &Self) {
-                *self = self.strict_add(*other);
-            }
-            #[inline]
-            fn minus(&mut self, other: &Self) {
-                *self = self.strict_sub(*other);
-            }
-            #[inline]
-            fn bits(&self) -> i32 {
-                (Self::BITS - self.unsigned_abs().leading_zeros()) as i32
-            }
-            fn exact(&self) -> Integer {
-                Integer::from(*self)
-            }
-            #[inline]
-            fn plus_size(&mut self, other: &Self) {
-                *self = self.strict_add_unsigned(other.unsigned_abs());
-            }
-        }
-    )*};
-}
-machine_int!(i64, i128);
-
-#[inline]
-fn narrowed(value: i128) -> i64 {
-    assert!(i128::from(value as i64) == value, "a shortened number fits a word");
-    value as i64
-}
-
-impl Word for i64 {
-    type Wide = i128;
-    fn fitting(value: &Integer) -> Self {
-        narrowed(value.to_i128().unwrap_or(i128::MAX))
-    }
-    #[inline]
-    fn widened(&self) -> i128 {
-        i128::from(*self)
-    }
-    #[inline]
-    fn multiply_add(sum: &mut i128, a: &Self, b: &Self) {
-        sum.plus(&(a.widened() * b.widened()));
-    }
-    #[inline]
-    fn set_nearest(&mut self, value: &i128, shift: i32, error: &mut i128) {
-        if shift <= 0 {
-            return self.set_ceiling(value, shift);
-        }
-        // Sums are below 2^126, so any longer shift gives 0 as well.
-        let shift = shift.min(127);
-        let half = 1 << (shift - 1);
-        let raised = value.strict_add(half);
-        error.plus_size(&((raised & (half | (half - 1))) - half));
-        *self = narrowed(raised >> shift);
-    }
-    #[inline]
-    fn set_ceiling(&mut self, value: &i128, shift: i32) {
-        let bits = shift.unsigned_abs().min(127);
-        *self = narrowed(if shift <= 0 { value << bits } else { -(value.strict_neg() >> bits) });
-    }
 }
 
 impl Int for Integer {

@@ -2,9 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::bundle::Number;
 use crate::error::{Error, Result};
 use crate::limits;
+use crate::number::Number;
 
 /// An expression, in postfix order.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -12,7 +12,6 @@ pub struct Expr(pub Vec<Token>);
 
 /// A leaf, or an operation on the values before it.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[allow(missing_docs)]
 pub enum Token {
     Number(Number),
     Pi,
@@ -33,7 +32,6 @@ pub enum Token {
 
 /// The elementary functions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[allow(missing_docs)]
 pub enum Function {
     Sqrt,
     Exp,

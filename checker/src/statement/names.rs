@@ -2,7 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use super::{Claim, Function, Statement};
+use super::claim::{Claim, Statement};
+use super::expr::Function;
 use crate::error::{Error, Result};
 use crate::limits;
 

@@ -1,10 +1,13 @@
 //! Expressions and conditions as text. An auditor reads this, so it is trusted.
 
-use std::collections::VecDeque;
 use std::fmt;
 
-use super::{Condition, Expr, Section, Statement, Token, Value, Width};
-use crate::number::decimal;
+use super::claim::{Statement, Value};
+use super::condition::{Condition, Width};
+use super::expr::{Expr, Token};
+use crate::error::Result;
+use crate::number::{counted, decimal};
+use crate::work;
 
 /// How tightly a piece of text binds.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -16,83 +19,49 @@ enum Binding {
     Atom,
 }
 
-/// The texts of an expression's leaves, each with what goes before and after it.
-///
-/// An operation adds only to its operands' first and last leaves, so printing takes linear time.
-#[derive(Default)]
-struct Leaves(Vec<VecDeque<String>>);
-
-/// The text of the leaves from `first` to `last`.
-#[derive(Clone, Copy)]
-struct Piece {
-    first: usize,
-    last: usize,
-    binding: Binding,
+/// The text of an operand, in brackets if it binds less tightly than `least`.
+fn operand((text, binding): &(String, Binding), least: Binding) -> String {
+    if *binding >= least { text.clone() } else { format!("({text})") }
 }
 
-impl Leaves {
-    fn atom(&mut self, text: String) -> Piece {
-        self.0.push([text].into());
-        Piece { first: self.0.len() - 1, last: self.0.len() - 1, binding: Binding::Atom }
-    }
-
-    fn wrap(&mut self, before: &str, piece: Piece, after: &str) -> Piece {
-        self.0[piece.first].push_front(before.into());
-        self.0[piece.last].push_back(after.into());
-        piece
-    }
-
-    fn operand(&mut self, piece: Piece, least: Binding) -> Piece {
-        if piece.binding >= least { piece } else { self.wrap("(", piece, ")") }
-    }
-
-    fn join(&mut self, left: Piece, sign: &str, right: Piece) -> Piece {
-        self.0[left.last].push_back(sign.into());
-        Piece { last: right.last, ..left }
-    }
-
-    /// The text keeps the tree's shape, since a floating-point program depends on it.
-    fn render(&mut self, token: &Token, of: &[Piece]) -> Piece {
-        use Binding::*;
-        let mut infix = |sign, left, right| {
-            let (left, right) = (self.operand(of[0], left), self.operand(of[1], right));
-            self.join(left, sign, right)
-        };
-        let (piece, binding) = match token {
-            Token::Add => (infix(" + ", Sum, Product), Sum),
-            Token::Sub => (infix(" - ", Sum, Product), Sum),
-            Token::Mul => (infix("*", Product, Power), Product),
-            Token::Div => (infix("/", Product, Power), Product),
-            Token::Pow => (infix("^", Atom, Atom), Power),
-            Token::Number(number) => {
-                let text = decimal::exact(&number.0);
-                let plain = !text.contains('/') && !text.starts_with('-');
-                (self.atom(if plain { text } else { format!("({text})") }), Atom)
-            }
-            Token::Pi => (self.atom("pi".into()), Atom),
-            Token::Name(name) => (self.atom(name.escape_default().to_string()), Atom),
-            Token::Neg => {
-                let operand = self.operand(of[0], Power);
-                (self.wrap("-", operand, ""), Sign)
-            }
-            Token::Call(function) => (self.wrap(&format!("{}(", function.name()), of[0], ")"), Atom),
-            Token::Fma => {
-                let all = of[1..].iter().fold(of[0], |left, &right| self.join(left, ", ", right));
-                (self.wrap("fma(", all, ")"), Atom)
-            }
-            Token::FloorTo(places) => (self.wrap("floor_to(", of[0], &format!(", {places})")), Atom),
-        };
-        Piece { binding, ..piece }
-    }
+/// Whether a quotient would read as a derivative, as that of two names `dx` and `dy` does.
+fn looks_differential(above: &str, below: &str) -> bool {
+    let last_word = above.rsplit(|c: char| !c.is_ascii_alphanumeric() && c != '_').next();
+    last_word.is_some_and(|word| word.starts_with('d')) && below.starts_with('d')
 }
 
+/// The text keeps the tree's shape, since a floating-point program depends on it.
+fn render(token: &Token, of: &[(String, Binding)]) -> Result<(String, Binding)> {
+    use Binding::*;
+    work::spend(of.iter().map(|(text, _)| text.len() / 4).sum());
+    work::within_allowance()?;
+    let infix = |sign, left, right| operand(&of[0], left) + sign + &operand(&of[1], right);
+    Ok(match token {
+        Token::Add => (infix(" + ", Sum, Product), Sum),
+        Token::Sub => (infix(" - ", Sum, Product), Sum),
+        Token::Mul => (infix("*", Product, Power), Product),
+        Token::Div if looks_differential(&of[0].0, &of[1].0) => {
+            (format!("({})/({})", of[0].0, of[1].0), Product)
+        }
+        Token::Div => (infix("/", Product, Power), Product),
+        Token::Pow => (infix("^", Atom, Atom), Power),
+        Token::Number(number) => {
+            let text = decimal::exact(&counted(&number.0));
+            (if text.contains('/') || text.starts_with('-') { format!("({text})") } else { text }, Atom)
+        }
+        Token::Pi => ("pi".into(), Atom),
+        Token::Name(name) => (name.escape_default().to_string(), Atom),
+        Token::Neg => (format!("-{}", operand(&of[0], Power)), Sign),
+        Token::Call(function) => (format!("{}({})", function.name(), of[0].0), Atom),
+        Token::Fma => (format!("fma({}, {}, {})", of[0].0, of[1].0, of[2].0), Atom),
+        Token::FloorTo(places) => (format!("floor_to({}, {places})", of[0].0), Atom),
+    })
+}
+
+/// A check that spends its allowance here is refused, so a theorem never holds the stand-in.
 impl fmt::Display for Expr {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let mut leaves = Leaves::default();
-        match self.fold(|token, operands| Ok(leaves.render(token, operands))) {
-            Ok(_) => leaves.0.iter().flatten().try_for_each(|text| f.write_str(text)),
-            Err(_) => f.write_str("<malformed>"),
-        }
+        f.write_str(&self.fold(render).map_or("<malformed>".into(), |(text, _)| text))
     }
 }
 
@@ -115,13 +84,6 @@ impl fmt::Display for Value {
             Self::Point(value) => write!(f, "= {value}"),
             Self::Range(low, high) => write!(f, "in [{low}, {high}]"),
         }
-    }
-}
-
-impl fmt::Display for Section {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let direction = if self.up { "rising" } else { "falling" };
-        write!(f, "{} = {} (left side minus right side {direction})", self.left, self.right)
     }
 }
 

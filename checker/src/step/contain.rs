@@ -1,10 +1,10 @@
 //! Containment of an image in a named set, and re-boxing.
 
-use crate::bundle::{NamedSet, Vector};
 use crate::error::{Result, require};
+use crate::evidence::NamedSet;
 use crate::form::{Form, Shape};
 use crate::limits;
-use crate::number::{Ball, Fits, Word, decimal};
+use crate::number::{Ball, Fits, Vector, Word, decimal};
 
 /// The forms of a named set with `dimension` components.
 pub fn named_forms<W: Word>(set: &NamedSet, dimension: usize, precision: u32) -> Result<Vec<Form<W>>> {
@@ -13,6 +13,7 @@ pub fn named_forms<W: Word>(set: &NamedSet, dimension: usize, precision: u32) ->
     })?;
     let shape = Shape::new(set.symbols.into(), set.degree.into(), precision)?
         .with_generators(set.generators as usize)?;
+    shape.admit_set(dimension)?;
     set.forms.iter().map(|form| Form::of_vector(shape, form)).collect()
 }
 

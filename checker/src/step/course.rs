@@ -1,45 +1,31 @@
 //! What a claim asks of every stride, and how a stride moves the clock.
 
-use super::{Crossing, Integrator};
-use crate::bundle::{Clock, Number, Stride};
+use super::stride::Integrator;
+use super::timing::{Crossing, Gap, Timing};
 use crate::error::{Error, Result, require};
+use crate::evidence::{Clock, Slack, Stride};
+use crate::feature::leaf;
 use crate::form::{Form, for_each_leaf};
-use crate::number::{Ball, Interval, Word};
+use crate::limits;
+use crate::number::{Ball, Interval, Number, Word, counted};
 use crate::system::{Dynamics, Tape, Term};
 
-/// A quantity that a condition needs to be positive, or at least not negative.
-#[derive(Clone, Debug)]
-pub struct Gap {
-    /// The condition that it comes from.
-    pub text: String,
-    /// Whether zero fails.
-    pub strict: bool,
-}
-
 impl Gap {
-    /// Whether the condition holds wherever the quantity lies in `range`.
-    pub fn holds(&self, range: &Interval) -> bool {
-        range.low > 0 || (range.low == 0 && !self.strict)
+    /// Requires the condition throughout an enclosed stride, whose output `output` is its quantity.
+    pub(crate) fn watch<W: Word>(
+        &self,
+        integrator: &Integrator<W>,
+        output: usize,
+        cuts: &[u8],
+    ) -> Result<()> {
+        if integrator.sweep(output)?.is_positive() {
+            return Ok(());
+        }
+        for_each_leaf(cuts, integrator.partial_sums(output)?, |sums| {
+            let mut unclear = sums.iter().filter(|sum| !sum.ball(0).is_ok_and(|ball| ball.is_positive()));
+            unclear.try_for_each(|sum| self.require("always", &sum.range()))
+        })
     }
-
-    /// Requires the condition under the name `premise`.
-    pub fn require(&self, premise: &'static str, range: &Interval) -> Result<()> {
-        require(self.holds(range), premise, || format!("the margin of {} ranges over {range}", self.text))
-    }
-}
-
-/// How progress is measured.
-#[derive(Clone, Debug)]
-pub enum Timing<W> {
-    /// By the time, which all orbits share.
-    Span {
-        /// `until - from`.
-        length: Interval,
-        /// The conditions on the watched outputs.
-        always: Vec<Gap>,
-    },
-    /// By the crossings of a section. The watched outputs are `sigma` and its rate.
-    Section(Crossing<W>),
 }
 
 /// A system, with what is watched along its solutions.
@@ -80,46 +66,34 @@ impl<W: Word> Course<W> {
 
     /// Tests the watched outputs of a stride that has been enclosed, and gives the clock after it.
     pub fn watch(&self, integrator: &Integrator<W>, clock: &Clock, stride: &Stride) -> Result<Clock> {
+        self.watch_except(&[], integrator, clock, stride)
+    }
+
+    /// As [`Self::watch`], but for the gaps of `always` with the numbers `shown`, which another rule shows.
+    pub fn watch_except(
+        &self,
+        shown: &[usize],
+        integrator: &Integrator<W>,
+        clock: &Clock,
+        stride: &Stride,
+    ) -> Result<Clock> {
         let Timing::Span { always, .. } = &self.timing else {
-            return Crossing::pass(integrator, self.dimension, clock);
+            return leaf!("poincare", Crossing::pass(integrator, self.dimension, clock));
         };
         require(stride.duration.is_none(), "clock", || "all orbits must flow for the same time".into())?;
-        for (output, gap) in (self.dimension..).zip(always) {
-            if !integrator.sweep(output)?.is_positive() {
-                for_each_leaf(&stride.cuts, integrator.partial_sums(output)?, |sums| {
-                    let mut unclear =
-                        sums.iter().filter(|sum| !sum.ball(0).is_ok_and(|ball| ball.is_positive()));
-                    unclear.try_for_each(|sum| gap.require("always", &sum.range()))
-                })?;
-            }
+        for (number, gap) in always.iter().enumerate().filter(|(number, _)| !shown.contains(number)) {
+            gap.watch(integrator, self.dimension + number, &stride.cuts)?;
         }
         let (Clock::Elapsed(elapsed), Some(h)) = (clock, &stride.h) else { return Ok(Clock::Ended) };
-        let elapsed = elapsed.0.clone() + &h.0;
-        crate::limits::NUMBER.admit(elapsed.denom().significant_bits() as usize)?;
+        let elapsed = counted(&elapsed.0 + &h.0);
+        limits::NUMBER.admit(elapsed.denom().significant_bits() as usize)?;
         Ok(Clock::Elapsed(Number(elapsed)))
     }
 
-    /// Checks one stride from `set` at `clock`, and gives its image with the new clock.
-    pub fn advance(
-        &self,
-        integrator: &mut Integrator<W>,
-        (set, clock): (&[Form<W>], &Clock),
-        stride: &Stride,
-    ) -> Result<(Vec<Form<W>>, Clock)> {
-        integrator.enclose(set, &self.length(clock, stride)?, stride.order.into(), &stride.slack)?;
-        let clock = self.watch(integrator, clock, stride)?;
-        Ok((integrator.image(set, stride.duration.as_ref())?, clock))
-    }
-
     /// The set at the end of the span, or at the crossing that the claim is about.
-    pub fn arrive(
-        &self,
-        set: Vec<Form<W>>,
-        clock: &Clock,
-        landing: &crate::bundle::Slack,
-    ) -> Result<Vec<Form<W>>> {
+    pub fn arrive(&self, set: Vec<Form<W>>, clock: &Clock, landing: &Slack) -> Result<Vec<Form<W>>> {
         match &self.timing {
-            Timing::Section(crossing) => crossing.land(&set, clock, landing),
+            Timing::Section(crossing) => leaf!("poincare", crossing.land(&set, clock, landing)),
             Timing::Span { .. } => {
                 require(*clock == Clock::Ended, "clock", || {
                     "the strides stop before the end of the span".into()

@@ -2,15 +2,37 @@
 
 mod contain;
 mod course;
+#[cfg(feature = "poincare")]
+mod crossing;
+#[cfg(feature = "poincare")]
+mod duration;
+mod goal;
+#[cfg(feature = "library")]
+mod observer;
+mod options;
+mod pending;
+#[cfg(feature = "library")]
+pub(crate) mod released;
+#[cfg(feature = "poincare")]
 mod section;
+#[cfg(feature = "library")]
+mod showing;
 mod stride;
+mod task;
+#[cfg(feature = "threads")]
+mod threads;
+mod timing;
 mod walk;
-mod work;
 
 pub use contain::{Frame, contain, named_forms};
-pub use course::{Course, Gap, Timing};
-pub use section::Crossing;
+pub use course::Course;
+pub use goal::{Goal, root_set};
+#[cfg(feature = "library")]
+pub use observer::{Observer, Sighting};
+pub use options::Options;
+#[cfg(feature = "library")]
+pub use released::stride_work;
 pub use stride::Integrator;
-pub use walk::{Goal, Observer, Sighting, Walked, root_set, walk};
-pub(crate) use work::evaluation_work;
-pub use work::stride_work;
+pub use timing::{Crossing, Gap, Timing};
+pub(crate) use walk::{WHOLE, walk_by};
+pub use walk::{Walked, walk};

@@ -1,9 +1,10 @@
 //! One Taylor stride: the Picard premise, the enclosure and the image.
 
-use crate::bundle::{Slack, Vector};
 use crate::error::{Result, require};
-use crate::form::{Errors, Form, Series, Shape, Sum};
-use crate::number::{Ball, Interval, Word, decimal};
+use crate::evidence::Slack;
+use crate::feature::leaf;
+use crate::form::{Errors, Form, Series, Shape};
+use crate::number::{Ball, Vector, Word, decimal};
 use crate::system::{Table, Tape};
 
 /// Takes strides with a tape whose outputs are the state, followed by any watched quantities.
@@ -11,7 +12,7 @@ use crate::system::{Table, Tape};
 pub struct Integrator<'a, W: Word> {
     over_set: Table<'a, W>,
     over_box: Table<'a, W>,
-    order: usize,
+    pub(super) order: usize,
 }
 
 /// The box `centres ± slack`, as forms without symbols.
@@ -104,37 +105,16 @@ impl<'a, W: Word> Integrator<'a, W> {
         sums.chain([self.at_end(output)]).collect()
     }
 
-    fn at_end(&self, output: usize) -> Result<Form<W>> {
+    pub(super) fn at_end(&self, output: usize) -> Result<Form<W>> {
         Ok(self.series(output).partial_sum(self.order)?.add_constant(&self.remainder(output)?)?)
-    }
-
-    /// The first `count` outputs after the share `duration` of the stride, or all of it, as forms in `(e, d)`.
-    pub fn outputs_after(&self, count: usize, duration: Option<&Form<W>>) -> Result<Vec<Form<W>>> {
-        let Some(duration) = duration else { return (0..count).map(|i| self.at_end(i)).collect() };
-        let (shape, range) = (duration.shape(), duration.range());
-        let inside = Interval::between(0.into(), 1.into()).contains(&range);
-        require(inside, "duration", || format!("its share of the stride ranges over {range}"))?;
-        let one = Ball::whole(1, shape.precision)?;
-        let mut powers = vec![Form::constant(shape, &one)?];
-        for k in 0..self.order {
-            powers.push(powers[k].mul(duration)?);
-        }
-        // With the powers in falling order, the Taylor polynomial is one convolution.
-        let (mut falling, mut sum) = (Series::zero(shape), Sum::default());
-        for (k, power) in powers[..self.order].iter().rev().enumerate() {
-            sum.combine(&mut falling, k, [(&one, power.part(0))].into_iter())?;
-        }
-        let each = (0..count).map(|i| {
-            let mut polynomial = Form::zero(shape);
-            sum.convolve(&mut polynomial, 0, [self.series(i), &falling], self.order - 1)?;
-            Ok(polynomial.add_scaled(&self.remainder(i)?, &powers[self.order])?)
-        });
-        each.collect()
     }
 
     /// The image of the `set` that was enclosed last.
     pub fn image(&self, set: &[Form<W>], duration: Option<&Vector>) -> Result<Vec<Form<W>>> {
-        let duration = duration.map(|vector| Form::of_vector(self.series(0).shape(), vector)).transpose()?;
-        Errors::of(set).scattered(&self.outputs_after(set.len(), duration.as_ref())?)
+        let outputs: Result<Vec<_>> = match duration {
+            None => (0..set.len()).map(|i| self.at_end(i)).collect(),
+            Some(duration) => leaf!("poincare", self.image_after(set.len(), duration)),
+        };
+        Errors::of(set).scattered(&outputs?)
     }
 }

@@ -1,6 +1,7 @@
 //! Derivatives by the chain rule.
 
-use super::{Graph, Node, Term};
+use super::graph::{Graph, Node};
+use super::term::Term;
 use crate::error::Result;
 use crate::number::Primitive;
 
@@ -19,17 +20,6 @@ impl Graph {
             }
         }
         used
-    }
-
-    /// Whether no primitive is applied to anything that depends on an input numbered `first` or higher.
-    pub fn is_polynomial_from(&self, first: usize) -> bool {
-        let applied = (0..self.nodes.len()).filter(|&node| matches!(self.nodes[node], Node::Apply(..)));
-        let used = self.used_by(&applied.map(Term::node).collect::<Vec<_>>());
-        !self
-            .nodes
-            .iter()
-            .zip(used)
-            .any(|(node, used)| used && matches!(node, Node::Input(number) if *number >= first))
     }
 
     /// The derivatives of `terms` when each input changes at its rate in `direction`, and any others rest.
@@ -59,11 +49,6 @@ impl Graph {
         summands.try_fold(Term::default(), |sum, (&node, factor)| {
             self.meter.admit(sum.plus_times(&rates[node], factor))
         })
-    }
-
-    /// The partial derivatives of `terms` by one input.
-    pub fn partial(&mut self, terms: &[Term], input: usize) -> Result<Vec<Term>> {
-        self.derive(terms, &(0..=input).map(|i| Term::number(i32::from(i == input))).collect::<Vec<_>>())
     }
 
     /// The rate of `value = function(u)`, given that of `u`.

@@ -4,14 +4,10 @@ use std::collections::BTreeMap;
 
 use rug::{Integer, Rational};
 
-use super::meter::{self, Meter};
+use super::{meter::Meter, term::Term};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::number::{Ball, Interval, Primitive};
-
-/// A rational linear combination of nodes. No coefficient is zero.
-#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Term(pub BTreeMap<usize, Rational>);
 
 /// One operation on earlier nodes.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -24,46 +20,6 @@ pub enum Node {
     Sum(Term),
     Product(usize, usize),
     Apply(Primitive, usize),
-}
-
-impl Term {
-    /// A rational constant.
-    pub fn number(value: impl Into<Rational>) -> Self {
-        Self::node(0).times(value)
-    }
-
-    pub(super) fn node(node: usize) -> Self {
-        Self([(node, Rational::from(1))].into())
-    }
-
-    /// The term times a rational.
-    pub fn times(&self, factor: impl Into<Rational>) -> Self {
-        Self::default().plus_times(self, &factor.into())
-    }
-
-    /// The sum.
-    pub fn plus(&self, other: &Self) -> Self {
-        self.clone().plus_times(other, &1.into())
-    }
-
-    /// The difference.
-    pub fn minus(&self, other: &Self) -> Self {
-        self.clone().plus_times(other, &(-1).into())
-    }
-
-    /// `self + factor * other`.
-    pub fn plus_times(mut self, other: &Self, factor: &Rational) -> Self {
-        for (node, coefficient) in &other.0 {
-            let sum = self.0.remove(node).unwrap_or_default() + Rational::from(coefficient * factor);
-            self.0.extend((sum != 0).then_some((*node, sum)));
-        }
-        self
-    }
-
-    /// The value, if it is plainly rational.
-    pub fn rational(&self) -> Option<Rational> {
-        self.0.keys().all(|&node| node == 0).then(|| self.0.get(&0).cloned().unwrap_or_default())
-    }
 }
 
 /// Nodes, each after those it uses. Evaluating a graph evaluates every primitive in it, used or not.
@@ -92,11 +48,6 @@ impl Graph {
         self.positions.insert(node.clone(), self.nodes.len());
         self.nodes.push(node);
         Ok(self.nodes.len() - 1)
-    }
-
-    /// The work that has gone into the graph, as [`limits::ALGEBRA`] counts it.
-    pub fn work(&self) -> usize {
-        self.meter.0
     }
 
     /// The input with this number.
@@ -164,7 +115,7 @@ impl Graph {
     /// A primitive of `argument`.
     pub fn apply(&mut self, function: Primitive, argument: &Term) -> Result<Term> {
         if let Some(value) = argument.rational() {
-            self.meter.charge(meter::primitive(64))?;
+            self.meter.charge(32)?;
             let value = function.over(&Ball::<Integer>::of(&value, 64)?, 64).map(|ball| ball.range());
             if let Some(exact) = value.ok().filter(|value| value.width() == 0) {
                 return Ok(Term::number(exact.low));
@@ -181,12 +132,7 @@ impl Graph {
     }
 
     /// Encloses each node, given each input. A node is `None` if it needs an input that is not given.
-    pub(super) fn values(
-        &self,
-        inputs: &[Interval],
-        precision: u32,
-        meter: &mut Meter,
-    ) -> Result<Vec<Option<Ball<Integer>>>> {
+    pub(super) fn values(&self, inputs: &[Interval], precision: u32) -> Result<Vec<Option<Ball<Integer>>>> {
         let mut values: Vec<Option<Ball<Integer>>> = Vec::new();
         for node in &self.nodes {
             let enclosing = |range: &Interval| Ball::enclosing(range, precision);
@@ -194,7 +140,7 @@ impl Graph {
                 Node::One => Some(Ball::whole(1, precision)?),
                 Node::Pi => Some(Ball::pi(precision)?),
                 Node::Input(number) => inputs.get(*number).map(enclosing).transpose()?,
-                Node::Sum(term) => combined(term, &values, meter)?.as_ref().map(enclosing).transpose()?,
+                Node::Sum(term) => combined(term, &values).as_ref().map(enclosing).transpose()?,
                 Node::Product(a, b) => values[*a]
                     .as_ref()
                     .zip(values[*b].as_ref())
@@ -204,37 +150,20 @@ impl Graph {
                     values[*a].as_ref().map(|a| function.over(a, precision)).transpose()?
                 }
             });
-            let applied = matches!((node, values.last()), (Node::Apply(..), Some(Some(_))));
-            meter.charge(if applied { meter::primitive(precision) } else { 1 + precision as usize / 256 })?;
         }
         Ok(values)
     }
 
     /// Encloses `terms` for all inputs in the given intervals. A rational term is enclosed exactly.
     pub fn enclose(&self, terms: &[Term], inputs: &[Interval], precision: u32) -> Result<Vec<Interval>> {
-        self.enclose_on(&mut self.meter.clone(), terms, inputs, precision)
-    }
-
-    pub(super) fn enclose_on(
-        &self,
-        meter: &mut Meter,
-        terms: &[Term],
-        inputs: &[Interval],
-        precision: u32,
-    ) -> Result<Vec<Interval>> {
-        let values = self.values(inputs, precision, meter)?;
+        let values = self.values(inputs, precision)?;
         let varies = || Error::rejected("constant", "an expression must be constant, and is not");
-        terms.iter().map(|term| combined(term, &values, meter)?.ok_or_else(varies)).collect()
+        terms.iter().map(|term| combined(term, &values).ok_or_else(varies)).collect()
     }
 }
 
-fn combined(term: &Term, values: &[Option<Ball<Integer>>], meter: &mut Meter) -> Result<Option<Interval>> {
-    let mut sum = Interval::point(0);
-    for (&node, factor) in &term.0 {
-        let Some(value) = &values[node] else { return Ok(None) };
-        let summand = &value.range() * &Interval::point(factor);
-        sum = &sum + &summand;
-        meter.charge(4 * meter::weight(&summand.low).max(meter::weight(&sum.low)))?;
-    }
-    Ok(Some(sum))
+fn combined(term: &Term, values: &[Option<Ball<Integer>>]) -> Option<Interval> {
+    term.0.iter().try_fold(Interval::point(0), |sum, (&node, factor)| {
+        Some(&sum + &(&values[node].as_ref()?.range() * &Interval::point(factor)))
+    })
 }

@@ -1,10 +1,14 @@
-//! The count of work on a statement's expressions, which bounds both their time and their memory.
+//! The size of the algebra on a statement's expressions, which bounds their memory.
 
 use rug::Rational;
 
-use super::Term;
+use super::term::Term;
 use crate::error::Result;
-use crate::limits;
+use crate::number::bits;
+use crate::{limits, work};
+
+/// An operation on a term allocates, and takes as long as this many multiply-adds.
+pub(super) const UNIT: usize = 256;
 
 /// Work so far, in operations on short rationals.
 #[derive(Clone, Copy, Debug, Default)]
@@ -13,6 +17,8 @@ pub(super) struct Meter(pub usize);
 impl Meter {
     pub fn charge(&mut self, work: usize) -> Result<()> {
         self.0 = self.0.saturating_add(work);
+        work::spend(work.saturating_mul(UNIT));
+        work::within_allowance()?;
         limits::ALGEBRA.admit(self.0)
     }
 
@@ -31,17 +37,8 @@ impl Meter {
     }
 }
 
-fn bits(value: &Rational) -> usize {
-    value.numer().significant_bits() as usize + value.denom().significant_bits() as usize
-}
-
 /// The work of an operation on `value`. Reducing a fraction takes quadratic time.
-pub(super) fn weight(value: &Rational) -> usize {
+fn weight(value: &Rational) -> usize {
     let words = bits(value) / 64;
     1 + words / 4 + words * words / 256
-}
-
-/// The work of a primitive at `precision`.
-pub(super) fn primitive(precision: u32) -> usize {
-    32 + (precision as usize / 64).pow(2)
 }

@@ -1,13 +1,21 @@
 //! From a statement's expressions to Taylor coefficients.
 
 mod derive;
+mod dynamics;
+#[cfg(feature = "extended")]
+mod extended;
 mod graph;
 mod meter;
+#[cfg(feature = "invariants")]
+pub mod polynomial;
 mod scope;
 mod table;
 mod tape;
+mod term;
 
-pub use graph::{Graph, Node, Term};
-pub use scope::{Dynamics, Scope};
+pub use dynamics::Dynamics;
+pub use graph::{Graph, Node};
+pub use scope::Scope;
 pub use table::Table;
 pub use tape::{Op, Tape};
+pub use term::Term;

@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 
 use rug::Rational;
 
-use super::{Graph, Term};
+use super::{graph::Graph, meter::UNIT, term::Term};
 use crate::error::{Error, Result, require};
-use crate::limits;
 use crate::number::{Interval, Primitive};
 use crate::statement::{Expr, Function, Statement, Token, Value};
+use crate::{limits, work};
 
 /// A graph, with a term for each name.
 #[derive(Clone, Debug, Default)]
@@ -58,20 +58,14 @@ impl Scope {
 
     /// Encloses `term` for all inputs in `[-1, 1]`.
     pub fn range(&self, term: &Term, precision: u32) -> Result<Interval> {
-        Ok(self.graph.enclose(std::slice::from_ref(term), &self.symbols(), precision)?.swap_remove(0))
+        let symbols = vec![Interval::between((-1).into(), 1.into()); self.inputs];
+        Ok(self.graph.enclose(std::slice::from_ref(term), &symbols, precision)?.swap_remove(0))
     }
 
     /// As [`Self::range`], and the work stays charged, so that a statement cannot repeat it without end.
     pub fn measure(&mut self, term: &Term, precision: u32) -> Result<Interval> {
-        let mut meter = self.graph.meter;
-        let ranges =
-            self.graph.enclose_on(&mut meter, std::slice::from_ref(term), &self.symbols(), precision);
-        self.graph.meter = meter;
-        Ok(ranges?.swap_remove(0))
-    }
-
-    fn symbols(&self) -> Vec<Interval> {
-        vec![Interval::between((-1).into(), 1.into()); self.inputs]
+        let (range, work) = work::metered(UNIT * limits::ALGEBRA.most, || self.range(term, precision));
+        self.graph.meter.charge(work.div_ceil(UNIT)).and(range)
     }
 
     /// Encloses an expression for all inputs in `[-1, 1]`: in [`Self::of_constants`], for all constants.
@@ -158,71 +152,5 @@ fn call(graph: &mut Graph, function: Function, u: &Term) -> Result<Term> {
         }
         Function::Sinh => Ok(graph.apply(Exp, u)?.minus(&graph.apply(Exp, &u.times(-1))?).times((1, 2))),
         _ => Ok(graph.apply(Exp, u)?.plus(&graph.apply(Exp, &u.times(-1))?).times((1, 2))),
-    }
-}
-
-/// A statement's equations as an autonomous system, whose state is the inputs of a scope.
-#[derive(Clone, Debug)]
-pub struct Dynamics {
-    /// The names of the variables, the constants and perhaps the time.
-    pub scope: Scope,
-    /// The state: the variables, the uncertain constants, perhaps the time, and what a claim adds.
-    pub state: Vec<Term>,
-    /// The rate of each component.
-    pub rates: Vec<Term>,
-}
-
-impl Dynamics {
-    /// The system of a statement. The time is a component if `timed` asks for it or the equations use it.
-    pub fn new(statement: &Statement, timed: bool) -> Result<Self> {
-        let mut scope = Scope::default();
-        let mut state = statement.ode.iter().map(|_| scope.fresh()).collect::<Result<Vec<_>>>()?;
-        for (name, value) in &statement.constants {
-            let term = match value {
-                Value::Point(point) => scope.compile(point)?,
-                Value::Range(..) => state.push_mut(scope.fresh()?).clone(),
-            };
-            scope.names.insert(name.clone(), term);
-        }
-        scope.names.extend(statement.variables().cloned().zip(state.iter().cloned()));
-        let mut rates = vec![Term::default(); state.len()];
-        if timed || statement.ode.iter().any(|(_, rate)| rate.mentions("t")) {
-            let time = state.push_mut(scope.fresh()?).clone();
-            scope.names.insert("t".into(), time);
-            rates.push(Term::number(1));
-        }
-        for (rate, (_, expr)) in rates.iter_mut().zip(&statement.ode) {
-            *rate = scope.compile(expr)?;
-        }
-        Ok(Self { scope, state, rates })
-    }
-
-    /// Adds `count` components. Their rates must be pushed next.
-    pub fn extend(&mut self, count: usize) -> Result<Vec<Term>> {
-        let added = (0..count).map(|_| self.scope.fresh()).collect::<Result<Vec<_>>>()?;
-        self.state.extend(added.iter().cloned());
-        Ok(added)
-    }
-
-    /// Adds a tangent vector to the first `n` components, which obeys the variational equation.
-    pub fn add_tangent(&mut self, n: usize) -> Result<Vec<Term>> {
-        let tangent = self.extend(n)?;
-        let rates = self.scope.graph.derive(&self.rates[..n], &tangent)?;
-        self.rates.extend(rates);
-        Ok(tangent)
-    }
-
-    /// The initial state up to the time, in the scope of the constants, given the variables and the time.
-    pub fn initial_state(
-        &self,
-        statement: &Statement,
-        constants: &Scope,
-        variables: &[Term],
-        time: Term,
-    ) -> Vec<Term> {
-        let uncertain = statement.constants.iter().filter(|(_, value)| matches!(value, Value::Range(..)));
-        let uncertain = uncertain.map(|(name, _)| constants.names[name].clone());
-        let time = self.scope.names.contains_key("t").then_some(time);
-        variables.iter().cloned().chain(uncertain).chain(time).collect()
     }
 }

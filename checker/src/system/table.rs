@@ -2,7 +2,7 @@
 
 use rug::Rational;
 
-use super::{Op, Tape};
+use super::tape::{Op, Tape};
 use crate::error::Result;
 use crate::form::{Form, Series, Shape, Sum};
 use crate::limits;

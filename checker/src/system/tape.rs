@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use rug::Integer;
 
-use super::{Graph, Node, Term};
+use super::graph::{Graph, Node};
+use super::term::Term;
 use crate::error::Result;
 use crate::number::{Ball, Interval, Primitive, Word};
 
@@ -113,7 +114,7 @@ impl<W: Word> Tape<W> {
         let used = graph.used_by(outputs.iter().chain(&source_terms).chain(&source_rates));
         let mut builder =
             Builder { ops: vec![Op::One], products: BTreeMap::new(), nodes: Vec::new(), precision };
-        let constants = graph.values(&[], builder.fine(), &mut graph.meter.clone())?;
+        let constants = graph.values(&[], builder.fine())?;
         for ((node, constant), used) in graph.nodes.iter().zip(constants).zip(used) {
             let scaled = match (node, constant) {
                 (_, Some(constant)) => (constant, 0),

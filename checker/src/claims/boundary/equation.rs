@@ -8,12 +8,13 @@ use crate::limits::Limit;
 use crate::number::Interval;
 use crate::statement::{Boundary, Expr, Statement, Token};
 use crate::system::Scope;
+use crate::work;
 
 const EXPONENT: Limit = Limit { what: "factors in a power of x", most: 256 };
 
 /// `-(A u')' + C u = F` in `y`, where `x = l + L y`.
 pub struct Equation {
-    /// The arithmetic, with the work done so far.
+    /// The arithmetic.
     pub algebra: Algebra,
     /// `l + L y`.
     pub x: Polynomial,
@@ -58,8 +59,9 @@ impl Equation {
     pub(super) fn difference(&self, a: &Expr, b: &Expr) -> Result<Interval> {
         let mut scope = self.constants.clone();
         let term = scope.compile(a)?.minus(&scope.compile(b)?);
-        let range = scope.measure(&term, self.algebra.precision + 64)?;
-        self.algebra.spend(8 * scope.graph.work()).map(|()| range)
+        // Copying the constants costs about as much as compiling them did.
+        work::spend(64 * self.constants.graph.work());
+        scope.measure(&term, self.algebra.precision + 64)
     }
 
     /// The value of a constant expression.

@@ -2,8 +2,7 @@
 
 use rug::{Integer, Rational};
 
-use crate::bundle::Number;
-use crate::number::decimal;
+use crate::number::{Number, decimal};
 use crate::statement::{Expr, Function, Token};
 
 /// The operators of a sum, and of a product. The level after these is that of signs and powers.

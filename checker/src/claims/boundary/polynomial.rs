@@ -1,15 +1,13 @@
-//! Polynomials with interval coefficients, and arithmetic on them within a budget.
-
-use std::cell::Cell;
+//! Polynomials with interval coefficients, and their arithmetic.
 
 use rug::{Integer, Rational};
 
 use crate::error::Result;
 use crate::limits::{self, Limit};
-use crate::number::Interval;
+use crate::number::{Interval, counted};
+use crate::work;
 
 const TERMS: Limit = Limit { what: "coefficients in a polynomial", most: 512 };
-const WORK: Limit = Limit { what: "units of work on polynomials", most: 1 << 25 };
 
 /// Every polynomial with coefficients in these intervals, constant term first.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -47,20 +45,20 @@ impl Polynomial {
 }
 
 /// The operations that round, or that cost more than reading their operands.
+#[non_exhaustive]
 pub struct Algebra {
     /// The binary places that rounding keeps.
     pub precision: u32,
-    work: Cell<usize>,
 }
 
 impl Algebra {
     /// Arithmetic that rounds to multiples of `2^-precision`.
     pub fn new(precision: u32) -> Result<Self> {
         limits::PRECISION.admit(precision as usize)?;
-        Ok(Self { precision, work: Cell::new(0) })
+        Ok(Self { precision })
     }
 
-    /// Refuses a number so long that the budget would underrate work on it.
+    /// Refuses a number that is far longer than the precision.
     pub fn admit(&self, number: &Rational) -> Result<()> {
         let bits = number.numer().significant_bits().max(number.denom().significant_bits());
         Limit { what: "bits in a coefficient", most: 2 * self.precision as usize }.admit(bits as usize)
@@ -68,7 +66,7 @@ impl Algebra {
 
     /// The number, rounded up.
     pub fn up(&self, number: Rational) -> Result<Rational> {
-        let rounded = (number << self.precision).ceil() >> self.precision;
+        let rounded = counted((number << self.precision).ceil() >> self.precision);
         self.admit(&rounded).map(|()| rounded)
     }
 
@@ -86,15 +84,9 @@ impl Algebra {
         p.0.into_iter().map(outward).collect::<Result<_>>().map(Polynomial)
     }
 
-    /// Charges for a product of polynomials with `m` and `n` coefficients.
-    pub fn charge(&self, m: usize, n: usize) -> Result<()> {
-        TERMS.admit(m)?;
-        self.spend((m + 1) * (n + 1) * (self.precision as usize / 64 + 4))
-    }
-
-    pub(super) fn spend(&self, cost: usize) -> Result<()> {
-        self.work.set(self.work.get().saturating_add(cost));
-        WORK.admit(self.work.get())
+    /// Admits a product of polynomials with `m` and some other number of coefficients.
+    pub fn charge(&self, m: usize, _n: usize) -> Result<()> {
+        TERMS.admit(m).and_then(|()| work::within_allowance())
     }
 
     /// The product.
@@ -123,7 +115,7 @@ impl Algebra {
         let mut sums: Vec<Rational> = shares.collect();
         // Pascal's triangle: entry k becomes the sum of (k choose j) times entry j.
         for k in (1..=n).flat_map(|row| (row..=n).rev()) {
-            sums[k] = (&sums[k] + &sums[k - 1]).into();
+            sums[k] = counted(&sums[k] + &sums[k - 1]);
         }
         Ok(sums.into_iter().min().unwrap_or_default())
     }

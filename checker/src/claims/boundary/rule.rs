@@ -2,10 +2,9 @@
 
 use rug::Rational;
 
-use super::equation::Equation;
-use super::polynomial::Polynomial;
-use super::{Element, Witness};
-use crate::error::{Result, require};
+use super::{equation::Equation, polynomial::Polynomial};
+use crate::error::{Error, Result, require};
+use crate::evidence::boundary::{BoundaryWitness as Witness, Element};
 use crate::limits::Limit;
 use crate::number::Interval;
 use crate::number::decimal::brief;
@@ -149,7 +148,7 @@ impl Equation {
             let [value, _] = self.algebra.compose(p, &self.algebra.round(Polynomial(vec![s]))?)?.ends();
             hull = Some(hull.map_or(value.clone(), |hull| hull.hull(&value)));
         }
-        let hull = hull.ok_or_else(|| crate::Error::rejected("point", format!("no element holds {y}")))?;
+        let hull = hull.ok_or_else(|| Error::rejected("point", format!("no element holds {y}")))?;
         Ok(&hull + &Interval::around(&Rational::new(), &solution.radius))
     }
 }

@@ -3,13 +3,12 @@
 use rug::ops::Pow;
 use rug::{Integer, Rational};
 
-use super::WORK;
-use crate::claims::scheme::{Float, Op, Program, Rounding, bits, reserve};
+use crate::claims::scheme::{Float, Op, Program, Rounding, reserve};
 use crate::error::{Error, Result, require};
-use crate::limits;
-use crate::number::{Ball, Fits, Interval, Primitive};
+use crate::number::{Ball, Fits, Interval, Primitive, bits};
 use crate::statement::{Expr, Statement, scheme::Linear};
 use crate::system::Scope;
+use crate::{limits, work};
 
 /// A range of `h`, which is positive, and one of `z = h*lambda`.
 pub type Rectangle = [Interval; 2];
@@ -100,6 +99,10 @@ impl<'a> Analysis<'a> {
         };
         let whole = [range(&claim.h)?, range(&claim.h_lambda)?];
         require(whole[0].low > 0, "range", || format!("the step sizes {} are not all positive", whole[0]))?;
+        let nearest = float.round(&whole[0].middle().min(float.largest.clone()))?;
+        require(!claim.exact_h || whole[0].contains(&Interval::point(nearest)), "inputs", || {
+            format!("the step sizes {} hold no representable number", whole[0])
+        })?;
         Ok(Self { program, float, whole })
     }
 
@@ -108,7 +111,7 @@ impl<'a> Analysis<'a> {
         let (h, z) = (self.outward(&rectangle[0])?, self.outward(&rectangle[1])?);
         require(h.low > 0, "range", || "the least step size is too close to zero".into())?;
         let (mut estimates, mut size) = (Vec::new(), self.float.largest.clone());
-        let (mut work, extremes) = (0, bits(&size).max(bits(&self.float.least())));
+        let (mut operations, extremes) = (0, bits(&size).max(bits(&self.float.least())));
         for position in 0..self.program.nodes.len() {
             let exact = self.operate(position, &estimates, &h, &z);
             let rounded = exact.and_then(|exact| self.round(position, exact, &h, &mut size));
@@ -116,12 +119,14 @@ impl<'a> Analysis<'a> {
                 estimates.push_mut(rounded.map_err(|error| error.at(self.program.place(position)))?);
             let scale = bits(&h.low).max(bits(&h.high)) * a.unsigned_abs() as usize;
             let longest = [&v.low, &v.high, e, f].map(bits).into_iter().fold(extremes.max(scale), usize::max);
-            work += 1 + (longest / 1024).pow(2);
-            WORK.admit(work)?;
+            let cost = 1 + (longest / 1024).pow(2);
+            // The errors are bare rationals, which the meter of intervals does not see.
+            work::spend(256 * cost);
+            operations += cost;
         }
         let Estimate { b, e, f, .. } = estimates[self.program.outputs[0]].moved(0, &h)?;
         linear(b, "the new y is not a multiple of the old")?;
-        Ok(Constants { errors: [e / self.float.unit(), f / self.float.least()], size, work })
+        Ok(Constants { errors: [e / self.float.unit(), f / self.float.least()], size, work: operations })
     }
 
     /// Shortens each end by itself, so that a small one keeps its sign.

@@ -1,13 +1,13 @@
 //! The legs of a periodic orbit: one return each, from a box on the section.
 
-use super::Witness;
-use crate::bundle::Clock;
 use crate::error::{Result, require};
+use crate::evidence::Clock;
+use crate::evidence::periodic::PeriodicWitness as Witness;
 use crate::form::{Form, Shape};
 use crate::limits;
 use crate::number::{Ball, Interval, Word};
 use crate::statement::{Periodic, Statement};
-use crate::step::{Course, Goal, evaluation_work};
+use crate::step::{Course, Goal};
 use crate::system::{Dynamics, Scope, Tape, Term};
 
 /// The goal of following each box to its next crossing.
@@ -158,10 +158,6 @@ impl<W: Word> Goal<W> for Legs<W> {
             .range())
         });
         at_centre.chain(derivatives.iter().map(|form| Ok(form.range()))).collect()
-    }
-
-    fn work(&self, shape: Shape) -> usize {
-        evaluation_work(&self.start, shape).saturating_add(evaluation_work(&self.results, shape))
     }
 
     fn needs_origin(&self) -> bool {

@@ -2,9 +2,8 @@
 
 use rug::Integer;
 
-use crate::bundle::Vector;
 use crate::error::{Result, require};
-use crate::number::{Ball, Fits, Interval, decimal};
+use crate::number::{Ball, Fits, Interval, Vector, decimal};
 
 type Balls = Vec<Ball<Integer>>;
 

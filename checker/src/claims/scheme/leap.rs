@@ -1,41 +1,16 @@
 //! The leap: one period of steps from three invariant regions covers any number of periods.
 
 use rug::{Integer, Rational};
-use serde::{Deserialize, Serialize};
 
-use super::{Model, State, norm};
-use crate::bundle::{Number, Vector};
+use super::state::{Model, State, norm};
 use crate::error::{Result, require};
+use crate::evidence::scheme::{Leap, Norm};
 use crate::form::{Form, Shape};
 use crate::number::decimal::brief;
-use crate::number::{Ball, Fits, Primitive, Word};
+use crate::number::{Ball, Fits, Primitive, Vector, Word, counted};
 
 /// The precision of the arithmetic on growth factors.
 const PRECISION: u32 = 192;
-
-/// The evidence for a leap to the last step. The records of its probe follow it.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Leap {
-    /// `k`: the number of steps in the probe.
-    pub period: u64,
-    /// The degree of the probe's forms.
-    pub degree: u8,
-    /// `c`: the centre of the region of `Y`.
-    pub centre: Vector,
-    /// The norms of `Y - c`, `M` and `R`.
-    pub norms: [Norm; 3],
-    /// Whether the exact run goes on to the last step.
-    pub finish: bool,
-}
-
-/// A norm, whose unit ball is the region that a vector stays in.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Norm {
-    /// The rows of the lower triangular matrix `A` that maps the Euclidean unit ball to the region.
-    pub axes: Vec<Vector>,
-    /// `L`: how much one period stretches a vector.
-    pub growth: Number,
-}
 
 /// What one period does to the coordinates of a vector: `s` becomes `J s`, give or take `sigma`.
 pub struct Period {
@@ -94,6 +69,7 @@ impl Leap {
         require(!model.timed, "autonomous", || "the equations or the program use the time".into())?;
         let (n, [uncertain, all], precision) = (from.known.len(), model.symbols, model.course.precision);
         let shape = self.shape(model)?;
+        shape.admit_set(model.course.dimension)?;
         let mut symbols = Form::symbols(shape)?;
         let s = symbols.split_off(uncertain);
         // Of the start, only the constants are used.
@@ -149,7 +125,7 @@ impl Period {
     pub fn require_growth(&self, growth: &Rational) -> Result<()> {
         let n = self.matrix.len();
         let entry = |i: usize, j: usize| {
-            let product: Rational = self.matrix.iter().map(|row| Rational::from(&row[i] * &row[j])).sum();
+            let product: Rational = self.matrix.iter().map(|row| counted(&row[i] * &row[j])).sum();
             Ball::<Integer>::of(
                 &(if i == j { growth.clone().square() - product } else { -product }),
                 PRECISION,

@@ -2,9 +2,12 @@
 
 use rug::Rational;
 
-use super::{Known, Model, Op, Rounding, State, floor_to};
+use super::program::{Known, Op, Rounding};
+use super::run::floor_to;
+use super::state::{Model, State};
 use crate::error::Result;
 use crate::form::{Errors, Form};
+use crate::limits;
 use crate::number::{Ball, Interval, Word};
 
 impl<W: Word> Model<'_, W> {
@@ -14,6 +17,7 @@ impl<W: Word> Model<'_, W> {
         let values = self.run(state)?;
         let errors = [Errors::of(&state.sets[1]), Errors::of(&state.sets[2])];
         let (ideal, roundoff) = (errors[0].gathered()?, errors[1].gathered()?);
+        limits::WORDS.admit(values.len().saturating_mul(ideal[0].shape().words()))?;
         let mut pairs = Vec::with_capacity(values.len());
         for (position, (node, z)) in self.program.nodes.iter().zip(&values).enumerate() {
             let pair = self.operate(position, [&ideal, &roundoff, &state.constants], &time, &pairs);

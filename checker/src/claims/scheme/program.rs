@@ -3,7 +3,9 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::{Float, Known};
+use rug::Rational;
+
+use super::rounding::Float;
 use crate::error::{Error, Result, require};
 use crate::limits::{self, Limit};
 use crate::number::{Interval, Primitive, decimal};
@@ -12,6 +14,9 @@ use crate::statement::{Expr, Statement, Token, check_name};
 use crate::system::{Scope, Term};
 
 const TOKENS: Limit = Limit { what: "tokens in a program", most: 1 << 14 };
+
+/// A value that the program computes, if the checker knows it exactly.
+pub type Known = Option<Rational>;
 
 /// An exact operation. The operands are positions of earlier nodes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,22 +2,14 @@
 
 use rug::{Integer, Rational};
 
-use super::{Op, Program, Rounding};
+use super::program::{Known, Op, Program, Rounding};
 use crate::error::{Result, require};
 use crate::limits::{self, Limit};
-use crate::number::{Ball, Interval, Primitive};
-
-/// A value that the program computes, if the checker knows it exactly.
-pub type Known = Option<Rational>;
+use crate::number::{Ball, Interval, Primitive, bits};
 
 /// `value`, rounded down to a multiple of `2^-places`.
 pub fn floor_to(value: &Rational, places: i32) -> Rational {
     (value.clone() << places).floor() >> places
-}
-
-/// The bits in the numerator and the denominator together.
-pub fn bits(value: &Rational) -> usize {
-    value.numer().significant_bits() as usize + value.denom().significant_bits() as usize
 }
 
 const RUN: Limit = Limit { what: "operations in one exact step", most: 1 << 28 };

@@ -2,16 +2,20 @@
 
 use rug::{Integer, Rational};
 
-use super::program::ranges;
-use super::{ERRORS, Known, Program, Rounding, Strides, reserve};
-use crate::claims::flow::Initial;
+use super::program::{Known, Program, Rounding, ranges, reserve};
+use crate::claims::journey::Initial;
 use crate::error::{Error, Result, require};
+use crate::evidence::scheme::Strides;
 use crate::form::{Form, Shape};
 use crate::number::{Ball, Fits, Interval, Word};
 use crate::statement::scheme::Scheme;
 use crate::statement::{Expr, Statement};
 use crate::step::{Course, Integrator, Timing};
 use crate::system::{Dynamics, Scope, Tape};
+use crate::work;
+
+/// The names of the three errors, in the order of [`State::errors`].
+pub const ERRORS: &[&str] = &["total", "roundoff", "method"];
 
 /// What is known of every run after some steps.
 #[derive(Clone, Debug)]
@@ -95,9 +99,17 @@ impl<'a, W: Word> Model<'a, W> {
         for (i, (range, y)) in self.initial.iter().zip(&ideal).enumerate() {
             let at = |error: Error| error.at(format_args!("the initial value of {}", self.program.place(i)));
             let z = self.program.rounded(range).map_err(at)?;
-            let possible = z.as_ref().is_none_or(|z| range.contains(&Interval::point(z)));
-            require(possible || !self.claim.exact_inputs, "inputs", || "it is not representable".into())
-                .map_err(at)?;
+            let nearest = self.program.rounded(&Interval::point(range.middle())).map_err(at)?;
+            let possible = nearest.is_some_and(|nearest| range.contains(&Interval::point(nearest)));
+            require(possible || !self.claim.exact_inputs, "inputs", || {
+                if range.width() == 0 {
+                    "it is not representable"
+                } else {
+                    "its range holds no representable number"
+                }
+                .into()
+            })
+            .map_err(at)?;
             let rounding = if self.claim.exact_inputs { Rounding::None } else { Rounding::Full };
             roundoff.push(self.rounded((y.clone(), Form::zero(plain)), rounding, &z).map_err(at)?.1);
             known.push(z);
@@ -112,10 +124,22 @@ impl<'a, W: Word> Model<'a, W> {
         strides: &Strides,
         integrator: &mut Integrator<W>,
     ) -> Result<Vec<Form<W>>> {
+        self.flow_from(set, strides, integrator, |_, set| Ok(set.to_vec()))
+    }
+
+    /// As [`Self::flow`], where each stride starts from a set that `widen` gives, which must hold its own.
+    pub fn flow_from(
+        &self,
+        set: &[Form<W>],
+        strides: &Strides,
+        integrator: &mut Integrator<W>,
+        mut widen: impl FnMut(usize, &[Form<W>]) -> Result<Vec<Form<W>>>,
+    ) -> Result<Vec<Form<W>>> {
         require(strides.strides > 0, "lengths", || "a step has no strides".into())?;
         let length =
             Ball::enclosing(&(&self.h * &Interval::point((1, strides.strides))), self.course.precision)?;
-        (0..strides.strides).try_fold(set.to_vec(), |set, _| {
+        (0..strides.strides as usize).try_fold(set.to_vec(), |set, stride| {
+            let set = widen(stride, &set)?;
             let enclosed = integrator.enclose(&set, &length, strides.order.into(), &strides.slack);
             enclosed.map_err(|error| error.at("the solution"))?;
             integrator.image(&set, None)
@@ -130,6 +154,8 @@ impl<'a, W: Word> Model<'a, W> {
     /// Takes the exact run one step on, and gives the value of each node.
     pub fn run(&self, state: &mut State<W>) -> Result<Vec<Known>> {
         let values = self.program.run(&state.known, self.time(state).as_ref())?;
+        work::spend(self.program.run_work(&values));
+        work::within_allowance()?;
         state.known = self.program.outputs.iter().map(|&node| values[node].clone()).collect();
         state.step += 1;
         Ok(values)

@@ -2,11 +2,10 @@
 
 use rug::Rational;
 
-use super::Plane;
-use crate::bundle::Number;
+use super::plane::Plane;
 use crate::error::{Result, require};
 use crate::form::Form;
-use crate::number::{Ball, Interval, Primitive, Word, decimal};
+use crate::number::{Ball, Interval, Number, Primitive, Word, decimal};
 use crate::statement::Cell;
 
 /// The most cells that one image may meet.

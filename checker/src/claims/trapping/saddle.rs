@@ -1,29 +1,15 @@
 //! The passage by the saddle: four inequalities on a box around the equilibrium.
 
 use rug::Rational;
-use serde::{Deserialize, Serialize};
 
-use super::Plane;
-use super::region::written;
-use crate::bundle::{Clock, Number};
+use super::{plane::Plane, region::written};
 use crate::error::{Error, Result, require};
+use crate::evidence::Clock;
+use crate::evidence::trapping::Saddle;
 use crate::form::{Form, Shape};
 use crate::number::{Interval, Word, decimal};
 use crate::statement::{Statement, Trapping};
 use crate::system::{Scope, Tape, Term};
-
-/// The evidence for the passage by a saddle.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Saddle {
-    /// The columns of `T`: the unstable, the strongly stable and the weakly stable direction.
-    pub axes: [[Number; 3]; 3],
-    /// The box, along those axes.
-    pub ranges: [[Number; 2]; 3],
-    /// `kappa`, the slope of the cone for `omega`.
-    pub slope: Number,
-    /// `mu`, the least size of `omega_1` on entry.
-    pub least: Number,
-}
 
 type Matrix = [[Rational; 3]; 3];
 

@@ -2,19 +2,21 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Number, Vector};
+use crate::number::{Number, Size, Vector};
 
 /// For each component, the exponent of a power of two, or `None` for zero.
 pub type Slack = Vec<Option<i16>>;
 
 /// Strides from a set that is already named, and what becomes of their image.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[allow(missing_docs)]
+#[non_exhaustive]
 pub struct Step {
     /// The degree of the forms.
     pub degree: u8,
     pub strides: Vec<Stride>,
     pub end: End,
+    /// For each stride, the radius of each component at its start.
+    pub errors: Vec<Vec<Size>>,
 }
 
 /// One Taylor expansion.
@@ -59,7 +61,6 @@ pub enum End {
 
 /// A set, and the moment at which the orbits are in it.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[allow(missing_docs)]
 pub struct NamedSet {
     pub clock: Clock,
     pub symbols: u8,

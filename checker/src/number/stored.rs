@@ -5,7 +5,6 @@ use rug::{Integer, Rational};
 use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use crate::error::Result;
 use crate::limits;
 
 /// An integer. Its bytes are those of `2|n| + (n < 0)`, least first.
@@ -24,16 +23,12 @@ pub struct Vector {
     pub mantissas: Vec<Whole>,
 }
 
-impl Vector {
-    /// The entries as rationals.
-    pub fn rationals(&self) -> Result<Vec<Rational>> {
-        limits::EXPONENT.admit(self.exponent.unsigned_abs() as usize)?;
-        Ok(self.mantissas.iter().map(|mantissa| Rational::from(&mantissa.0) << self.exponent).collect())
-    }
-}
+/// An upper bound in a few bits: the first field times two to the power of the second.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Size(pub u8, pub i16);
 
 impl Serialize for Whole {
-    fn serialize<S: Serializer>(&self, to: S) -> std::result::Result<S::Ok, S::Error> {
+    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
         if to.is_human_readable() {
             return to.collect_str(&self.0);
         }
@@ -43,7 +38,7 @@ impl Serialize for Whole {
 }
 
 impl<'de> Deserialize<'de> for Whole {
-    fn deserialize<D: Deserializer<'de>>(from: D) -> std::result::Result<Self, D::Error> {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
         if from.is_human_readable() {
             return String::deserialize(from)?.parse().map(Self).map_err(D::Error::custom);
         }
@@ -55,7 +50,7 @@ impl<'de> Deserialize<'de> for Whole {
 }
 
 impl Serialize for Number {
-    fn serialize<S: Serializer>(&self, to: S) -> std::result::Result<S::Ok, S::Error> {
+    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
         if to.is_human_readable() {
             return to.collect_str(&self.0);
         }
@@ -64,7 +59,7 @@ impl Serialize for Number {
 }
 
 impl<'de> Deserialize<'de> for Number {
-    fn deserialize<D: Deserializer<'de>>(from: D) -> std::result::Result<Self, D::Error> {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
         if from.is_human_readable() {
             return String::deserialize(from)?.parse().map(Self).map_err(D::Error::custom);
         }

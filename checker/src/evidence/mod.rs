@@ -1,0 +1,21 @@
+//! The evidence, as data. `spec/bundle.md` gives its bytes, and the rules in `claims` and `step` test it.
+
+#![allow(missing_docs, reason = "the specification defines each field")]
+
+#[cfg(feature = "boundary")]
+pub(crate) mod boundary;
+#[cfg(feature = "invariants")]
+pub mod invariant;
+#[cfg(feature = "linear")]
+pub(crate) mod linear;
+#[cfg(feature = "periodic")]
+pub(crate) mod periodic;
+mod record;
+#[cfg(feature = "scheme")]
+pub(crate) mod scheme;
+mod step;
+#[cfg(feature = "trapping")]
+pub(crate) mod trapping;
+
+pub use record::{Entry, Plan, Record};
+pub use step::{Clock, End, NamedSet, Slack, Step, Stride};

@@ -1,0 +1,47 @@
+//! The evidence of a bundle: one plan, and a stream of records.
+
+use serde::{Deserialize, Serialize};
+
+use super::step::Step;
+use crate::feature::optional;
+use crate::number::Size;
+
+optional!("periodic", periodic::PeriodicWitness);
+optional!("trapping", trapping::TrappingWitness);
+optional!("scheme", scheme::SchemeWitness);
+optional!("scheme", scheme::Entry);
+optional!("linear", linear::LinearWitness);
+optional!("boundary", boundary::BoundaryWitness);
+optional!("invariants", invariant::Invariant);
+
+/// The evidence that concerns a whole proof. Its kind must be that of the claim.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Plan {
+    Flow { precision: u32 },
+    Poincare { precision: u32 },
+    Periodic(PeriodicWitness),
+    Trapping(TrappingWitness),
+    Scheme(SchemeWitness),
+    Linear(LinearWitness),
+    Boundary(BoundaryWitness),
+}
+
+/// One inference.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Record {
+    /// Halves the range of a symbol. The proof of the lower half comes first.
+    Split(u8),
+    /// Follows a set to a named set or to its goal.
+    Step(Box<Step>),
+    /// A part of the proof of a scheme claim.
+    Scheme(Entry),
+    /// The radii with which one step of a program starts.
+    Errors(Vec<Size>),
+    /// Follows the orbits before the section apart from the others, which come second.
+    Sides,
+    /// Conditions that hold from the start of a flow.
+    Invariants(Vec<Invariant>),
+    /// Gives up the invariant with this number, for the orbits of one set.
+    Drop(u16),
+}

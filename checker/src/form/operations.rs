@@ -1,0 +1,147 @@
+//! The operations on single forms.
+
+use rug::{Integer, Rational};
+
+use super::{series::Form, shape::Shape, sum::Sum};
+use crate::error::{Result, require};
+use crate::limits;
+use crate::number::{Ball, Fits, Int, Primitive, Vector, Word};
+
+impl<W: Word> Form<W> {
+    /// Encloses the form with these terms, each a position and a coefficient, times `2^exponent`.
+    pub fn of_terms(
+        shape: Shape,
+        exponent: i32,
+        terms: impl IntoIterator<Item = (usize, W)>,
+        radius: &W,
+    ) -> Fits<Self> {
+        let mut sum = vec![W::Wide::default(); shape.terms()];
+        terms.into_iter().for_each(|(position, coefficient)| sum[position].plus(&coefficient.widened()));
+        sum.push(radius.size().widened());
+        let mut form = Self::zero(shape);
+        form.put(0, &sum, exponent)?;
+        Ok(form)
+    }
+
+    /// Encloses the form that `vector` lists: its coefficients, and then its radius.
+    pub fn of_vector(shape: Shape, vector: &Vector) -> Result<Self> {
+        limits::EXPONENT.admit(vector.exponent.unsigned_abs() as usize)?;
+        let (found, terms) = (vector.mantissas.len(), shape.terms());
+        require(found == terms + 1, "lengths", || format!("a form has {found} numbers, not {}", terms + 1))?;
+        let coefficients = vector.mantissas[..terms].iter().map(|whole| whole.0.clone()).enumerate();
+        Ok(Form::<Integer>::of_terms(shape, vector.exponent, coefficients, &vector.mantissas[terms].0)?
+            .converted())
+    }
+
+    /// A constant.
+    pub fn constant(shape: Shape, value: &Ball<W>) -> Fits<Self> {
+        Self::of_terms(shape, value.exponent, [(0, value.mid.clone())], &value.radius)
+    }
+
+    /// The forms `e_0`, `e_1` and so on.
+    pub fn symbols(shape: Shape) -> Fits<Vec<Self>> {
+        (1..=shape.basis.symbols)
+            .map(|term| Self::of_terms(shape, 0, [(term, 1.into())], &0.into()))
+            .collect()
+    }
+
+    /// The coefficients with their positions.
+    pub fn terms(&self) -> impl Iterator<Item = (usize, W)> + Clone {
+        self.coefficients(0).iter().cloned().enumerate()
+    }
+
+    /// The coefficient at `position`.
+    pub fn coefficient(&self, position: usize) -> Fits<Ball<W>> {
+        let mid = self.coefficients(0).get(position).map(W::widened).unwrap_or_default();
+        Ball::shortened(&mid, 0.into(), self.exponent, self.shape.precision)
+    }
+
+    /// The value of one of this form's words.
+    pub fn value(&self, word: &W) -> Rational {
+        Rational::from(word.exact()) << self.exponent
+    }
+
+    /// Moves each term to the position in `shape` that `target` gives, or else into the radius.
+    pub fn rearranged(&self, shape: Shape, target: impl Fn(usize) -> Option<usize>) -> Fits<Self> {
+        let mut radius = self.radius(0);
+        self.terms()
+            .filter(|(term, _)| target(*term).is_none())
+            .for_each(|(_, lost)| radius.plus_size(&lost));
+        let kept = self.terms().filter_map(|(term, coefficient)| Some((target(term)?, coefficient)));
+        Self::of_terms(shape, self.exponent, kept, &radius)
+    }
+
+    /// The same form in another degree.
+    pub fn with_degree(&self, degree: usize) -> Result<Self> {
+        let old = self.shape;
+        let new = Shape::new(old.basis.symbols, degree, old.precision)?.with_generators(old.generators)?;
+        Ok(self.rearranged(new, |term| match term.checked_sub(old.monomials()) {
+            Some(generator) => Some(new.monomials() + generator),
+            None => Some(term).filter(|_| term < new.monomials()),
+        })?)
+    }
+
+    /// Encloses the sum of each factor times its form.
+    pub fn combination<'a>(
+        shape: Shape,
+        terms: impl Iterator<Item = (&'a Ball<W>, &'a Self)> + Clone,
+    ) -> Fits<Self> {
+        assert!(terms.clone().all(|(_, form)| form.shape == shape));
+        let mut result = Self::zero(shape);
+        Sum::default().combine(&mut result, 0, terms.map(|(factor, form)| (factor, form.part(0))))?;
+        Ok(result)
+    }
+
+    /// Encloses `self + factor * other`.
+    pub fn add_scaled(&self, factor: &Ball<W>, other: &Self) -> Fits<Self> {
+        Self::combination(
+            self.shape,
+            [(&Ball::whole(1, self.shape.precision)?, self), (factor, other)].into_iter(),
+        )
+    }
+
+    /// Encloses the sum.
+    pub fn add(&self, other: &Self) -> Fits<Self> {
+        self.add_scaled(&Ball::whole(1, self.shape.precision)?, other)
+    }
+
+    /// Encloses the difference.
+    pub fn sub(&self, other: &Self) -> Fits<Self> {
+        self.add_scaled(&Ball::whole(-1, self.shape.precision)?, other)
+    }
+
+    /// Encloses the sum with a constant.
+    pub fn add_constant(&self, value: &Ball<W>) -> Fits<Self> {
+        self.add(&Self::constant(self.shape, value)?)
+    }
+
+    /// Encloses the product.
+    pub fn mul(&self, other: &Self) -> Fits<Self> {
+        let mut product = Self::zero(self.shape);
+        Sum::default().convolve(&mut product, 0, [self, other], 0)?;
+        Ok(product)
+    }
+
+    /// Encloses `function` of this form, by Taylor's theorem around its constant term.
+    pub fn apply(&self, function: Primitive) -> Result<Self> {
+        let (shape, degree) = (self.shape, self.shape.basis.degree);
+        if self.size_from(0, 1) == self.radius(0) {
+            return Ok(Self::constant(shape, &function.over(&self.ball(0)?, shape.precision)?)?);
+        }
+        let (ball, precision) = (self.ball(0)?, shape.precision);
+        let coefficients = function.taylor(&self.coefficient(0)?, degree, precision)?;
+        let remainder = match function {
+            // The exact remainder of the geometric series is far below Lagrange's on a wide form.
+            Primitive::RECIPROCAL => {
+                coefficients[degree].mul(&function.over(&ball, precision)?.negated(), precision)?
+            }
+            _ => function.taylor(&ball, degree + 1, precision)?.swap_remove(degree + 1),
+        };
+        let offset = Self::of_terms(shape, self.exponent, self.terms().skip(1), &self.radius(0))?;
+        let mut result = Self::constant(shape, &remainder)?;
+        for coefficient in coefficients.iter().rev() {
+            result = result.mul(&offset)?.add_constant(coefficient)?;
+        }
+        Ok(result)
+    }
+}

@@ -1,0 +1,52 @@
+//! The operations on intervals and vectors that a flow does not need.
+
+use std::ops::Neg;
+
+use rug::Rational;
+
+use super::{interval::Interval, stored::Vector};
+use crate::error::Result;
+use crate::{limits, work};
+
+impl Interval {
+    /// The numbers within `radius` of `centre`.
+    pub fn around(centre: &Rational, radius: &Rational) -> Self {
+        Self::between((centre - radius).into(), (centre + radius).into())
+    }
+
+    /// The least absolute value.
+    pub fn least_magnitude(&self) -> Rational {
+        self.low.clone().max(-self.high.clone()).max(Rational::new())
+    }
+
+    /// Whether every number of `inner` lies in this interval.
+    pub fn contains(&self, inner: &Self) -> bool {
+        self.low <= inner.low && inner.high <= self.high
+    }
+
+    /// Whether the two share a number.
+    pub fn meets(&self, other: &Self) -> bool {
+        work::spend(20);
+        self.low <= other.high && other.low <= self.high
+    }
+
+    /// Whether zero lies outside.
+    pub fn excludes_zero(&self) -> bool {
+        self.low > 0 || self.high < 0
+    }
+}
+
+impl Neg for &Interval {
+    type Output = Interval;
+    fn neg(self) -> Interval {
+        Interval { low: -self.high.clone(), high: -self.low.clone() }
+    }
+}
+
+impl Vector {
+    /// The entries as rationals.
+    pub fn rationals(&self) -> Result<Vec<Rational>> {
+        limits::EXPONENT.admit(self.exponent.unsigned_abs() as usize)?;
+        Ok(self.mantissas.iter().map(|mantissa| Rational::from(&mantissa.0) << self.exponent).collect())
+    }
+}

@@ -1,0 +1,51 @@
+//! The checker's source files, as text.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::Path;
+
+/// The text of each file, by its name below `src`.
+pub fn sources() -> BTreeMap<String, String> {
+    below(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src"), "").into_iter().collect()
+}
+
+/// The name below `src` and the text of each file in `folder`.
+fn below(folder: &Path, prefix: &str) -> Vec<(String, String)> {
+    let each = fs::read_dir(folder).unwrap().flat_map(|entry| {
+        let path = entry.unwrap().path();
+        let name = format!("{prefix}{}", path.file_name().unwrap().display());
+        if path.is_dir() {
+            below(&path, &(name + "/"))
+        } else {
+            vec![(name, fs::read_to_string(path).unwrap())]
+        }
+    });
+    each.collect()
+}
+
+/// The lines that are neither blank nor comments.
+pub fn code_lines(text: &str) -> usize {
+    text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with("//")).count()
+}
+
+/// The lines of a core file that the core is built from: not the one-line items that a feature adds.
+pub fn core_lines(text: &str) -> usize {
+    let lines: Vec<_> = text.lines().map(str::trim).collect();
+    let added =
+        |[attribute, item]: &&[&str; 2]| attribute.starts_with("#[cfg(feature") && item.ends_with([';', ',']);
+    code_lines(text) - 2 * lines.array_windows().filter(added).count()
+}
+
+/// The feature without which a file is left out of the build, if there is one.
+pub fn feature_of<'a>(sources: &'a BTreeMap<String, String>, file: &str) -> Option<&'a str> {
+    let module = file.trim_end_matches(".rs").trim_end_matches("/mod");
+    let (parent, name) = match module.rsplit_once('/') {
+        Some((folder, name)) => (format!("{folder}/mod.rs"), name),
+        None => ("lib.rs".into(), module),
+    };
+    let lines: Vec<_> = sources[&parent].lines().collect();
+    let declared = lines.iter().position(|line| line.ends_with(&format!("mod {name};")))?;
+    let own =
+        lines[declared - 1].strip_prefix("#[cfg(feature = \"").and_then(|rest| rest.strip_suffix("\")]"));
+    own.or_else(|| feature_of(sources, &parent))
+}
