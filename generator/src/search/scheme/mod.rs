@@ -3,6 +3,7 @@
 mod leap;
 mod march;
 mod pace;
+mod reach;
 
 use odecert_check::bundle::{Bundle, Plan, Record};
 use odecert_check::claims::scheme::{Ceilings, ERRORS, Entry, Model, Witness};
@@ -22,6 +23,8 @@ const LONG: u64 = 20_000;
 const FIRST_LEAP: u64 = 512;
 /// The most steps that one attempt takes singly.
 const MOST_STEPS: u64 = 1 << 22;
+/// The last try at a leap, in a run with more steps than that.
+const LAST_LEAP: u64 = 256 * FIRST_LEAP;
 /// The estimated multiply-adds after which no further attempt starts: for a first proof, and for a better one.
 const BUDGETS: [f64; 2] = [5e10, 3e9];
 /// The most terms in a product of forms that is cheaper than halving the set.
@@ -42,6 +45,8 @@ struct Kind {
     symbols: usize,
     /// Whether the equations are not linear.
     curved: bool,
+    /// When to give up a run that is too long to take singly.
+    last_leap: u64,
 }
 
 /// How an attempt went. Sizes are logarithms.
@@ -149,7 +154,7 @@ fn follow<W: Estimate>(
             *march = leap;
             return Ok(());
         }
-        if last > MOST_STEPS && state.step >= MOST_STEPS / 64 {
+        if last > MOST_STEPS && state.step >= kind.last_leap && best.is_none() {
             let why = "no invariant region within the limits was found, and there are too many steps to take singly";
             return Err(Error::rejected("invariant", why).at(format_args!("step {}", state.step)));
         }
@@ -201,7 +206,7 @@ fn survey(statement: &Statement, claim: &Scheme) -> Result<(Kind, Effort)> {
     // A constant's rounding error must show in its form.
     let bits = model.program.float.map_or(0, |float| -log_rational(&float.unit()) as u32);
     let precision = (bits + 8).max(WORD_PRECISION);
-    Ok((Kind { symbols, curved }, Effort { precision, degree, halvings: 0 }))
+    Ok((Kind { symbols, curved, last_leap: LAST_LEAP }, Effort { precision, degree, halvings: 0 }))
 }
 
 fn explain(error: Error, outcome: &Outcome, steps: u64) -> Failure {
@@ -237,7 +242,16 @@ pub fn prove(
     claim: &Scheme,
     settings: &Settings,
 ) -> std::result::Result<Bundle, Failure> {
-    let (kind, first) = survey(statement, claim)?;
+    let (mut kind, first) = survey(statement, claim)?;
+    if claim.steps > MOST_STEPS {
+        kind.last_leap = reach::last_leap(&Model::new(statement, claim, WORD_PRECISION)?, kind.curved).map_err(|why| {
+            Failure::NotProved(format!(
+                "stopped before the first of {} steps: at most {MOST_STEPS} are checked singly, and no leap \
+                 can cover the rest, as {why}. Ask for fewer steps.",
+                claim.steps
+            ))
+        })?;
+    }
     let attempt = |effort: Effort| {
         let attempt =
             if effort.precision <= WORD_PRECISION { attempt::<i64> } else { attempt::<rug::Integer> };
@@ -247,7 +261,13 @@ pub fn prove(
     let (mut next, mut work, mut stalls) = (best.next(kind, claim.steps), best.work, 0);
     while let Some(effort) = next {
         let dearer = if effort.precision > best.effort.precision { 8.0 } else { 1.0 };
-        let goes_on = match best.proof {
+        let goes_on = match &best.proof {
+            // From a point only the precision could rise, and that makes no region invariant.
+            Err(error)
+                if kind.symbols == 0 && error.premise() == Some("invariant") && claim.at_most.is_empty() =>
+            {
+                false
+            }
             // More degrees or pieces may take a few rounds to tell. More bits tell at once.
             Err(_) => work < BUDGETS[0] && stalls < if kind.symbols == 0 { 1 } else { 3 },
             Ok(_) => work * dearer < BUDGETS[1] && stalls == 0 && claim.at_most.is_empty(),
