@@ -2,11 +2,13 @@
 
 pub mod approximate;
 pub mod boundary;
+mod domain;
 pub mod journey;
 pub mod linear;
 pub mod matrix;
 pub mod orbit;
 pub mod periodic;
+mod point;
 pub mod scheme;
 pub mod trace;
 pub mod trapping;
@@ -21,6 +23,9 @@ use crate::Problem;
 
 /// The multiply-adds that a search may spend on second attempts, unless it has a time limit.
 const PATIENCE: usize = 6_000_000_000;
+
+/// The most work of a first attempt, unless there is a time limit. A long span may need this much.
+const FIRST_ATTEMPT: usize = 50 * PATIENCE;
 
 /// How to run a search. No setting but `shard` changes the bytes of a bundle.
 #[derive(Default)]
@@ -41,12 +46,17 @@ pub struct Settings {
 impl Settings {
     /// Whether the deadline has passed.
     pub fn out_of_time(&self) -> bool {
-        self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+        has_passed(self.deadline)
     }
 
     /// The work that second attempts may take. Counting work, not time, keeps the outcome the same everywhere.
     fn patience(&self) -> usize {
         if self.deadline.is_some() { usize::MAX } else { PATIENCE }
+    }
+
+    /// How to ask for a longer search.
+    fn more_time(&self) -> &'static str {
+        if self.deadline.is_some() { "a longer time limit" } else { "--time-limit to search for longer" }
     }
 
     /// Reports progress, from 0 to 1.
@@ -55,6 +65,10 @@ impl Settings {
             progress(done);
         }
     }
+}
+
+fn has_passed(deadline: Option<Instant>) -> bool {
+    deadline.is_some_and(|deadline| Instant::now() >= deadline)
 }
 
 /// Why there is no bundle.

@@ -1,9 +1,12 @@
 //! Single orbits in doubles, for guesses and diagnoses. Nothing here is rigorous.
 
+use std::time::Instant;
+
 use odecert_check::number::{Ball, Primitive, Word};
 use odecert_check::system::{Op, Tape};
 
 use super::approximate::{Estimate, short};
+use super::has_passed;
 use super::matrix::largest;
 
 const ORDER: usize = 16;
@@ -135,6 +138,8 @@ pub struct Orbit<'a> {
     pub tolerance: f64,
     /// Whether the state is on the section, and any distance from it is only rounding.
     pub on_section: bool,
+    /// When to stop looking for a crossing.
+    pub(super) deadline: Option<Instant>,
     /// The unit of time of the series, with the direction as its sign.
     unit: f64,
     initial_size: f64,
@@ -151,6 +156,7 @@ impl<'a> Orbit<'a> {
             time: 0.0,
             tolerance: 1e-15,
             on_section: true,
+            deadline: None,
             unit: 0.01f64.copysign(direction),
             initial_size,
             table: Vec::new(),
@@ -226,7 +232,7 @@ impl<'a> Orbit<'a> {
         let (height, rise) = (self.state.len(), self.state.len() + 1);
         let (mut scale, mut top_speed) = (0.0f64, 0.0f64);
         for stride in 0..strides {
-            if self.time > 1e60 {
+            if self.time > 1e60 || has_passed(self.deadline) {
                 break;
             }
             let length = self.expand()?;

@@ -1,5 +1,6 @@
 //! The problems in `certs/`, and others like them, from the problem file to the theorem.
 
 mod harder;
+mod repairs;
 mod shipped;
 mod tutorial;

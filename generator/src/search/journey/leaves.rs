@@ -8,15 +8,19 @@ use odecert_check::step::{Goal, root_set};
 use odecert_check::system::Op;
 
 use super::finish::Extent;
+use super::truncation;
 use crate::search::approximate::{Estimate, log_rational, log_size};
-use crate::search::trace::blame::symbol_that_hurts;
-use crate::search::trace::{Trace, Tuning};
+use crate::search::trace::blame::most_to_blame;
+use crate::search::trace::{Trace, Tuning, full_shifts};
 
 /// A degree is tried before any halving if its products have at most this many terms.
 const LARGEST_PRODUCT: usize = 3_500;
 
 /// Past this degree halving gains more than the next degree does.
 const HIGHEST_DEGREE: usize = 9;
+
+/// A set that takes this many strides to flatten is long beside a stride, as in a slow or a stiff flow.
+const SLOW_FLATTENING: usize = 12;
 
 /// A part of the initial set.
 pub struct Leaf {
@@ -28,6 +32,24 @@ pub struct Leaf {
     before: Option<(usize, f64)>,
     /// The latest attempt on it.
     pub trace: Option<Trace<Vec<Extent>>>,
+    /// Whether it is kept flat across the flow on its way to a section.
+    pub flattens: bool,
+    /// Whether it, or a leaf that it is part of, has been traced without flattening.
+    compared: bool,
+    /// The attempt with flattening, while one without is being made.
+    flattened: Option<Trace<Vec<Extent>>>,
+}
+
+/// Whether a trace gets further than another, or to the end with smaller errors.
+fn is_better(trace: &Trace<Vec<Extent>>, other: &Trace<Vec<Extent>>) -> bool {
+    let error = |trace: &Trace<Vec<Extent>>| {
+        trace.summaries.iter().flatten().map(|extent| &extent.error).max().cloned()
+    };
+    match (&trace.error, &other.error) {
+        (None, None) => error(trace) < error(other),
+        (Some(_), Some(_)) => trace.time > other.time,
+        (stopped, _) => stopped.is_none(),
+    }
 }
 
 /// The next degree that costs enough more to be worth its own attempt.
@@ -41,7 +63,7 @@ fn next_degree(symbols: usize, degree: usize) -> Option<usize> {
 }
 
 impl Leaf {
-    /// The whole initial set, at degree 1 if the system is linear or the set is tiny.
+    /// The whole initial set, at degree 1 if it and the system are linear, or the set is tiny.
     pub fn whole<W: Estimate>(journey: &Journey<W>) -> Self {
         let set = root_set(journey, 0, 1, &[]).map(|(set, _)| set).unwrap_or_default();
         let greatest = |weight| {
@@ -50,15 +72,32 @@ impl Leaf {
                 .fold(f64::MIN, f64::max)
         };
         let nonlinear =
-            journey.course.tape.ops.iter().any(|op| matches!(op, Op::Product(..) | Op::Apply(..)));
-        let raised =
-            next_degree(journey.symbols(0), 1).filter(|_| nonlinear && greatest(1) > greatest(0) - 24.0);
-        Self { halvings: Vec::new(), degree: raised.unwrap_or(1), before: None, trace: None }
+            journey.course.tape.ops.iter().any(|op| matches!(op, Op::Product(..) | Op::Apply(..)))
+                || truncation::matters(journey, 1, &[]);
+        let raised = next_degree(journey.symbols(0), 1)
+            .filter(|_| nonlinear && (set.is_empty() || greatest(1) > greatest(0) - 24.0));
+        Self::new(Vec::new(), raised.unwrap_or(1))
+    }
+
+    fn new(halvings: Vec<(usize, bool)>, degree: usize) -> Self {
+        Self { halvings, degree, before: None, trace: None, flattens: true, compared: false, flattened: None }
+    }
+
+    /// Takes a new trace, unless that was made without flattening and the one with it did better.
+    pub fn take(&mut self, trace: Trace<Vec<Extent>>) {
+        let flattened = self.flattened.take().filter(|flattened| !is_better(&trace, flattened));
+        self.flattens |= flattened.is_some();
+        self.trace = flattened.or(Some(trace));
     }
 
     /// Whether its trace met errors that rounding does not explain.
-    pub fn is_nonlinear(&self) -> bool {
-        self.trace.as_ref().is_some_and(|trace| trace.nonlinear)
+    pub fn is_nonlinear<W: Estimate>(&self, journey: &Journey<W>) -> bool {
+        let Some(trace) = &self.trace else { return false };
+        // A set too wide for its first stride has had no error measured.
+        let too_wide = self.degree > 1
+            && trace.time == 0.0
+            && trace.error.as_ref().is_some_and(|error| error.premise() == Some("domain"));
+        trace.nonlinear || too_wide || truncation::matters(journey, self.degree, &self.halvings)
     }
 
     /// Wide sets take short strides of low order, as long ones inflate their truncation errors.
@@ -84,10 +123,20 @@ impl Leaf {
         }
     }
 
-    /// The leaf at a higher degree, or else its halves in the symbol that hurt most.
+    /// The leaf without flattening, or at a higher degree, or else its halves in the symbol that hurt most.
     pub fn refined<W: Estimate>(self, journey: &Journey<W>) -> Vec<Self> {
         let symbols = journey.symbols(0);
         let trace = self.trace.expect("a leaf is traced before it is refined");
+        // Each shift multiplies the errors by the symbols, which over many strides may cost more than it gains.
+        if !self.compared && full_shifts(&trace.records) >= SLOW_FLATTENING {
+            return vec![Self {
+                trace: None,
+                flattens: false,
+                compared: true,
+                flattened: Some(trace),
+                ..self
+            }];
+        }
         let Trace { error, time, .. } = &trace;
         // On a set too wide for the Taylor series of its functions, a higher degree gets no further.
         let no_better = self.before.filter(|&(_, before)| error.is_some() && time.abs() < before);
@@ -99,14 +148,15 @@ impl Leaf {
                 ..self
             }];
         }
-        let symbol = symbol_that_hurts(journey, &self.halvings, trace.before_rebox())
+        let last = trace.summaries.iter().flatten().map(|extent| extent.error.to_f64()).sum();
+        let at_start = truncation::benefits(journey, self.degree, &self.halvings, last);
+        let symbol = most_to_blame(journey, &self.halvings, trace.before_rebox(), at_start)
             .unwrap_or(self.halvings.len() % symbols);
         let degree = no_better.map_or(self.degree, |(degree, _)| degree);
         let half = |upper| Self {
-            halvings: [&self.halvings[..], &[(symbol, upper)]].concat(),
-            degree,
-            before: None,
-            trace: None,
+            flattens: self.flattens,
+            compared: self.compared,
+            ..Self::new([&self.halvings[..], &[(symbol, upper)]].concat(), degree)
         };
         vec![half(false), half(true)]
     }

@@ -3,10 +3,15 @@
 //! The initial set is a list of leaves. Each round traces those that need it. A leaf that is lost, or that
 //! makes a bound too wide, gets a higher degree or is halved. If rounding is to blame, the precision rises.
 
+mod advice;
 mod finish;
 mod leaves;
 mod obstacle;
 mod sample;
+mod start;
+mod truncation;
+
+use std::time::Instant;
 
 use odecert_check::bundle::{Bundle, Plan, Record};
 use odecert_check::claims::flow::Journey;
@@ -20,23 +25,23 @@ use rug::Integer;
 
 use super::approximate::Estimate;
 use super::trace::Tracer;
-use super::{Failure, PATIENCE, Settings};
+use super::{FIRST_ATTEMPT, Failure, PATIENCE, Settings};
 use finish::Destination;
 use leaves::Leaf;
 use obstacle::{Cause, Obstacle};
 use sample::Sampler;
 
-/// The most work of a first attempt, unless there is a time limit. A long span may need this much.
-const FIRST_ATTEMPT: usize = 50 * PATIENCE;
-
 /// A leaf that has been halved this often is a point to within doubles, and more halving will not help.
 const DEEPEST: usize = 60;
+
+/// The work that is charged for a trace that stops before it tries a stride, so that halving it must end.
+const LEAST_WORK: usize = PATIENCE / 4000;
 
 /// Why a search at one precision ended without a proof.
 enum Setback {
     Final(Failure),
     /// Rounding is to blame, and about this many more bits would do.
-    Rounding(f64, String),
+    Rounding(f64, Obstacle),
 }
 
 impl From<Error> for Setback {
@@ -67,24 +72,22 @@ pub fn prove(statement: &Statement, settings: &Settings) -> Result<Bundle, Failu
                 return Ok(Bundle { statement: statement.clone(), plan, records });
             }
             Err(Setback::Final(failure)) => return Err(failure),
-            Err(Setback::Rounding(bits, why)) => {
-                let needed = (f64::from(precision) + bits + 12.0).max(96.0);
-                if needed > limits::PRECISION.most as f64 || effort.spent > effort.allowed / 4 {
-                    return Err(Failure::NotProved(format!(
-                        "{why}, with {precision} bits. {}",
-                        advice(settings)
-                    )));
-                }
-                precision = needed as u32;
+            Err(Setback::Rounding(bits, obstacle)) => {
+                let (needed, most) = (f64::from(precision) + bits, limits::PRECISION.most as f64);
+                // Only a width says how many bits are missing. For the others, `bits` is a guess.
+                let measured = matches!(obstacle.cause, Cause::Width(_));
+                let advice = if f64::from(precision) >= most || measured && needed > most {
+                    obstacle.advice_on_precision(needed)
+                } else if effort.spent > effort.allowed / 4 {
+                    obstacle.advice(settings)
+                } else {
+                    precision = (needed + 12.0).clamp(96.0, most) as u32;
+                    continue;
+                };
+                return Err(Failure::NotProved(format!("{}, with {precision} bits. {advice}", obstacle.why)));
             }
         }
     }
-}
-
-fn advice(settings: &Settings) -> String {
-    let longer =
-        if settings.deadline.is_some() { "a longer time limit" } else { "--time-limit to search for longer" };
-    format!("Try a weaker claim, a smaller initial set, a shorter span, or {longer}")
 }
 
 struct Search<'a, W> {
@@ -102,7 +105,11 @@ impl<'a, W: Estimate> Search<'a, W> {
                 let from = Scope::of_constants(statement)?.enclose(&claim.from, precision)?.middle().to_f64();
                 (Journey::of_flow(statement, claim, precision)?, from)
             }
-            Claim::Poincare(claim) => (Journey::of_poincare(statement, claim, precision)?, 0.0),
+            Claim::Poincare(claim) => {
+                let journey = Journey::of_poincare(statement, claim, precision);
+                let explain = |error: Error| start::fault(statement).map_or(error.into(), Failure::NotProved);
+                (journey.map_err(explain)?, 0.0)
+            }
             _ => return Err(Failure::Invalid("the claim is neither a flow nor a return map".into())),
         };
         Ok(Self {
@@ -115,51 +122,71 @@ impl<'a, W: Estimate> Search<'a, W> {
 
     fn run(&self, effort: &mut Effort) -> Result<Vec<Record>, Setback> {
         let journey = &self.destination.journey;
-        let sampler = Sampler::new(self.statement, journey, self.from);
+        let mut sampler = Sampler::new(self.statement, journey, self.from);
         let give_up = |why: String| Err(Setback::Final(Failure::NotProved(why)));
         // Only a sample can tell that a section is never reached.
         if let (Timing::Section(_), 0) = (&journey.course.timing, effort.spent) {
-            sampler.centre_fault().map_or(Ok(Vec::new()), give_up)?;
+            // Most of a time limit is left to the proof.
+            let early = self.settings.deadline.map(|deadline| {
+                let now = Instant::now();
+                now + deadline.saturating_duration_since(now) / 4
+            });
+            let fault =
+                sampler.centre_fault(early).map(|fault| start::fault(self.statement).unwrap_or(fault));
+            fault.map_or(Ok(Vec::new()), give_up)?;
         }
-        let (mut leaves, mut sampled, mut furthest) = (vec![Leaf::whole(journey)], false, None);
+        let (mut leaves, mut sampled, mut furthest) = (vec![Leaf::whole(journey)], false, None::<Obstacle>);
         loop {
+            let first = effort.spent == 0;
             self.trace(&mut leaves, effort);
-            let Some(Obstacle { faulty, why, cause }) = Obstacle::find(&leaves, &journey.results, self.from)?
+            let Some(mut obstacle) = Obstacle::find(self.statement, &leaves, &journey.results, self.from)?
             else {
                 return Ok(leaves::records(leaves));
             };
-            let rounding = journey.symbols(0) == 0 || faulty.iter().all(|&leaf| !leaves[leaf].is_nonlinear());
-            let exhausted = cause == Cause::Effort
+            let (faulty, cause) = (std::mem::take(&mut obstacle.faulty), obstacle.cause);
+            if first && obstacle.at_start {
+                start::fault(self.statement).map_or(Ok(Vec::new()), give_up)?;
+            }
+            let rounding =
+                journey.symbols(0) == 0 || faulty.iter().all(|&leaf| !leaves[leaf].is_nonlinear(journey));
+            let exhausted = matches!(cause, Cause::Effort | Cause::Limit)
                 || self.settings.out_of_time()
                 || !rounding && effort.spent > effort.allowed / 2
                 || faulty.iter().any(|&leaf| leaves[leaf].halvings.len() > DEEPEST);
             // Sampling costs more than an easy proof, so it waits until the search is in trouble.
             let patience = PATIENCE / if cause == Cause::Condition { 300 } else { 30 };
             let in_trouble = rounding || exhausted || cause == Cause::False || effort.spent > patience;
-            if in_trouble && !sampled && !matches!(cause, Cause::Width(_)) && !self.settings.out_of_time() {
+            if in_trouble && !sampled && (exhausted || !matches!(cause, Cause::Width(_))) {
                 sampled = true;
-                sampler.first_fault().map_or(Ok(Vec::new()), give_up)?;
+                sampler.first_fault(self.settings.deadline).map_or(Ok(Vec::new()), give_up)?;
             }
-            let progress = match (leaves.len(), furthest) {
-                // An attempt that was cut short says less than the one before it.
-                (_, Some(before)) if cause == Cause::Effort => {
-                    format!("the search ran out of time. Before that, {before}")
-                }
-                (1, _) => why.clone(),
-                (parts, _) => format!("{why}, with the initial set in {parts} parts"),
-            };
+            if leaves.len() > 1 && !matches!(cause, Cause::False | Cause::Limit) {
+                obstacle.why += &format!(", with the initial set in {} parts", leaves.len());
+            }
+            let why = &obstacle.why;
             match cause {
-                Cause::False => return give_up(why),
+                Cause::False | Cause::Limit => return give_up(obstacle.why),
                 // Nothing says that more bits will help these, and each doubling costs over ten times as much.
                 Cause::Lost | Cause::Condition
                     if rounding && journey.course.precision > 256 && effort.spent > effort.allowed / 100 =>
                 {
-                    return give_up(format!("{why}. {}", advice(self.settings)));
+                    return give_up(format!("{why}. {}", obstacle.advice_on_margin()));
                 }
-                _ if exhausted => return give_up(format!("{progress}. {}", advice(self.settings))),
-                Cause::Width(bits) if rounding => return Err(Setback::Rounding(bits, why)),
-                _ if rounding => return Err(Setback::Rounding(journey.course.precision.into(), why)),
-                _ => furthest = Some(progress),
+                // An attempt that was cut short says less than the one before it.
+                Cause::Effort if let Some(before) = furthest => {
+                    let advice = sampler.excess_spread().unwrap_or_else(|| before.advice(self.settings));
+                    return give_up(format!(
+                        "the search ran out of time. Before that, {}. {advice}",
+                        before.why
+                    ));
+                }
+                _ if exhausted => {
+                    let advice = sampler.excess_spread().unwrap_or_else(|| obstacle.advice(self.settings));
+                    return give_up(format!("{why}. {advice}"));
+                }
+                Cause::Width(bits) if rounding => return Err(Setback::Rounding(bits, obstacle)),
+                _ if rounding => return Err(Setback::Rounding(journey.course.precision.into(), obstacle)),
+                _ => furthest = Some(obstacle),
             }
             let refine = |(at, leaf): (usize, Leaf)| {
                 if faulty.contains(&at) { leaf.refined(journey) } else { vec![leaf] }
@@ -181,8 +208,10 @@ impl<'a, W: Estimate> Search<'a, W> {
         let works = fresh.into_par_iter().map(|leaf| {
             let tuning = leaf.tuning(&self.destination.journey);
             let tracer = Tracer { aim: &self.destination, tuning, settings: self.settings, budget };
-            let trace = leaf.trace.insert(tracer.follow(0, &leaf.halvings));
-            trace.work
+            let trace = tracer.follow_with(0, &leaf.halvings, leaf.flattens);
+            let work = if trace.work == 0 { LEAST_WORK } else { trace.work };
+            leaf.take(trace);
+            work
         });
         effort.spent += works.sum::<usize>().max(1);
         if first {

@@ -6,13 +6,15 @@ use std::slice::from_ref;
 use odecert_check::bounds::report;
 use odecert_check::claims::flow::Results;
 use odecert_check::number::{Interval, decimal};
+use odecert_check::statement::Statement;
 use odecert_check::{Error, Result};
 use rug::Rational;
 
 use super::finish::{Extent, FALSE};
 use super::leaves::Leaf;
 use crate::search::approximate::{log_rational, short};
-use crate::search::trace::{EFFORT, SPREAD, Trace};
+use crate::search::domain;
+use crate::search::trace::{EFFORT, LIMIT, SPREAD, Trace};
 
 /// The kinds of obstacle.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -29,6 +31,8 @@ pub enum Cause {
     False,
     /// Time or patience ran out.
     Effort,
+    /// No bundle could hold the proof.
+    Limit,
 }
 
 /// Why the leaves are no proof yet.
@@ -39,11 +43,18 @@ pub struct Obstacle {
     pub why: String,
     /// The kind.
     pub cause: Cause,
+    /// Whether the proof stops before its first stride.
+    pub at_start: bool,
 }
 
 impl Obstacle {
     /// The obstacle, if there is one, for a journey that starts at the time `from`.
-    pub fn find<W>(leaves: &[Leaf], results: &Results<W>, from: f64) -> Result<Option<Self>> {
+    pub fn find<W>(
+        statement: &Statement,
+        leaves: &[Leaf],
+        results: &Results<W>,
+        from: f64,
+    ) -> Result<Option<Self>> {
         let traces: Vec<_> = leaves.iter().flat_map(|leaf| &leaf.trace).collect();
         let stopped = traces
             .iter()
@@ -53,7 +64,7 @@ impl Obstacle {
         let disproves = |leaf: usize| !traces[leaf].was_reboxed();
         let decisive = |&(leaf, _, error): &(usize, f64, &Error)| match error.premise() {
             Some(FALSE) => disproves(leaf),
-            premise => matches!(premise, None | Some(EFFORT)),
+            premise => matches!(premise, None | Some(EFFORT | LIMIT)),
         };
         let first = stopped
             .clone()
@@ -64,7 +75,15 @@ impl Obstacle {
             FALSE if disproves(leaf) => (Cause::False, detail.clone()),
             FALSE => (Cause::Condition, "a final condition fails on part of the enclosure".into()),
             EFFORT => (Cause::Effort, detail.clone()),
+            LIMIT => (Cause::Limit, detail.clone()),
             SPREAD | "Picard" | "size" => (Cause::Grew, "the set grew too wide to follow".into()),
+            "count" if time == 0.0 => (
+                Cause::Lost,
+                "the initial set lies on both sides of the section, moving in its direction".into(),
+            ),
+            "domain" if let Some(names) = domain::candidates(statement) => {
+                (Cause::Lost, format!("{detail} ({names})"))
+            }
             "transversal" | "count" => {
                 (Cause::Lost, format!("part of the set may only graze the section ({detail})"))
             }
@@ -72,7 +91,7 @@ impl Obstacle {
             _ => (Cause::Lost, error.to_string()),
         };
         let why = format!("the proof stops at t = {}: {reason}", short(from + time));
-        Ok(Some(Self { faulty: stopped.map(|(leaf, ..)| leaf).collect(), why, cause }))
+        Ok(Some(Self { faulty: stopped.map(|(leaf, ..)| leaf).collect(), why, cause, at_start: time == 0.0 }))
     }
 
     fn of_widths<W>(traces: &[&Trace<Vec<Extent>>], results: &Results<W>) -> Option<Self> {
@@ -97,7 +116,7 @@ impl Obstacle {
                 let why = format!(
                     "the proof reaches the end, where {name} spreads over at least {spread}, so no bound is within the width {limit}. Try a larger width"
                 );
-                return Some(Self { faulty, why, cause: Cause::False });
+                return Some(Self { faulty, why, cause: Cause::False, at_start: false });
             }
             // The leaves inside this interval could not break the limit together.
             let allowed =
@@ -108,6 +127,6 @@ impl Obstacle {
                 worst = Some((missing, format!("the proof reaches the end, but fails on {error}")));
             }
         }
-        worst.map(|(bits, why)| Self { faulty, why, cause: Cause::Width(bits) })
+        worst.map(|(bits, why)| Self { faulty, why, cause: Cause::Width(bits), at_start: false })
     }
 }

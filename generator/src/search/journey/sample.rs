@@ -1,5 +1,7 @@
 //! Sampled orbits, which tell a claim that is false from one that is merely hard.
 
+use std::time::Instant;
+
 use odecert_check::bundle::Clock;
 use odecert_check::claims::flow::Journey;
 use odecert_check::form::{Form, Shape};
@@ -9,7 +11,8 @@ use odecert_check::step::{Goal, Timing, root_set};
 
 use crate::search::approximate::{Estimate, centre, dyadic, short};
 use crate::search::matrix::{Random, largest};
-use crate::search::orbit::{Field, Orbit};
+use crate::search::orbit::{Field, Mishap, Orbit};
+use crate::search::{domain, has_passed};
 
 /// The strides that one sampled orbit may take, and after which no further one is sampled.
 const STRIDES: usize = 100_000;
@@ -27,6 +30,10 @@ pub struct Sampler<'a, W> {
     from: f64,
     /// Whether the initial set is known to be on the section or past it.
     leaving: bool,
+    /// When to stop sampling.
+    deadline: Option<Instant>,
+    /// The bounded quantities at the end of each orbit that got there.
+    ends: Vec<Vec<f64>>,
 }
 
 impl<'a, W: Estimate> Sampler<'a, W> {
@@ -39,16 +46,20 @@ impl<'a, W: Estimate> Sampler<'a, W> {
             results: Field::of(&journey.results.tape),
             leaving: root_set(journey, 0, 1, &[]).is_ok_and(|(_, clock)| clock == Clock::LEAVING),
             from,
+            deadline: None,
+            ends: Vec::new(),
         }
     }
 
     /// What is wrong with the orbit from the centre of the initial set, if anything.
-    pub fn centre_fault(&self) -> Option<String> {
+    pub fn centre_fault(&mut self, deadline: Option<Instant>) -> Option<String> {
+        self.deadline = deadline;
         self.fault(&vec![0.0; self.journey.symbols(0)], &mut 0)
     }
 
     /// What is wrong with the first faulty orbit among the centre, the corners and points in between.
-    pub fn first_fault(&self) -> Option<String> {
+    pub fn first_fault(&mut self, deadline: Option<Instant>) -> Option<String> {
+        self.deadline = deadline;
         let symbols = self.journey.symbols(0);
         let mut random = Random::default();
         let mut strides = 0;
@@ -60,21 +71,41 @@ impl<'a, W: Estimate> Sampler<'a, W> {
                 _ => (random.next_signed() * if sample % 2 == 0 { 1.0 } else { 3.0 }).clamp(-1.0, 1.0),
             });
             let fault = self.fault(&point.collect::<Vec<_>>(), &mut strides);
-            if fault.is_some() || strides > STRIDES {
+            if fault.is_some() || strides > STRIDES || has_passed(self.deadline) {
                 return fault;
             }
         }
         None
     }
 
-    fn fault(&self, symbols: &[f64], strides: &mut usize) -> Option<String> {
+    /// What to say if the orbits sampled so far spread further than a claimed width.
+    pub fn excess_spread(&self) -> Option<String> {
+        let results = &self.journey.results;
+        let noise = NOISE * largest(self.ends.concat());
+        results.names.iter().zip(&results.limits).enumerate().find_map(|(i, (name, limit))| {
+            let values = self.ends.iter().map(|end| end[i]);
+            let spread = values.clone().reduce(f64::max)? - values.reduce(f64::min)?;
+            (spread > limit.as_ref()?.to_f64() + noise).then(|| {
+                let spread = short(spread);
+                format!("On sampled orbits {name} spreads over {spread}, so the claim looks false. Try a larger width")
+            })
+        })
+    }
+
+    fn fault(&mut self, symbols: &[f64], strides: &mut usize) -> Option<String> {
         let precision = self.journey.course.precision;
         let shape = Shape::new(0, 0, precision).ok()?;
         let forms =
             symbols.iter().map(|&value| Form::constant(shape, &Ball::of(&dyadic(value, 53), precision)?));
         let (start, _) = self.journey.start(0, shape, &forms.collect::<Result<Vec<_>, _>>().ok()?).ok()?;
         let start: Vec<_> = start.iter().map(|form| centre(form, 0)).collect();
-        let (fault, figure) = self.follow(start.clone(), strides).err()?;
+        let (fault, figure) = match self.follow(start.clone(), strides) {
+            Ok(end) => {
+                self.ends.extend(end);
+                return None;
+            }
+            Err(fault) => fault,
+        };
         // A chaotic orbit soon says nothing about its start. So a fault must survive a nudge.
         let nudged = start.iter().map(|value| value * (1.0 + 1e-14)).collect();
         self.follow(nudged, strides)
@@ -91,8 +122,12 @@ impl<'a, W: Estimate> Sampler<'a, W> {
         Some(format!("the sampled orbit from {} {fault}", values.join(", ")))
     }
 
-    /// A fault comes with its size or its time.
-    fn follow(&self, start: Vec<f64>, strides: &mut usize) -> Result<(), (String, f64)> {
+    /// The bounded quantities at the end, unless that is too far. A fault comes with its size or its time.
+    fn follow(&self, start: Vec<f64>, strides: &mut usize) -> Result<Option<Vec<f64>>, (String, f64)> {
+        let lost = |mishap: Mishap, orbit: &Orbit| {
+            let ends = [(&start[..], self.from), (&orbit.state[..], self.from + orbit.time)];
+            (domain::describe(self.statement, mishap, ends), orbit.time)
+        };
         let (dimension, last_stride) = (start.len(), *strides + STRIDES);
         let violation = |text: &str, by: f64, t: f64| {
             (
@@ -106,20 +141,21 @@ impl<'a, W: Estimate> Sampler<'a, W> {
         };
         let (end, time) = match &self.journey.course.timing {
             Timing::Section(crossing) => {
-                let mut orbit = Orbit::new(&self.field, start, 1.0);
-                orbit.on_section = self.leaving;
+                let mut orbit = Orbit::new(&self.field, start.clone(), 1.0);
+                (orbit.on_section, orbit.deadline) = (self.leaving, self.deadline);
                 *strides += 100 * crossing.number as usize;
                 let crossed = (0..crossing.number).try_for_each(|_| orbit.cross(STRIDES));
-                crossed.map_err(|mishap| (mishap.describe(orbit.time), orbit.time))?;
+                if has_passed(self.deadline) {
+                    return Ok(None);
+                }
+                crossed.map_err(|mishap| lost(mishap, &orbit))?;
                 (orbit.state, orbit.time)
             }
             Timing::Span { length, always } => {
                 let span = length.middle().to_f64();
-                let mut orbit = Orbit::new(&self.field, start, span);
+                let mut orbit = Orbit::new(&self.field, start.clone(), span);
                 loop {
-                    let length = orbit
-                        .expand()
-                        .map_err(|mishap| (mishap.describe(self.from + orbit.time), orbit.time))?;
+                    let length = orbit.expand().map_err(|mishap| lost(mishap, &orbit))?;
                     let rest = span - orbit.time;
                     let ahead = if rest.abs() <= length.abs() { rest } else { length };
                     for (output, gap) in (dimension..).zip(always) {
@@ -132,16 +168,17 @@ impl<'a, W: Estimate> Sampler<'a, W> {
                     *strides += 1;
                     match () {
                         _ if ahead == rest => break (orbit.state, span),
-                        _ if *strides > last_stride => return Ok(()),
+                        _ if *strides > last_stride || has_passed(self.deadline) => return Ok(None),
                         _ => {}
                     }
                 }
             }
         };
         let (results, noise) = (&self.journey.results, NOISE * largest(end.iter().copied()));
-        let margins = self.results.values(&end).split_off(results.names.len());
+        let mut bounded = self.results.values(&end);
+        let margins = bounded.split_off(results.names.len());
         let violated = results.gaps.iter().zip(margins).find(|(_, margin)| *margin < -noise);
-        violated.map_or(Ok(()), |(gap, margin)| Err(violation(&gap.text, margin, time)))
+        violated.map_or(Ok(Some(bounded)), |(gap, margin)| Err(violation(&gap.text, margin, time)))
     }
 }
 

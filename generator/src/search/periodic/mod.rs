@@ -6,7 +6,7 @@ use odecert_check::bundle::{Bundle, Plan, Record, Vector, Whole};
 use odecert_check::claims::periodic::{LegBox, Legs, Witness, close};
 use odecert_check::form::Form;
 use odecert_check::number::{Interval, WORD_PRECISION};
-use odecert_check::statement::{Periodic, Statement};
+use odecert_check::statement::{Periodic, Statement, Width};
 use odecert_check::step::Goal;
 use odecert_check::system::Scope;
 use odecert_check::{Error, limits};
@@ -16,7 +16,7 @@ use rug::{Integer, Rational};
 use super::approximate::{Estimate, bits, dyadic, log_rational, short, vector};
 use super::matrix::{Random, largest, position_of_greatest};
 use super::trace::{Aim, Tracer, Tuning};
-use super::{Failure, PATIENCE, Settings};
+use super::{Failure, PATIENCE, Settings, domain};
 use newton::{Cycle, Miss, ReturnMap, norm};
 
 /// The legs, as the aim of a trace.
@@ -100,9 +100,22 @@ fn read_guess(statement: &Statement, claim: &Periodic) -> Result<(Vec<f64>, f64,
     Ok((guess, radius, position_of_greatest(slopes).unwrap_or(0)))
 }
 
+/// The logarithm of the least width that is claimed.
+fn narrowest_width(statement: &Statement, claim: &Periodic) -> Result<f64, Error> {
+    let limits = match &claim.width {
+        Width::Any => Vec::new(),
+        Width::All(limit) => vec![limit],
+        Width::Each(each) => each.iter().map(|(_, limit)| limit).collect(),
+    };
+    let mut scope = Scope::of_constants(statement)?;
+    limits
+        .into_iter()
+        .try_fold(f64::INFINITY, |least, limit| Ok(least.min(log_rational(&scope.enclose(limit, 64)?.low))))
+}
+
 /// An orbit within `radius` of `guess`. A long orbit may need a better start, so others nearby are tried too.
 fn find_cycle(
-    map: &ReturnMap,
+    (statement, map): (&Statement, &ReturnMap),
     (guess, radius, pivot): (&[f64], f64, usize),
     returns: usize,
     settings: &Settings,
@@ -115,7 +128,13 @@ fn find_cycle(
     let why = match map.refine(&centre, returns, 100_000) {
         Ok(cycle) if distance(&cycle) <= radius => return Ok(cycle),
         Ok(cycle) => format!("the guess leads to an orbit at a distance of {}. Try a larger radius or a better guess", short(distance(&cycle))),
-        Err(Miss::Orbit(mishap, time)) => format!("an orbit near the guess {}", mishap.describe(time)),
+        Err(_) if settings.out_of_time() => {
+            let why = "the search ran out of time while it refined the guess. Try a longer time limit";
+            return Err(Failure::NotProved(why.into()));
+        }
+        Err(Miss::Orbit(mishap, [start, end], time)) => {
+            format!("an orbit near the guess {}", domain::describe(statement, mishap, [(&start, 0.0), (&end, time)]))
+        }
         Err(Miss::Diverges) => "Newton's method does not converge from the guess. Try a better guess or another number of returns".into(),
         Err(Miss::Degenerate) => {
             let why = "the return map has a multiplier of 1 near the guess, so no orbit there can be shown to be isolated. \
@@ -163,7 +182,7 @@ pub fn prove(statement: &Statement, claim: &Periodic, settings: &Settings) -> Re
     let mut witness =
         Witness { precision: WORD_PRECISION, pivot: pivot as u32, legs, inverse: Vec::new(), squarings: 0 };
     let cycle = find_cycle(
-        &ReturnMap::of(&Legs::new(statement, claim, &witness)?),
+        (statement, &ReturnMap::of(&Legs::new(statement, claim, &witness)?, settings.deadline)),
         (&guess, radius, pivot),
         returns,
         settings,
@@ -182,6 +201,8 @@ pub fn prove(statement: &Statement, claim: &Periodic, settings: &Settings) -> Re
     // A box about as large as the root of the rounding error balances that against its own nonlinearity.
     let balanced = |precision: u32| scale - (precision * 11 / 20) as i32;
     let (mut degree, mut exponent, mut spent) = (1, balanced(WORD_PRECISION), 0);
+    let most = limits::PRECISION.most;
+    let too_narrow = narrowest_width(statement, claim)? < f64::from(scale) - most as f64;
     loop {
         let precision = witness.precision;
         witness.legs = boxes(&centres, free, exponent, precision as i32 - 1 - scale);
@@ -208,15 +229,20 @@ pub fn prove(statement: &Statement, claim: &Periodic, settings: &Settings) -> Re
                 .sum::<Rational>();
         }
         let needed = (noise + amplification) as i32 + 3;
+        let fail = |advice: String| {
+            let why =
+                format!("an orbit was found, but its proof fails with {precision} bits on {error}. {advice}");
+            Err(Failure::NotProved(why))
+        };
         match () {
-            _ if spent > settings.patience() / 2
-                || settings.out_of_time()
-                || precision as usize == limits::PRECISION.most =>
-            {
-                let why = format!(
-                    "an orbit was found, but its proof fails with {precision} bits on {error}. Try a weaker claim, or --time-limit"
-                );
-                return Err(Failure::NotProved(why));
+            _ if precision as usize == most || error.premise() == Some("width") && too_narrow => {
+                return fail(format!(
+                    "A proof may use at most {most} {}. Try a weaker claim",
+                    limits::PRECISION.what
+                ));
+            }
+            _ if spent > settings.patience() / 2 || settings.out_of_time() => {
+                return fail(format!("Try a weaker claim, or {}", settings.more_time()));
             }
             // The centres were the trouble, and have just been improved.
             _ if defect > noise.max(f64::from(exponent) - amplification - 4.0) => {}

@@ -1,5 +1,7 @@
 //! Refining a guess to a periodic orbit, by multiple shooting in doubles.
 
+use std::time::Instant;
+
 use odecert_check::claims::periodic::Legs;
 use odecert_check::step::Goal;
 
@@ -13,6 +15,7 @@ pub struct ReturnMap {
     results: Field,
     /// The uncertain constants' symbols, at their centre.
     constants: Vec<f64>,
+    deadline: Option<Instant>,
 }
 
 /// An approximate periodic orbit.
@@ -27,8 +30,8 @@ pub struct Cycle {
 
 /// Why a guess led to no orbit.
 pub enum Miss {
-    /// An orbit did not return, at about this time.
-    Orbit(Mishap, f64),
+    /// An orbit did not return, between these two states, at about this time.
+    Orbit(Mishap, [Vec<f64>; 2], f64),
     /// The shooting equations are singular.
     Degenerate,
     /// Newton's method did not converge.
@@ -36,14 +39,15 @@ pub enum Miss {
 }
 
 impl ReturnMap {
-    /// The map of `legs`.
-    pub fn of(legs: &Legs<i64>) -> Self {
+    /// The map of `legs`. No orbit returns after the deadline.
+    pub fn of(legs: &Legs<i64>, deadline: Option<Instant>) -> Self {
         let constants = vec![0.0; legs.symbols(0) - legs.boxes[0].len()];
         Self {
             start: Field::of(&legs.start),
             field: Field::of(&legs.course().tape),
             results: Field::of(&legs.results),
             constants,
+            deadline,
         }
     }
 
@@ -54,7 +58,10 @@ impl ReturnMap {
 
     fn apply(&self, point: &[f64], strides: usize) -> Result<(Vec<f64>, Matrix), Miss> {
         let mut orbit = Orbit::new(&self.field, self.state(point), 1.0);
-        orbit.cross(strides).map_err(|mishap| Miss::Orbit(mishap, orbit.time))?;
+        orbit.deadline = self.deadline;
+        orbit
+            .cross(strides)
+            .map_err(|mishap| Miss::Orbit(mishap, [self.state(point), orbit.state.clone()], orbit.time))?;
         let mut columns: Matrix = self
             .results
             .values(&orbit.state)

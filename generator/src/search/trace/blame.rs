@@ -20,7 +20,17 @@ pub fn symbol_that_hurts<W: Estimate>(
     halvings: &[(usize, bool)],
     records: &[Record],
 ) -> Option<usize> {
-    let (course, mut total) = (goal.course(), vec![0.0; goal.symbols(0)]);
+    most_to_blame(goal, halvings, records, vec![0.0; goal.symbols(0)])
+}
+
+/// As [`symbol_that_hurts`], where `total` is what each halving would spare before the first stride.
+pub(in crate::search) fn most_to_blame<W: Estimate>(
+    goal: &impl Goal<W>,
+    halvings: &[(usize, bool)],
+    records: &[Record],
+    mut total: Vec<f64>,
+) -> Option<usize> {
+    let course = goal.course();
     let steps: Vec<_> = records
         .iter()
         .filter_map(|record| if let Record::Step(step) = record { Some(step) } else { None })

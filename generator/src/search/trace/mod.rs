@@ -4,7 +4,9 @@
 //! so no margin is lost between the two programs.
 
 pub mod blame;
+mod capacity;
 pub mod cuts;
+mod forecast;
 pub mod naming;
 mod pace;
 mod steer;
@@ -17,6 +19,7 @@ use odecert_check::{Error, Result, limits};
 
 use super::approximate::Estimate;
 pub use pace::fresh_error;
+pub(super) use steer::full_shifts;
 pub use tracer::Tracer;
 
 /// The choices that one attempt makes.
@@ -106,6 +109,8 @@ pub trait Aim<W: Estimate>: Sync {
 pub const SPREAD: &str = "spread";
 /// The premise under which a trace reports that it ran out of time or work.
 pub const EFFORT: &str = "effort";
+/// The premise under which a trace reports that no bundle could hold it. The detail says what to try.
+pub(super) const LIMIT: &str = "limit";
 
 /// The outcome of following one set.
 #[derive(Debug)]

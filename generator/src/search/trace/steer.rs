@@ -1,7 +1,7 @@
 //! Choosing durations: to keep a set flat across the flow, and to land it on the section.
 
 use odecert_check::Result;
-use odecert_check::bundle::{Clock, Slack, Vector, Whole};
+use odecert_check::bundle::{Clock, Record, Slack, Vector, Whole};
 use odecert_check::form::{Form, Series, Shape};
 use odecert_check::number::Int;
 use odecert_check::step::{Crossing, Integrator};
@@ -115,11 +115,14 @@ fn sharpen<W: Estimate>(duration: &mut Vector, height: &Series<W>) {
 }
 
 /// Steers the enclosed stride of a system with `dimension` components, `variables` of them the position.
+///
+/// Unless it `flattens`, all points flow for the same time until the section is near.
 pub fn steer<W: Estimate>(
     integrator: &Integrator<W>,
     crossing: &Crossing<W>,
     (variables, dimension, order): (usize, usize, usize),
     after: &Clock,
+    flattens: bool,
 ) -> Result<Steering> {
     let last_level =
         matches!(after, Clock::Crossings { level: Some(level), .. } if *level == crossing.number - 1);
@@ -136,6 +139,11 @@ pub fn steer<W: Estimate>(
                 }
                 return Ok(Steering { duration: Some(duration), lands: true });
             }
+            if !flattens && reach > 1.0 && (reach..reach / GREATEST_SHIFT).contains(&root) {
+                // A set that is many strides long is lined up early, as larger shifts would amplify its errors.
+                let duration = duration(1.0, GREATEST_SHIFT / reach, &shifts, 24);
+                return Ok(Steering { duration: Some(duration), lands: false });
+            }
             if root - reach < 3.0 && reach > 1e-4 || root < 1.01 {
                 // Line the set up with the section, and stop short enough for the next stride to land it.
                 let scale = (0.45 / reach).min(1.0);
@@ -144,7 +152,19 @@ pub fn steer<W: Estimate>(
             }
         }
     }
-    Ok(Steering { duration: flattening(integrator, variables, order), lands: false })
+    Ok(Steering {
+        duration: flattens.then(|| flattening(integrator, variables, order)).flatten(),
+        lands: false,
+    })
+}
+
+/// The number of strides in `records` that shift their points by as much as flattening may.
+pub(in crate::search) fn full_shifts(records: &[Record]) -> usize {
+    let steps =
+        records.iter().filter_map(|record| if let Record::Step(step) = record { Some(step) } else { None });
+    let durations = steps.flat_map(|step| &step.strides).flat_map(|stride| &stride.duration);
+    let shares = durations.map(|duration| duration.mantissas[0].0.scaled(duration.exponent));
+    shares.filter(|share| (share + GREATEST_SHIFT - 1.0).abs() < 1e-3).count()
 }
 
 /// The duration that brings the set towards a plane across the flow, unless it is flat enough.

@@ -6,11 +6,14 @@ use odecert_check::form::{Errors, Form, halves};
 use odecert_check::step::{Goal, Integrator, Timing, root_set, stride_work};
 use odecert_check::{Error, Result, limits};
 
+use super::forecast::Forecast;
 use super::naming::{self, Naming};
 use super::pace::Pace;
-use super::{Advice, Aim, EFFORT, SPREAD, Trace, Tuning, fresh_error, steer};
+use super::{Advice, Aim, EFFORT, SPREAD, Trace, Tuning, capacity, fresh_error, steer};
 use crate::search::Settings;
-use crate::search::approximate::{Estimate, log_size};
+use crate::search::approximate::{Estimate, log_rational, log_size};
+
+const OUT_OF_TIME: &str = "the search ran out of time";
 
 /// A set on its way.
 #[derive(Clone)]
@@ -23,6 +26,8 @@ struct Piece<W> {
     peak: f64,
     /// The second chances that it has used.
     chances: usize,
+    flattens: bool,
+    forecast: Forecast,
 }
 
 /// Follows sets to an aim.
@@ -43,9 +48,22 @@ impl<A> Tracer<'_, A> {
     where
         A: Aim<W>,
     {
+        self.follow_with(root, halvings, true)
+    }
+
+    /// As [`Self::follow`], and `flattens` says whether to keep the set flat across the flow towards a section.
+    pub(in crate::search) fn follow_with<W: Estimate>(
+        &self,
+        root: usize,
+        halvings: &[(usize, bool)],
+        flattens: bool,
+    ) -> Trace<A::Summary>
+    where
+        A: Aim<W>,
+    {
         let (records, summaries) = (Vec::new(), Vec::new());
         let mut trace = Trace { records, summaries, error: None, time: 0.0, work: 0, nonlinear: false };
-        trace.error = self.follow_pieces(root, halvings, &mut trace).err();
+        trace.error = self.follow_pieces(root, halvings, flattens, &mut trace).err();
         trace
     }
 
@@ -53,6 +71,7 @@ impl<A> Tracer<'_, A> {
         &self,
         root: usize,
         halvings: &[(usize, bool)],
+        flattens: bool,
         trace: &mut Trace<A::Summary>,
     ) -> Result<()>
     where
@@ -60,8 +79,9 @@ impl<A> Tracer<'_, A> {
     {
         let course = self.aim.goal().course();
         let (set, clock) = root_set(self.aim.goal(), root, self.tuning.degree, halvings)?;
-        let pace = Pace::new(course.dimension, 0.05);
-        let mut pending = vec![Piece { set, clock, pace, time: 0.0, peak: f64::MIN, chances: 0 }];
+        let (pace, forecast) = (Pace::new(course.dimension, 0.05), Forecast::default());
+        let mut pending =
+            vec![Piece { set, clock, pace, time: 0.0, peak: f64::MIN, chances: 0, flattens, forecast }];
         let mut integrator = Integrator::new(&course.tape);
         while let Some(start) = pending.pop() {
             require(pending.len() + 2 < limits::SPLITS.most, EFFORT, || "too many nested splits".into())?;
@@ -115,9 +135,10 @@ impl<A> Tracer<'_, A> {
                 Advice::Go => {
                     let symbols = piece.set[0].shape().basis.symbols;
                     let fresh = self.aim.reboxes(&piece.set, trace.records.len()).then_some(symbols);
-                    let naming = Naming { keep: self.tuning.keep, fresh, position: piece.set.len() };
+                    let keep = capacity::kept(piece.set[0].shape(), course.dimension, &self.tuning);
+                    let naming = Naming { keep, fresh, position: piece.set.len() };
                     let named = naming::name(&piece.set, &piece.clock, naming)?;
-                    trace.records.push(self.step(strides, named.end));
+                    piece.forecast.hold(trace.records.push_mut(self.step(strides, named.end)));
                     piece.set = self.at_degree(&named.forms)?;
                     continue;
                 }
@@ -175,7 +196,8 @@ impl<A> Tracer<'_, A> {
         self.review(piece, trace)?;
         let work = stride_work(course, piece.set[0].shape(), tuning.order);
         let mut strides = Vec::new();
-        while strides.len() < tuning.strides {
+        for _ in 0..capacity::strides(piece.set[0].shape(), course.dimension, tuning)? {
+            require(!self.settings.out_of_time(), EFFORT, || OUT_OF_TIME.into())?;
             let shortest = (piece.time.abs() * 1e-13).max(1e-200);
             let found =
                 piece.pace.next_stride((course, integrator), (&piece.set, &piece.clock), tuning, shortest);
@@ -185,7 +207,7 @@ impl<A> Tracer<'_, A> {
             let mut arrived = clock == Clock::Ended;
             if let Timing::Section(crossing) = &course.timing {
                 let sizes = (self.aim.variables(), course.dimension, tuning.order);
-                let steering = steer::steer(integrator, crossing, sizes, &clock)?;
+                let steering = steer::steer(integrator, crossing, sizes, &clock, piece.flattens)?;
                 (stride.duration, arrived) = (steering.duration, steering.lands);
                 if let Clock::Crossings { level: Some(level), .. } = clock {
                     require(level < crossing.number, "count", || {
@@ -201,11 +223,14 @@ impl<A> Tracer<'_, A> {
             piece.time += share * h.mid.scaled(h.exponent);
             (piece.set, piece.clock) = (integrator.image(&piece.set, stride.duration.as_ref())?, clock);
             trace.time = piece.time;
-            strides.push(stride);
             let rounding = |i: usize| f64::from(integrator.series(i).exponent() + 12);
             let rounding = (0..course.dimension).map(rounding).fold(f64::MIN, f64::max);
-            trace.nonlinear =
-                trace.nonlinear || (0..course.dimension).any(|i| fresh_error(integrator, i) > rounding);
+            // A duration makes the image nonlinear in the symbols, even where the flow is linear.
+            let truncated = |form: &Form<W>| log_size(&form.radius(0), form.exponent()) > rounding;
+            trace.nonlinear = trace.nonlinear
+                || (0..course.dimension).any(|i| fresh_error(integrator, i) > rounding)
+                || stride.duration.is_some() && piece.set.iter().any(truncated);
+            strides.push(stride);
             if arrived {
                 return Ok((strides, Advice::Finish));
             }
@@ -222,12 +247,13 @@ impl<A> Tracer<'_, A> {
     where
         A: Aim<W>,
     {
-        if self.settings.out_of_time() || trace.work > self.budget {
-            return Err(Error::rejected(EFFORT, "the search ran out of time"));
-        }
+        require(trace.work <= self.budget, EFFORT, || OUT_OF_TIME.into())?;
+        let mut log_span = None;
         if let Timing::Span { length, .. } = &self.aim.goal().course().timing {
             self.settings.report(piece.time / length.middle().to_f64());
+            log_span = Some(log_rational(&length.middle()));
         }
+        piece.forecast.review(piece.time.abs(), log_span, trace.work, self.budget)?;
         let (errors, mut worst) = (Errors::of(&piece.set), f64::MIN);
         for (i, form) in piece.set.iter().enumerate() {
             let mut size = form.size_from(0, 0);

@@ -1,0 +1,197 @@
+//! Starts and sections that need more than the equations suggest, and failures that must be prompt and plain.
+
+use std::time::{Duration, Instant};
+
+use odecert::{Failure, Settings};
+use odecert_check::Theorem;
+use odecert_check::number::Interval;
+use odecert_tests::{check, decimal, problem, prove};
+
+const DECAY: &str = r#"ode = { x = "-x" }"#;
+const ROTATION: &str = r#"ode = { x = "y", y = "-x" }"#;
+const VAN_DER_POL: &str = r#"ode = { x = "y", y = "(1 - x^2)*y - x" }"#;
+
+fn proved(lines: &[&str]) -> Theorem {
+    check(&prove(&problem(&lines.join("\n")), 0).unwrap(), 0, false).unwrap()
+}
+
+fn assert_holds(theorem: &Theorem, name: &str, [low, high]: [&str; 2]) {
+    let range = &theorem.bounds.iter().find(|bound| bound.name == name).unwrap().range;
+    assert!(range.contains(&Interval::between(decimal(low), decimal(high))), "{name} in {range}");
+}
+
+fn refusal(lines: &[&str], settings: &Settings) -> String {
+    match odecert::prove(&problem(&lines.join("\n")), settings) {
+        Err(Failure::NotProved(why)) => why,
+        outcome => panic!("{:?}", outcome.map(|_| "proved")),
+    }
+}
+
+/// Asserts that the refusal has each of `phrases`, and does not advise more time.
+fn assert_hopeless(lines: &[&str], phrases: &[&str]) {
+    let why = refusal(lines, &Settings::default());
+    assert!(phrases.iter().all(|phrase| why.contains(phrase)), "{why}");
+    assert!(!why.contains("time-limit") && !why.contains("time limit"), "{why}");
+}
+
+fn within(limit: Duration) -> Settings {
+    let mut settings = Settings::default();
+    settings.deadline = Some(Instant::now() + limit);
+    settings
+}
+
+#[test]
+fn a_start_may_be_the_square_of_a_range() {
+    assert_holds(&proved(&[include_str!("repairs/square-start.toml")]), "x", ["0", "1.4715177"]);
+}
+
+#[test]
+fn a_start_may_be_a_disc_in_polar_form() {
+    let theorem = proved(&[include_str!("repairs/polar-disc.toml")]);
+    for name in ["x", "y"] {
+        assert_holds(&theorem, name, ["-0.1471517", "0.1471517"]);
+    }
+}
+
+#[test]
+fn a_start_too_wide_for_its_series_is_halved() {
+    let constants = "constants = { a = [0.001, 10], b = [0, 1] }";
+    let theorem =
+        proved(&[constants, DECAY, r#"initial = { x = "b + 1/a" }"#, "flow = { until = 1, width = 369 }"]);
+    assert_holds(&theorem, "x", ["0.036788", "368.2473"]);
+}
+
+#[test]
+fn a_start_may_straddle_a_section_that_it_crosses_the_other_way() {
+    let theorem = proved(&[include_str!("repairs/straddling-start.toml")]);
+    assert_holds(&theorem, "x", ["-1.104536", "-0.900001"]);
+    assert_holds(&theorem, "time", ["3.030936", "3.252249"]);
+}
+
+#[test]
+fn a_slow_linear_system_reaches_its_section() {
+    assert_holds(&proved(&[include_str!("repairs/slow-section.toml")]), "time", ["108.5624", "111.3386"]);
+}
+
+#[test]
+fn a_spacecraft_reaches_its_section_alike_on_any_number_of_threads() {
+    let problem = problem(include_str!("repairs/approach-section.toml"));
+    let bytes = prove(&problem, 2).unwrap();
+    assert!(bytes == prove(&problem, 1).unwrap());
+    let theorem = check(&bytes, 0, false).unwrap();
+    assert_holds(&theorem, "time", ["108.6993", "111.5773"]);
+    assert_holds(&theorem, "y", ["-34.8040", "-28.6019"]);
+}
+
+#[test]
+fn a_set_that_is_hundreds_of_strides_long_lands() {
+    let theorem = proved(&[
+        r#"ode = { x = "-0.01*x", y = "-10*(y - x^2)" }"#,
+        "initial = { x = [1, 1.2], y = [0, 1] }",
+        r#"poincare = { section = "x = 0.5", direction = "down", width = { time = 18.5 } }"#,
+    ]);
+    // The time is 100 log(2x).
+    assert_holds(&theorem, "time", ["69.3148", "87.5468"]);
+}
+
+#[test]
+fn fifteen_variables_may_have_their_derivative() {
+    assert_eq!(proved(&[include_str!("repairs/fifteen-derivatives.toml")]).bounds.len(), 15 + 15 * 15);
+}
+
+#[test]
+fn a_span_out_of_reach_is_refused_with_the_reach() {
+    for text in [include_str!("repairs/endless.toml"), include_str!("repairs/unprovable-endless-span.toml")] {
+        assert_hopeless(&[text], &["the proof stops at t = ", "would cover a span of only", "shorter span"]);
+    }
+}
+
+#[test]
+fn a_time_limit_does_not_lift_the_limit_on_memory() {
+    let why = refusal(&[include_str!("repairs/endless.toml")], &within(Duration::from_secs(3600)));
+    assert!(why.contains("4 GiB"), "{why}");
+}
+
+#[test]
+fn a_vast_span_is_proved_if_its_strides_grow() {
+    let theorem = proved(&[r#"ode = { x = "-x^2" }"#, "initial = { x = 1 }", "flow = { until = 1e30 }"]);
+    assert_holds(&theorem, "x", ["0.999999999999999999999999999999e-30", "1e-30"]);
+}
+
+#[test]
+fn too_many_steps_are_refused_before_the_first_if_no_leap_can_cover_them() {
+    assert_hopeless(&[include_str!("repairs/many-steps.toml")], &["before the first", "does not settle"]);
+    let scheme = r#"scheme = { method = "euler", format = "binary64", h = 0.01, steps = 1e9 }"#;
+    let forced = [r#"ode = { x = "sin(t) - x" }"#, "initial = { x = 1 }", scheme];
+    assert_hopeless(&forced, &["before the first", "use the time"]);
+    assert_hopeless(&[r#"ode = { x = "1" }"#, "initial = { x = 1 }", scheme], &["stopped after 2048 of"]);
+}
+
+#[test]
+fn a_long_run_that_settles_still_leaps() {
+    let scheme = r#"scheme = { method = "euler", format = "binary64", h = 0.01, steps = 1e9 }"#;
+    let theorem = proved(&[r#"ode = { x = "x*(1 - x)" }"#, "initial = { x = 0.5 }", scheme]);
+    assert!(theorem.steps < 20_000);
+}
+
+#[test]
+fn sampling_stops_at_the_deadline() {
+    // A sample that ignored the deadline would find that this orbit never returns.
+    let claim = r#"poincare = { section = "x = 5", direction = "up" }"#;
+    for lines in
+        [&[ROTATION, "initial = { x = 1, y = 0 }", claim][..], &[include_str!("repairs/many-returns.toml")]]
+    {
+        let why = refusal(lines, &within(Duration::ZERO));
+        assert!(why.contains("ran out of time") && why.contains("a longer time limit"), "{why}");
+    }
+}
+
+#[test]
+fn a_width_past_the_limit_on_precision_names_it() {
+    let limit = "at most 2048 bits of precision";
+    assert_hopeless(&[include_str!("repairs/too-many-digits.toml")], &["needs about 33", limit]);
+    let claim = r#"periodic = { section = "y = 0", direction = "down", radius = 0.1, width = 1e-1000 }"#;
+    assert_hopeless(&[VAN_DER_POL, "initial = { x = 2, y = 0 }", claim], &[limit]);
+}
+
+#[test]
+fn a_condition_that_is_false_at_the_start_is_called_so() {
+    let equal = ["x < 0.999 is false at the start", "two sides are equal"];
+    assert_hopeless(&[include_str!("repairs/false-at-start.toml")], &equal);
+    let claim = r#"flow = { until = 1, always = ["x < 0.999"] }"#;
+    assert_hopeless(&[DECAY, "initial = { x = [0, 0.999] }", claim], &equal);
+    let claim = r#"flow = { from = 2, until = 3, always = ["x - y + t <= 2.9"] }"#;
+    assert_hopeless(
+        &[ROTATION, "initial = { x = [0, 1], y = [0, 1] }", claim],
+        &["t = 2", "false at the start: at x = 1, y = 0, it fails by 0.1"],
+    );
+}
+
+#[test]
+fn a_final_condition_with_no_margin_is_not_blamed_on_time() {
+    let claim = r#"flow = { until = 1, finally = ["x < 0.1"] }"#;
+    assert_hopeless(&[r#"ode = { x = "0" }"#, "initial = { x = 0.1 }", claim], &["x < 0.1", "weaker claim"]);
+}
+
+#[test]
+fn a_divisor_that_is_zero_with_its_dividend_is_rewritten() {
+    let phrases = ["in the equation of m, the divisor 1 - exp(-v) reaches zero", "as v*exprel(-v)"];
+    assert_hopeless(&[include_str!("repairs/which-divisor.toml")], &phrases);
+    let lines =
+        [r#"ode = { x = "(t - 1)/(exp(t - 1) - 1)" }"#, "initial = { x = 0 }", "flow = { until = 2 }"];
+    assert_hopeless(&lines, &["as (t - 1)*exprel(t - 1)"]);
+}
+
+#[test]
+fn each_operand_that_leaves_its_domain_is_named() {
+    for (rate, start, fault) in [
+        ("tan(t)", "0", "near t = 1.5708: in the equation of x, the divisor cos(t) reaches zero"),
+        ("-sqrt(x)", "1", "near t = 2: in the equation of x, the argument x of a root is not positive"),
+        ("1/(9 + x) + log(1 - t)", "1", "the argument 1 - t of a logarithm is not positive"),
+        ("(x - 0.3)^-1", "[0, 1]", "t = 0: in the equation of x, the divisor x - 0.3 reaches zero"),
+        ("-x", r#""sqrt(a)""#, "t = 0: in the initial value of x, the argument a of a root is not positive"),
+    ] {
+        let (ode, initial) = (format!("ode.x = {rate:?}"), format!("initial.x = {start}"));
+        assert_hopeless(&["constants.a = [0, 1]", &ode, &initial, "flow.until = 3"], &[fault]);
+    }
+}
