@@ -17,8 +17,11 @@ const COLUMNS: [&str; 8] =
 
 const BITS: Limit = Limit { what: "bits in the cells' numbers", most: 8 * limits::FRAME.most };
 
-/// A title, notes or a `sep=;` line may stand above the header, on up to this many lines.
+/// A title, notes or a `sep=;` line may stand above the header. It is sought on this many lines, and on as
+/// many later ones that name a column, since sorting can move it to the very end.
 const PREAMBLE: usize = 100;
+
+const SEPARATORS: [u8; 5] = *b",;\t| ";
 
 /// Fields further to the right are ignored.
 const FIELDS: usize = 1000;
@@ -36,6 +39,7 @@ fn parse(text: &str) -> Result<Vec<Cell>> {
     let (separator, header, body) = find_header(text)?;
     let columns = columns(&header)?;
     let (text, mut table) = (without_comments(text, separator), Vec::new());
+    refuse_cells_above(&text[..body], separator, &columns)?;
     for row in rows(&text, body, separator) {
         let span = row[0].1.to(row[row.len() - 1].1);
         span.admit(limits::CELLS, table.len() + 1)?;
@@ -76,6 +80,36 @@ fn parse(text: &str) -> Result<Vec<Cell>> {
         Ok(Cell { x: [x0, x1], y: [y0, y1], angle: [angle0, angle1], expansion, preexpansion })
     };
     table.iter().map(cell).collect()
+}
+
+/// Each line, and the offset of the next.
+fn lines(text: &str) -> impl Iterator<Item = (&str, usize)> {
+    text.split_inclusive('\n').scan(0, |end, line| {
+        *end += line.len();
+        Some((line, *end))
+    })
+}
+
+/// Refuses a line of the preamble that is mostly numbers: skipping it would shrink the region in silence.
+fn refuse_cells_above(preamble: &str, separator: u8, columns: &[usize; 8]) -> Result<()> {
+    let is_number = |(field, span): &&(String, Span)| number(field, *span, "", true).is_ok();
+    let digits = |line: &str| line.chars().filter(|c| c.is_numeric()).count();
+    for (line, end) in lines(preamble).filter(|(line, _)| digits(line) > COLUMNS.len() / 2) {
+        let start = end - line.len();
+        let is_cell = |tried: u8| {
+            let Some(row) = rows(&preamble[..end], start, tried).next() else { return false };
+            let in_columns = columns.iter().filter_map(|column| row.get(*column)).filter(is_number).count();
+            // A row that was pasted from another table may have another separator.
+            let bare = row.iter().take_while(is_number).count() >= COLUMNS.len();
+            bare || tried == separator && in_columns > COLUMNS.len() / 2
+        };
+        if SEPARATORS.into_iter().any(is_cell) {
+            return Err(ErrorKind::Ambiguous
+                .at((start..end).into(), "this row looks like a cell, but stands above the header")
+                .hint("move the header to the top, or start the line with `# ` if it is a note"));
+        }
+    }
+    Ok(())
 }
 
 fn could_be_row(line: &str, separator: u8) -> bool {
@@ -126,12 +160,13 @@ fn rows(text: &str, start: usize, separator: u8) -> impl Iterator<Item = Row> {
 /// The separator and the line that name the most columns, and the offset of the next line.
 fn find_header(text: &str) -> Result<(u8, Row, usize)> {
     let known = COLUMNS.map(keyword);
-    let (mut best, mut most, mut start) = (None, 0, 0);
-    for line in text.split_inclusive('\n').take(PREAMBLE) {
-        let end = start + line.len();
+    let (mut best, mut most) = (None, 0);
+    let named = |(line, _): &(&str, usize)| line.to_ascii_lowercase().contains("expansion");
+    let later = lines(text).skip(PREAMBLE).filter(named).take(PREAMBLE);
+    for (line, end) in lines(text).take(PREAMBLE).chain(later) {
         // NumPy writes the header as a comment.
-        start = end - line.trim_start_matches(['#', ' ']).len();
-        for separator in *b",;\t| " {
+        let start = end - line.trim_start_matches(['#', ' ']).len();
+        for separator in SEPARATORS {
             let Some(row) = rows(&text[..end], start, separator).next() else { continue };
             let count = row.iter().filter(|(field, _)| known.contains(&keyword(field))).count();
             if count > most {
@@ -141,7 +176,6 @@ fn find_header(text: &str) -> Result<(u8, Row, usize)> {
         if most >= COLUMNS.len() {
             break;
         }
-        start = end;
     }
     best.ok_or_else(|| {
         let mistake = ErrorKind::Missing.at(Span::default(), "the table has no header");

@@ -6,7 +6,7 @@ use odecert_check::limits::{self, Limit};
 use odecert_check::number::decimal;
 use rug::{Integer, Rational};
 
-use super::error::{ErrorKind, Result, Span};
+use super::error::{ErrorKind, Mistake, Result, Span};
 use super::unicode::{self, plain, spelling, superscript};
 
 /// The most decimal digits that [`limits::NUMBER`] has room for.
@@ -60,6 +60,8 @@ pub enum Word {
 /// The words of the snippet. The last is [`Word::End`].
 pub fn words(snippet: &Snippet) -> Result<Vec<(Word, Span)>> {
     let (text, mut words, mut at) = (&*snippet.text, Vec::new(), 0);
+    // The number of words at the end of the last superscript.
+    let mut last_raised = None;
     while let Some(typed) = text[at..].chars().next() {
         let (rest, first) = (&text[at..], plain(typed));
         let place = |length| snippet.locate(at, at + length);
@@ -71,6 +73,7 @@ pub fn words(snippet: &Snippet) -> Result<Vec<(Word, Span)>> {
             typed.len_utf8()
         } else if first.is_ascii_digit() || first == '.' && digit_follows {
             let (value, length) = number(rest, place)?;
+            refuse_raised_point(rest, length, place)?;
             words.push((Word::Number(value), place(length)));
             length
         } else if first.is_ascii_alphabetic() || spelling(first).is_some() {
@@ -81,10 +84,14 @@ pub fn words(snippet: &Snippet) -> Result<Vec<(Word, Span)>> {
             name.len()
         } else if superscript(first).is_some() {
             let raised = prefix(|c| superscript(c).is_some());
+            if last_raised == Some(words.len()) || ends_in_exponent(&words) {
+                return Err(two_powers(place(raised.len())));
+            }
             let lowered: String = raised.chars().filter_map(superscript).collect();
             let exponent =
                 self::words(&Snippet::decoded(format!("^({lowered})").into(), place(raised.len())))?;
             words.extend(exponent.into_iter().filter(|(word, _)| *word != Word::End));
+            last_raised = Some(words.len());
             raised.len()
         } else if typed == '\u{2013}' && digit_follows && text[..at].ends_with(|c: char| c.is_ascii_digit()) {
             return Err(ErrorKind::Ambiguous
@@ -95,12 +102,56 @@ pub fn words(snippet: &Snippet) -> Result<Vec<(Word, Span)>> {
             let sign = SIGNS.iter().chain(&[(";", ";")]).find(|(sign, _)| next.starts_with(sign));
             let (sign, meaning) = sign.ok_or_else(|| unicode::refuse(typed, place(typed.len_utf8())))?;
             let length = rest.chars().take(sign.chars().count()).map(char::len_utf8).sum();
+            if *meaning == "^" && last_raised == Some(words.len()) {
+                return Err(two_powers(place(length)));
+            }
+            if *sign == "**" && rest[..length].contains(|c| c == '×' || unicode::is_raised_dot(c)) {
+                let mistake = ErrorKind::Syntax.at(place(length), "two signs of multiplication in a row");
+                return Err(mistake.hint("write a product with one *, a power with ^, and a half as 0.5"));
+            }
             words.push((Word::Sign(meaning), place(length)));
             length
         };
     }
     words.push((Word::End, snippet.locate(at, at)));
     Ok(words)
+}
+
+/// `x²^3` is `(x^2)^3` to the eye, and `x^(2^3)` by the grammar.
+fn two_powers(span: Span) -> Mistake {
+    ErrorKind::Ambiguous
+        .at(span, "a superscript next to another power has two readings")
+        .hint("add brackets, as in (x^2)^3 or x^(2^3)")
+}
+
+/// Whether the last word is a number, with any signs, that follows `^`.
+fn ends_in_exponent(words: &[(Word, Span)]) -> bool {
+    let mut before = words.iter().rev().map(|(word, _)| word);
+    matches!(before.next(), Some(Word::Number(_)))
+        && before.find(|word| !matches!(word, Word::Sign("-" | "+"))) == Some(&Word::Sign("^"))
+}
+
+/// Refuses `2·5`, which British print writes for 2.5. `text` starts with a number of this `length`.
+///
+/// The dot is a product if either number has a point of its own, or in `2·10³`.
+fn refuse_raised_point(text: &str, length: usize, place: impl Fn(usize) -> Span) -> Result<()> {
+    let (mut whole, rest) = text.split_at(length);
+    digits(&mut whole);
+    let dotted = rest.trim_start_matches(unicode::is_invisible).strip_prefix(unicode::is_raised_dot);
+    let Some(after) = dotted.filter(|_| whole.is_empty()) else { return Ok(()) };
+    let mut after = after.trim_start_matches(unicode::is_invisible);
+    let fraction = digits(&mut after);
+    let next: String = after.trim_start().chars().take(2).map(plain).collect();
+    let power = next.starts_with(|c| c == '^' || superscript(c).is_some()) || next == "**";
+    if fraction.is_empty() || after.starts_with(|c| plain(c) == '.') || fraction == "10" && power {
+        return Ok(());
+    }
+    Err(ErrorKind::Ambiguous
+        .at(
+            place(text.len() - after.len()),
+            "a raised dot between digits may be a decimal point or a product",
+        )
+        .hint("write 2.5 for the decimal, or 2*5 for the product"))
 }
 
 /// The number that `text` starts with, and its length. Sizes are checked before anything is computed.

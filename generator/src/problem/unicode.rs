@@ -24,13 +24,24 @@ pub fn spelling(character: char) -> Option<&'static str> {
     GREEK.iter().find(|(letters, _)| letters.contains(character)).map(|(_, name)| *name)
 }
 
+/// Whether the character is a dot of multiplication, which also serves as a decimal point.
+pub fn is_raised_dot(character: char) -> bool {
+    matches!(character, '·' | '⋅' | '∙')
+}
+
+/// Whether the character is a space of no width.
+pub fn is_invisible(character: char) -> bool {
+    matches!(character, '\u{200b}' | '\u{2060}' | '\u{feff}')
+}
+
 /// The ASCII character that a space or a sign stands for, or else the character itself.
 pub fn plain(character: char) -> char {
     match character {
         '\u{2212}' | '\u{2010}'..='\u{2013}' | '\u{fe63}' => '-',
-        '×' | '·' | '⋅' | '∙' | '∗' => '*',
+        '×' | '∗' => '*',
+        _ if is_raised_dot(character) => '*',
         '÷' | '∕' | '⁄' => '/',
-        '\u{200b}' | '\u{2060}' | '\u{feff}' => ' ',
+        _ if is_invisible(character) => ' ',
         // Input methods for East Asian scripts type digits and signs at full width.
         '\u{ff01}'..='\u{ff5e}' if !character.is_alphabetic() => {
             char::from((character as u32 - 0xfee0) as u8)

@@ -33,6 +33,8 @@ fn other_layouts_give_the_same_statement() {
         format!("\u{feff}{CLEAN}"),
         format!("sep=,\nThe region, by x_min\n\n{CLEAN}# a note, \"unclosed\n#end"),
         format!("# {CLEAN}"),
+        format!("Run 3 with 10 28 8/3 on 2024-01-02\nrates,10,28,8/3\n# 1,2,1,2,1,2,1,1\n{CLEAN}"),
+        "a long note\n".repeat(200) + CLEAN,
         format!("```csv\n{CLEAN}```"),
         CLEAN.replace('\n', "\r\n"),
         CLEAN.replace('\n', "\n\n,,,,,,,\n \n"),
@@ -76,5 +78,29 @@ fn a_doubtful_table_is_refused_at_the_field() {
     ];
     for (table, says) in cases {
         assert_holds(&read(table).unwrap_err().to_string(), says);
+    }
+}
+
+#[test]
+fn no_cell_above_the_header_is_dropped() {
+    let says = "this row looks like a cell, but stands above the header";
+    let error = Problem::read(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/sorted.toml")).unwrap_err();
+    assert_holds(&error.to_string(), &format!("sorted.csv:1:1: {says}"));
+
+    let (header, row) = (CLEAN.lines().next().unwrap(), "1,2,1,2,1,2.5,1,1\n");
+    let tables = [
+        format!("{row}{header}"),
+        format!("{}{header}", row.repeat(400)),
+        format!("{row}# {CLEAN}"),
+        format!("{row}{CLEAN}").replace(',', ";").replace('.', ","),
+        format!("{row}{CLEAN}").replace(',', "  "),
+        row.replace(',', "\t") + CLEAN,
+        row.replace("2.5", "#DIV/0!") + CLEAN,
+        row.replacen("1,", "", 1) + CLEAN,
+        format!("first,{row}{}", each_line(|line| format!("name,{line}"))),
+    ];
+    for table in tables {
+        let error = read(format!("\"A title\n\n{table}")).unwrap_err();
+        assert_holds(&error.to_string(), &format!("cells.csv:3:1: {says}"));
     }
 }

@@ -1,7 +1,7 @@
 //! Problem files as people type and save them give the statement of the clean file.
 
 use odecert::Problem;
-use odecert::problem::{Error, ErrorKind};
+use odecert::problem::{Error, ErrorKind, parse_expression};
 
 use crate::{assert_holds, problem};
 
@@ -105,4 +105,43 @@ fn a_legacy_code_page_is_named_and_not_guessed() {
     assert_eq!(error.kind, ErrorKind::Encoding);
     assert_holds(&error.to_string(), ":1:14: the file is neither UTF-8 nor UTF-16");
     assert_holds(&error.to_string(), "save the file as UTF-8");
+}
+
+#[test]
+fn a_raised_dot_that_may_be_a_decimal_point_is_refused() {
+    let error = read(include_bytes!("../data/raised-dot.toml")).unwrap_err();
+    assert_holds(&error.to_string(), ":4:6: a raised dot between digits may be a decimal point or a product");
+    for typed in
+        ["0⋅5", "1∙25*x", "x^2·5", "２·５", "1_000·5", "2·5e3", "2\u{200b}·5", "2·10", "2·5^2", "1·5×10³"]
+    {
+        assert_eq!(parse_expression(typed).map_err(|error| error.kind), Err(ErrorKind::Ambiguous), "{typed}");
+    }
+    for typed in ["x*·5", "x··2", "x××2"] {
+        assert_holds(&parse_expression(typed).unwrap_err().message, "two signs of multiplication");
+    }
+    for typed in
+        ["2 · 5", "2·x", "x2·5", "x²·5", "2.5·4", "4·2.5", "1e3·5", "2·10^3", "2·10**3", "2·10⁻³", "2·(5)"]
+    {
+        assert_eq!(parse_expression(typed).unwrap(), parse_expression(&typed.replace('·', "*")).unwrap());
+    }
+}
+
+#[test]
+fn a_superscript_next_to_another_power_needs_brackets() {
+    let error = read(include_bytes!("../data/two-powers.toml")).unwrap_err();
+    assert_holds(&error.to_string(), ":2:9: a superscript next to another power");
+    assert_holds(&error.to_string(), "add brackets");
+    for typed in ["x²**3", "x² ^ 3", "x² ³", "x⁻¹^2", "sin(x)²^y", "x^2³", "x**-2³"] {
+        assert_eq!(parse_expression(typed).map_err(|error| error.kind), Err(ErrorKind::Ambiguous), "{typed}");
+    }
+    let clear = [
+        ("(x²)^3", "(x^2)^3"),
+        ("x^(2³)", "x^2^3"),
+        ("x²³", "x^23"),
+        ("2^-x²", "2^(-(x^2))"),
+        ("x²-2³", "x^2-2^3"),
+    ];
+    for (typed, plain) in clear {
+        assert_eq!(parse_expression(typed).unwrap(), parse_expression(plain).unwrap());
+    }
 }
