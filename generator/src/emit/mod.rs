@@ -28,12 +28,15 @@ On 32-bit x86, add -msse2 -mfpmath=sse.";
 const RUST_FLAGS: &str =
     "Rust needs no flags, as it never fuses or reorders. On 32-bit x86, use a target with SSE2.";
 const MODES: &str = "Run with rounding to nearest, and without flushing subnormals to zero.";
-const C_GUARD: &str = "\
-#include <float.h>
-#include <math.h>
-
-#if defined(__FAST_MATH__) || (FLT_EVAL_METHOD != 0 && FLT_EVAL_METHOD != 16)
-#error \"the certified bounds need IEEE 754 arithmetic without excess precision\"
+/// Refuses the flags that a compiler reveals to break IEEE 754, and overrides the others.
+const C_GUARD: &str = include_str!("guard.h");
+/// Gives code that follows, as in a file that includes this one, its own settings back.
+const C_RESTORE: &str = "\
+#if defined(__clang__)
+#pragma float_control(pop)
+#pragma clang diagnostic pop
+#elif defined(__GNUC__)
+#pragma GCC pop_options
 #endif
 ";
 
@@ -175,5 +178,6 @@ pub fn source(theorem: &Theorem, language: Language) -> Result<String, Failure> 
             }
         });
     }
+    parts.extend((language == Language::C).then(|| C_RESTORE.to_owned()));
     Ok(parts.join("\n"))
 }

@@ -26,14 +26,24 @@ fn output(command: &mut Command) -> String {
 
 /// Compiles the theorem's program with `main`, and gives the words that it prints.
 fn run(theorem: &Theorem, language: Language, main: &str) -> Vec<String> {
-    let folder = tempfile::tempdir().unwrap();
-    let (compiler, file, flags): (_, _, &[_]) = match language {
-        Language::C => ("cc", "main.c", &["-std=c2x", "-ffp-contract=off", "-O2", "-Wall", "-Werror", "-lm"]),
-        Language::Rust => ("rustc", "main.rs", &["-O", "-Dwarnings"]),
+    let compile = match language {
+        Language::C => "cc main.c -std=c2x -ffp-contract=off -O2 -Wall -Werror -lm",
+        Language::Rust => "rustc main.rs -O -Dwarnings",
     };
-    std::fs::write(folder.path().join(file), source(theorem, language).unwrap() + main).unwrap();
-    output(Command::new(compiler).current_dir(&folder).args([file, "-o", "main"]).args(flags));
-    output(&mut Command::new(folder.path().join("main"))).split_whitespace().map(String::from).collect()
+    run_with(compile, &(source(theorem, language).unwrap() + main))
+        .unwrap_or_else(|errors| panic!("{errors}"))
+}
+
+/// The words that `code` prints, or the compiler's errors. `compile` starts with the compiler and the file.
+fn run_with(compile: &str, code: &str) -> Result<Vec<String>, String> {
+    let (folder, words) = (tempfile::tempdir().unwrap(), compile.split_whitespace().collect::<Vec<_>>());
+    std::fs::write(folder.path().join(words[1]), code).unwrap();
+    let compiled =
+        Command::new(words[0]).current_dir(&folder).args(&words[1..]).args(["-o", "main"]).output().unwrap();
+    if !compiled.status.success() {
+        return Err(String::from_utf8_lossy(&compiled.stderr).into());
+    }
+    Ok(output(&mut Command::new(folder.path().join("main"))).split_whitespace().map(String::from).collect())
 }
 
 fn assert_final_values(theorem: &Theorem, printed: &[String]) {
@@ -55,6 +65,44 @@ fn c_gives_the_certified_values() {
         );
         let theorem = theorem(&text);
         assert_final_values(&theorem, &run(&theorem, Language::C, &main));
+    }
+}
+
+/// Reordering cancels the compensation of the first program, and contraction changes the second.
+#[test]
+fn no_flag_changes_the_values_of_c_that_compiles() {
+    let compensated = include_str!("../../../generator/tests/data/compensated-sum.toml");
+    let leapfrog = example("leapfrog").replace("1/32", "0.03").replace("at_most", "# at_most");
+    // The compiler must not know the start, or it might do the run itself.
+    let main = "#include <stdio.h>\nint main(void) { volatile float one = 1, zero = 0; float x[] = {one, zero}; odecert_run(x); printf(\"%.17g %.17g\", x[0], x[1]); }";
+    let harmless = ["", "-std=c2x", "-O3", "-ffp-contract=fast", "-fno-math-errno -fno-trapping-math"];
+    let harmful = [
+        "-Ofast",
+        "-ffast-math",
+        "-funsafe-math-optimizations",
+        "-fassociative-math -fno-signed-zeros -fno-trapping-math",
+        "-freciprocal-math",
+        "-ffinite-math-only",
+        "-fsingle-precision-constant",
+        "-std=c2x -ffp-contract=fast",
+    ];
+    let native = if cfg!(target_arch = "x86_64") { "-march=native" } else { "" };
+    let installed = |compiler: &&str| Command::new(compiler).arg("--version").output().is_ok();
+    for theorem in [compensated, &leapfrog].map(theorem) {
+        let code = source(&theorem, Language::C).unwrap() + main;
+        for compiler in ["cc"].into_iter().chain(Some("clang").filter(installed)) {
+            for flags in harmless.iter().chain(&harmful) {
+                match run_with(&format!("{compiler} main.c -O2 {native} {flags} -lm"), &code) {
+                    Ok(printed) => assert_final_values(&theorem, &printed),
+                    Err(errors) => {
+                        assert!(
+                            harmful.contains(flags) && errors.contains("need IEEE 754"),
+                            "{flags}: {errors}"
+                        );
+                    }
+                }
+            }
+        }
     }
 }
 
