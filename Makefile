@@ -1,20 +1,33 @@
-BIN := $(or $(CARGO_TARGET_DIR),target)/release
+TARGET := $(or $(CARGO_TARGET_DIR),target)
+BIN := "$(TARGET)/release"
+DEMO := "$(TARGET)/demo"
+SHA256 := $(if $(shell command -v sha256sum),sha256sum,shasum -a 256)
+
+# MPFR refuses to build in a path with spaces, so the intermediate files then go to Cargo's own folder.
+ifneq ($(words $(CURDIR)$(TARGET)),1)
+export CARGO_BUILD_BUILD_DIR ?= {cargo-cache-home}/build/{workspace-path-hash}
+endif
+
+# GMP and MPFR are built once, by a shell script for each file: a light shell and no tracking of headers save time.
+export CONFIG_SHELL ?= /bin/sh
+export enable_dependency_tracking ?= no
 
 .PHONY: build demo test lorenz bench snapshots tools
 
-# rug builds GMP and MPFR from source, which takes a C compiler and m4.
+# rug builds GMP and MPFR from source, which takes these programs.
 tools:
 	@command -v cargo >/dev/null || { echo "error: cargo is missing. Install Rust 1.95 or later with rustup." >&2; exit 1; }
-	@scripts/install-packages.sh gcc m4
+	@scripts/install-packages.sh cc m4 cmp
 
 build: tools
 	cargo build --release --locked --workspace
 
-demo: build
+demo: tools
+	cargo build --profile demo --locked -p odecert -p odecert-check
 	@mkdir -p out
-	$(BIN)/odecert prove certs/flow/vanderpol.toml -o out/vanderpol.cert --no-check
-	$(BIN)/odecert-check out/vanderpol.cert
-	$(BIN)/odecert plot out/vanderpol.cert -o out/vanderpol.svg
+	$(DEMO)/odecert prove certs/flow/vanderpol.toml -o out/vanderpol.cert --no-check
+	$(DEMO)/odecert-check out/vanderpol.cert
+	$(DEMO)/odecert plot out/vanderpol.cert -o out/vanderpol.svg
 
 # The tests run whole proofs, so they are built with optimisation.
 test: tools
@@ -26,7 +39,7 @@ lorenz: build
 	$(BIN)/odecert prove certs/lorenz/attractor.toml -o out/lorenz.cert --no-check
 	$(BIN)/odecert-check out/lorenz.cert --expect $$(cat certs/lorenz/attractor.statement.sha256) > out/lorenz.txt
 	@grep -v '^  \[' out/lorenz.txt
-	shasum -a 256 -c certs/lorenz/attractor.bundle.sha256
+	$(SHA256) -c certs/lorenz/attractor.bundle.sha256
 	$(BIN)/odecert plot out/lorenz.cert -o out/lorenz-section.png
 	$(BIN)/odecert plot out/lorenz.cert -o out/lorenz-flowpipe.png --axes x,z
 
@@ -38,4 +51,4 @@ snapshots: build
 	@mkdir -p out
 	INSTA_UPDATE=always ODECERT_RENEW=1 cargo test --release --locked --workspace --test examples shipped -- --skip shipped_bundles
 	$(BIN)/odecert prove certs/lorenz/attractor.toml -o out/lorenz.cert | sed -n 's/.*Statement SHA-256: //p' > certs/lorenz/attractor.statement.sha256
-	shasum -a 256 out/lorenz.cert > certs/lorenz/attractor.bundle.sha256
+	$(SHA256) out/lorenz.cert > certs/lorenz/attractor.bundle.sha256

@@ -1,27 +1,61 @@
 #!/bin/sh
-# Installs each named program that is missing, from the system's package of the same name.
+# Installs each named program that is missing, with the system's package manager.
+# `cc` stands for a C compiler with the C library's headers. Only an installation needs root or sudo.
 set -eu
 
+fail() {
+    echo "error: $1" >&2
+    exit 1
+}
+
+present() {
+    command -v "$1" >/dev/null || return 1
+    [ "$1" != cc ] || echo '#include <stdio.h>' | cc -E - >/dev/null 2>&1
+}
+
+packages_for() {
+    case "$manager:$1" in
+        apt-get:cc) echo gcc libc6-dev ;;
+        dnf:cc) echo gcc glibc-devel ;;
+        *:cc) echo gcc ;;
+        *:cmp | *:diff) echo diffutils ;;
+        *) echo "$1" ;;
+    esac
+}
+
+manager=
+for known in apt-get dnf pacman brew; do
+    if present "$known"; then
+        manager=$known
+        break
+    fi
+done
+
+packages=
 for program in "$@"; do
-    if command -v "$program" >/dev/null; then
-        continue
-    fi
+    present "$program" || packages="$packages $(packages_for "$program")"
+done
+[ -n "$packages" ] || exit 0
+[ -n "$manager" ] || fail "no known package manager was found. Install these and try again:$packages"
+
+as_root="env"
+if [ "$manager" != brew ] && [ "$(id -u)" != 0 ]; then
+    present sudo || fail "there is no sudo. Install these as root, with $manager, and try again:$packages"
     as_root=sudo
-    if [ "$(id -u)" = 0 ]; then
-        as_root="env"
-    fi
-    echo "Installing $program" >&2
-    if command -v apt-get >/dev/null; then
+fi
+
+echo "Installing with $manager:$packages" >&2
+# shellcheck disable=SC2086 # Each word is a package.
+case $manager in
+    apt-get)
         $as_root apt-get update -qq
-        $as_root env DEBIAN_FRONTEND=noninteractive apt-get install -qq -y --no-install-recommends "$program"
-    elif command -v dnf >/dev/null; then
-        $as_root dnf install -y "$program"
-    elif command -v pacman >/dev/null; then
-        $as_root pacman -S --noconfirm "$program"
-    elif command -v brew >/dev/null; then
-        brew install "$program"
-    else
-        echo "error: $program is missing, and no known package manager was found. Install it and try again." >&2
-        exit 1
-    fi
+        $as_root env DEBIAN_FRONTEND=noninteractive apt-get install -qq -y --no-install-recommends $packages
+        ;;
+    dnf) $as_root dnf install -y $packages ;;
+    pacman) $as_root pacman -S --needed --noconfirm $packages ;;
+    brew) brew install $packages ;;
+esac
+
+for program in "$@"; do
+    present "$program" || fail "$program is still missing or does not work, after installing:$packages"
 done

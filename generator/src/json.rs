@@ -24,6 +24,44 @@ pub fn dump(bundle: impl Read + Send) -> Result<String, Failure> {
 /// The bytes of the bundle that `json` describes, with fresh digests. This undoes [`dump`].
 pub fn pack(json: impl Read) -> Result<Vec<u8>, Failure> {
     let bundle: Bundle = serde_json::from_reader(BufReader::new(json))
-        .map_err(|why| Failure::Invalid(format!("not a bundle in JSON: {why}")))?;
+        .map_err(|why| Failure::Invalid(format!("not a bundle in JSON: {}", in_json_terms(&why))))?;
     Ok(bundle.to_bytes()?)
+}
+
+/// serde's message, with JSON's words for the Rust types that it expected.
+fn in_json_terms(error: &serde_json::Error) -> String {
+    let (message, place) =
+        (error.to_string(), format!(" at line {} column {}", error.line(), error.column()));
+    let Some(message) = message.strip_suffix(&place) else { return message };
+    // What was found may quote the input, so the last "expected" is serde's.
+    let (found, expected) = message.rsplit_once(", expected ").unwrap_or((message, ""));
+    let whole = |low: i128, high: i128| format!("a whole number from {low} to {high}");
+    let expected = match expected.split(' ').collect::<Vec<_>>()[..] {
+        ["u8"] => whole(0, u8::MAX.into()),
+        ["u16"] => whole(0, u16::MAX.into()),
+        ["u32"] => whole(0, u32::MAX.into()),
+        ["u64" | "usize"] => whole(0, u64::MAX.into()),
+        ["i8"] => whole(i8::MIN.into(), i8::MAX.into()),
+        ["i16"] => whole(i16::MIN.into(), i16::MAX.into()),
+        ["i32"] => whole(i32::MIN.into(), i32::MAX.into()),
+        ["i64" | "isize"] => whole(i64::MIN.into(), i64::MAX.into()),
+        ["struct", ..] => "an object".into(),
+        ["tuple", .., "with", size, _] | ["a", "tuple", "of", "size", size] => {
+            format!("an array of length {size}")
+        }
+        ["tuple", ..] | ["a", "sequence"] => "an array".into(),
+        ["newtype", "variant"] => "an object with this name as its key".into(),
+        ["unit", ..] => "null".into(),
+        _ => expected.into(),
+    };
+    let wording = [
+        ("invalid type: sequence", "found an array"),
+        ("invalid type: map", "found an object"),
+        ("invalid type: unit variant", "found a name alone"),
+        ("invalid type: ", "found "),
+        ("unknown variant", "unknown name"),
+    ];
+    let reworded = wording.iter().find_map(|(old, new)| Some(format!("{new}{}", found.strip_prefix(old)?)));
+    let joint = if expected.is_empty() { "" } else { ", expected " };
+    format!("{}{joint}{expected}{place}", reworded.as_deref().unwrap_or(found))
 }

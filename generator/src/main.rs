@@ -2,14 +2,21 @@
 
 mod cli;
 
-use std::io::Write;
+use std::io::{IsTerminal, Write};
 use std::process::ExitCode;
 
 use clap::Parser;
 use odecert::Failure;
 
 fn main() -> ExitCode {
-    let (label, status, why) = match cli::Command::parse().run() {
+    let outcome = match cli::Command::try_parse() {
+        Ok(command) => command.run(),
+        Err(usage) if usage.use_stderr() => usage.exit(),
+        // This is `--help` or `--version`, whose failure to print clap would ignore.
+        Err(text) if std::io::stdout().is_terminal() && text.print().is_ok() => Ok(()),
+        Err(text) => cli::print(text),
+    };
+    let (label, status, why) = match outcome {
         Ok(()) => return ExitCode::SUCCESS,
         Err(Failure::NotProved(why)) => ("not proved", 1, why),
         Err(Failure::Invalid(why)) => ("error", 2, why),

@@ -1,6 +1,6 @@
 //! The commands that turn one file into another.
 
-use std::io::Read;
+use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
 use odecert::Failure;
@@ -79,7 +79,14 @@ impl Plot {
             Some(other) => return Err(Failure::Invalid(format!("a picture is .svg or .png, not .{other}"))),
         };
         let axes = self.axes.as_ref().map(|axes| axes.each_ref().map(String::as_str));
-        convert(&self.bundle, Some(&self.output), |bundle| odecert::plot::render(bundle, axes, format))
+        convert(&self.bundle, Some(&self.output), |bundle| {
+            let chart = odecert::plot::chart(bundle, axes)?;
+            if let Some(warning) = odecert::plot::warning(&chart, format) {
+                // The picture is wanted even if standard error is closed.
+                let _ = writeln!(std::io::stderr(), "warning: {warning}");
+            }
+            odecert::plot::draw(&chart, format)
+        })
     }
 }
 

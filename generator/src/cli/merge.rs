@@ -1,13 +1,12 @@
 //! `odecert merge`.
 
-use std::fs::File;
 use std::path::PathBuf;
 
 use odecert::Failure;
 use odecert::files::Output;
 use odecert::shard::{Part, merge};
 
-use super::{Jobs, deliver, unchecked};
+use super::{Jobs, deliver, input, unchecked};
 
 #[derive(clap::Args)]
 pub struct Merge {
@@ -26,10 +25,11 @@ pub struct Merge {
 
 impl Merge {
     pub fn run(self) -> Result<(), Failure> {
+        input::admit(&self.shards)?;
         let output = Output::new(&self.output, &self.shards)?;
         let read = |path: &PathBuf| {
-            let file = File::open(path).map_err(|why| Failure::Invalid(format!("cannot be read: {why}")));
-            (path.display().to_string(), file.and_then(Part::read))
+            let file = input::reader(path).map_err(|why| Failure::Invalid(format!("cannot be read: {why}")));
+            (input::name(path), file.and_then(Part::read))
         };
         let bundle = merge(self.shards.iter().map(read).collect())?.to_bytes()?;
         if self.no_check {

@@ -1,11 +1,12 @@
 //! The command line. `docs/commands.md` is the reference.
 
 mod convert;
+mod input;
+mod jobs;
 mod merge;
 mod prove;
 
-use std::fs::File;
-use std::io::{BufReader, Write};
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use clap::{CommandFactory, Parser};
@@ -16,10 +17,16 @@ use odecert::{Failure, Problem};
 use odecert_check::bundle::{encode, sha256};
 use odecert_check::statement::Claim;
 
+use input::{cannot_read, open, within};
+use jobs::Jobs;
+
 /// Turns claims about differential equations into certificates that anyone can check
 #[derive(Parser)]
 #[command(name = "odecert", version)]
-#[command(after_help = "Exit status: 0 proved or done, 1 not proved or rejected, 2 could not be read.")]
+#[command(
+    after_help = "A bundle is the file that holds a statement and its proof. In place of a file, - is standard \
+    input or output.\n\nExit status: 0 proved or done, 1 not proved or rejected, 2 could not be read or written."
+)]
 pub enum Command {
     /// Search for a proof, check it and write the bundle
     Prove(prove::Prove),
@@ -61,27 +68,13 @@ pub enum Command {
     },
 }
 
-#[derive(clap::Args, Clone, Copy)]
-pub struct Jobs {
-    /// The number of threads, or 0 for one on each core
-    #[arg(short, long, value_name = "N", default_value_t = 0, value_parser = clap::value_parser!(u16).range(..=1024))]
-    jobs: u16,
-}
-
-impl Jobs {
-    fn options(self) -> odecert_check::Options {
-        let mut options = odecert_check::Options::default();
-        options.jobs = self.jobs.into();
-        options
-    }
-}
-
 impl Command {
     pub fn run(self) -> Result<(), Failure> {
         match self {
             Self::Prove(prove) => prove.run(),
             Self::Merge(merge) => merge.run(),
             Self::Verify { problem, bundle, jobs } => {
+                input::admit(&[&problem, &bundle])?;
                 let problem = Problem::read(problem)?;
                 let theorem = odecert::verify(&problem, open(&bundle)?, &jobs.options());
                 print(theorem.map_err(within(&bundle))?)
@@ -103,16 +96,16 @@ impl Command {
 }
 
 /// Unlike `print!`, this does not panic on a closed pipe.
-fn print(text: impl ToString) -> Result<(), Failure> {
+pub fn print(text: impl ToString) -> Result<(), Failure> {
     Output::stdout().write(text.to_string().as_bytes())
 }
 
-/// Writes `bytes`, and then `report` to the stream that they leave free.
+/// Writes `bytes`, and `report` to the stream that they leave free.
 fn deliver(output: &Output, bytes: &[u8], report: &str) -> Result<(), Failure> {
-    output.write(bytes)?;
     if !output.is_stdout() {
-        return print(report);
+        return output.write_with_report(bytes, report);
     }
+    output.write(bytes)?;
     // The bytes are out, so a closed standard error is no failure.
     let _ = std::io::stderr().write_all(report.as_bytes());
     Ok(())
@@ -120,22 +113,6 @@ fn deliver(output: &Output, bytes: &[u8], report: &str) -> Result<(), Failure> {
 
 fn unchecked(bundle: &[u8], path: &Path) -> String {
     format!("Wrote {} bytes to {}, not yet checked.\n", bundle.len(), path.display())
-}
-
-fn cannot_read(path: &Path, why: std::io::Error) -> Failure {
-    Failure::Invalid(format!("cannot read {}: {why}", path.display()))
-}
-
-fn open(path: &Path) -> Result<BufReader<File>, Failure> {
-    File::open(path).map(BufReader::new).map_err(|why| cannot_read(path, why))
-}
-
-/// Names the file that a failure concerns.
-fn within(path: &Path) -> impl Fn(Failure) -> Failure {
-    move |failure| match failure {
-        Failure::Invalid(why) => Failure::Invalid(format!("{}: {why}", path.display())),
-        Failure::NotProved(why) => Failure::NotProved(format!("{}: {why}", path.display())),
-    }
 }
 
 fn statement(Problem { statement, .. }: &Problem) -> Result<(), Failure> {

@@ -24,7 +24,7 @@ pub struct Prove {
     /// Write the bundle without checking it
     #[arg(long)]
     no_check: bool,
-    /// Give up the search after this long
+    /// Search for up to this long, in place of the default allowance of work
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     time_limit: Option<Duration>,
     /// Do the I-th of N shares of the search, and write it for `odecert merge`
@@ -63,7 +63,7 @@ impl Prove {
 
     fn settings(&self, bar: &ProgressBar) -> Settings {
         let mut settings = Settings::default();
-        settings.jobs = self.jobs.options().jobs;
+        settings.jobs = self.jobs.threads();
         settings.deadline = self.time_limit.and_then(|limit| Instant::now().checked_add(limit));
         if !bar.is_hidden() {
             bar.enable_steady_tick(Duration::from_millis(200));

@@ -92,3 +92,19 @@ pub fn draw(chart: &Chart, format: Format) -> Result<Vec<u8>, Failure> {
         Format::Png => png::draw(&page).ok_or_else(|| Failure::Invalid("cannot encode the PNG".into())),
     }
 }
+
+/// What is wrong with the lettering of the picture, if anything. An SVG's viewer sets the text itself.
+///
+/// This serves the `odecert` command, and is no part of the library's interface.
+#[doc(hidden)]
+pub fn warning(chart: &Chart, format: Format) -> Option<String> {
+    // Only the title can have characters beyond ASCII.
+    let title = font::fit(&chart.title, 1.0, f64::INFINITY);
+    let first = title.chars().find(|character| format == Format::Png && !font::can_draw(*character))?;
+    Some(format!(
+        "a PNG cannot show the title's `{}` (U+{:04X}): such text comes out as boxes or out of order. \
+         Write an .svg, which uses the viewer's fonts.",
+        if first.is_alphanumeric() { first } else { char::REPLACEMENT_CHARACTER },
+        u32::from(first)
+    ))
+}

@@ -33,7 +33,7 @@ pub fn chart(bundle: &[u8], statement: &Statement, axes: Option<[&str; 2]>) -> R
     }
 
     let mut chart = super::titled(&theorem, "Flowpipe", Axis::linear(axes[0]), Axis::linear(axes[1]));
-    chart.note = format!("Proved in {} strides.", theorem.strides);
+    chart.note = format!("Proved in {} step{}.", theorem.steps, if theorem.steps == 1 { "" } else { "s" });
     let pixel = flowpipe.pixel();
     flowpipe.draw(&mut chart, pixel);
     let side = |axis: &str, range: &dyn Fn(usize) -> [f64; 2]| {

@@ -64,22 +64,22 @@ fn text(image: &mut Pixmap, line: &Text) {
     let [x, y] = line.at.map(|at| at as f32);
     let (cosine, sine) = if line.upright { (0.0, -1.0) } else { (1.0, 0.0) };
     let baseline = zoom().pre_concat(Transform::from_row(cosine, sine, -sine, cosine, x, y));
-    let scale = line.size as f32 / f32::from(font::FACE.units_per_em());
+    let scale = line.size as f32 / font::units_per_em();
     let mut offset = -line.anchor * font::width(&line.text, line.size);
-    for (glyph, advance) in line.text.chars().map(font::glyph) {
+    for character in line.text.chars() {
         let mut outline = Outline(PathBuilder::new());
-        font::FACE.outline_glyph(glyph, &mut outline);
+        font::outline(character, &mut outline);
         if let Some(path) = outline.0.finish() {
             let place = baseline.pre_translate(offset as f32, 0.0).pre_scale(scale, -scale);
             image.fill_path(&path, &paint(line.colour), FillRule::Winding, place, None);
         }
-        offset += advance * line.size;
+        offset += font::advance(character) * line.size;
     }
 }
 
 struct Outline(PathBuilder);
 
-impl ttf_parser::OutlineBuilder for Outline {
+impl skrifa::outline::OutlinePen for Outline {
     fn move_to(&mut self, x: f32, y: f32) {
         self.0.move_to(x, y);
     }

@@ -39,6 +39,9 @@ use table::{Field, Table};
 
 const CLAIMS: [&str; 7] = ["flow", "poincare", "periodic", "trapping", "scheme", "linear", "boundary"];
 
+/// What messages call the input `-`.
+const STDIN: &str = "standard input";
+
 /// A problem file's content.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Problem {
@@ -50,6 +53,8 @@ pub struct Problem {
 
 impl Problem {
     /// Reads a problem file, and the table of cells that it names.
+    ///
+    /// `-` is standard input, and its table is relative to the current folder.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
         Ok(Self::read_with_inputs(path)?.0)
     }
@@ -57,7 +62,14 @@ impl Problem {
     /// As [`Problem::read`], and lists every file that was read.
     pub fn read_with_inputs(path: impl AsRef<Path>) -> Result<(Self, Vec<PathBuf>), Error> {
         let path = path.as_ref();
-        Self::load(&text::read(path, text::PROBLEM)?, path)
+        let (name, text) = if path == Path::new("-") {
+            let name = Path::new(STDIN);
+            (name, text::read_from(Ok(std::io::stdin()), name, text::PROBLEM)?)
+        } else {
+            (path, text::read(path, text::PROBLEM)?)
+        };
+        let (problem, table) = Self::load(&text, name)?;
+        Ok((problem, [path.to_owned()].into_iter().chain(table).collect()))
     }
 
     /// Parses the text of a problem file. `path` names it in messages, and `cells` is relative to it.
@@ -73,26 +85,30 @@ impl Problem {
         Ok(Self::load(&text::decode(text.as_bytes(), path, text::PROBLEM)?, path)?.0)
     }
 
-    fn load(text: &str, path: &Path) -> Result<(Self, Vec<PathBuf>), Error> {
+    /// The problem, and the path of its table of cells.
+    fn load(text: &str, path: &Path) -> Result<(Self, Option<PathBuf>), Error> {
         let document = Document::new(text);
         let locate = |mistake| document.restore(mistake).locate(path, text);
         let root = document.parse().map_err(locate)?;
         let (mut problem, cells) = interpret(document.field(&root)).map_err(locate)?;
-        let mut inputs = vec![path.to_owned()];
+        let mut table_read = None;
         if let (Claim::Trapping(claim), Some((name, span))) = (&mut problem.statement.claim, cells) {
             let table = path.with_file_name("").join(name);
             claim.cells = cells::read(&table).map_err(|error| match error.kind {
                 ErrorKind::Io => {
                     let message = format!("{}: {}", table.display(), error.message);
-                    locate(ErrorKind::Io.at(span, message).hint("the path is relative to the problem file"))
+                    let base = if path == Path::new(STDIN) { "current folder" } else { "problem file" };
+                    locate(
+                        ErrorKind::Io.at(span, message).hint(format!("the path is relative to the {base}")),
+                    )
                 }
                 _ => error,
             })?;
-            inputs.push(table);
+            table_read = Some(table);
         }
         let size = encode(&problem.statement).and_then(|bytes| limits::FRAME.admit(bytes.len()));
         size.map_err(|why| locate(ErrorKind::Limit.anywhere(format!("the statement is too large: {why}"))))?;
-        Ok((problem, inputs))
+        Ok((problem, table_read))
     }
 }
 

@@ -1,7 +1,7 @@
 //! Bytes as text: the one place that knows about encodings and line ends.
 
 use std::fs::File;
-use std::io::Read;
+use std::io::{self, Read};
 use std::path::Path;
 
 use odecert_check::limits::Limit;
@@ -14,10 +14,15 @@ pub const PROBLEM: Limit = Limit { what: "bytes in a problem file", most: 1 << 2
 /// The limit on a table's size.
 pub const TABLE: Limit = Limit { what: "bytes in a table of cells", most: 1 << 23 };
 
-/// The file's text. No more than the limit is read, so an endless file is refused too.
+/// The file's text.
 pub fn read(path: &Path, limit: Limit) -> Result<String, Error> {
+    read_from(File::open(path), path, limit)
+}
+
+/// The text of an input that `path` names. No more than the limit is read, so an endless one is refused too.
+pub fn read_from(input: io::Result<impl Read>, path: &Path, limit: Limit) -> Result<String, Error> {
     let mut bytes = Vec::new();
-    let read = File::open(path).and_then(|file| file.take(limit.most as u64 + 1).read_to_end(&mut bytes));
+    let read = input.and_then(|input| input.take(limit.most as u64 + 1).read_to_end(&mut bytes));
     read.map_err(|why| ErrorKind::Io.anywhere(format!("cannot read the file: {why}")).locate(path, ""))?;
     decode(&bytes, path, limit)
 }

@@ -115,13 +115,71 @@ fn output_follows_links_keeps_permissions_and_may_be_a_stream() {
 }
 
 #[test]
-fn a_closed_pipe_is_no_failure() {
-    for line in ["example flow", "completions bash", "prove p.toml -o p.cert"] {
-        let (folder, (reader, writer)) = (Folder::new(), std::io::pipe().unwrap());
-        drop(reader);
-        let output = folder.command(line).stdout(writer).output().unwrap();
-        assert_eq!((output.status.code(), output.stderr), (Some(0), Vec::new()), "{line}");
+fn a_mistake_anywhere_in_json_is_told_without_rust_types() {
+    use serde_json::{Value, json};
+    fn pointers(value: &Value, at: String) -> Vec<String> {
+        let below: Vec<_> = match value {
+            Value::Object(fields) => fields.iter().map(|(key, value)| (key.clone(), value)).collect(),
+            Value::Array(items) => {
+                items.iter().take(2).enumerate().map(|(i, item)| (i.to_string(), item)).collect()
+            }
+            _ => Vec::new(),
+        };
+        let below = below.into_iter().flat_map(|(key, value)| pointers(value, format!("{at}/{key}")));
+        below.chain([at.clone()]).collect()
     }
+    let rust = [
+        "struct", "enum", "tuple", "variant", "sequence", "::", "u8", "u16", "u32", "u64", "usize", "i8",
+        "i16", "i32", "i64",
+    ];
+    let mut refused = 0;
+    for name in ["flow", "periodic", "scheme", "linear", "boundary"] {
+        let bundle =
+            odecert::prove(&problem(starter(name)), &Default::default()).unwrap().to_bytes().unwrap();
+        let mut good: Value = serde_json::from_str(&odecert::json::dump(&bundle[..]).unwrap()).unwrap();
+        good["records"].as_array_mut().unwrap().truncate(1);
+        for pointer in pointers(&good, String::new()) {
+            for wrong in
+                [json!(-1e30), json!(-5_000_000_000_i64), json!("Step"), json!([]), json!({ "Add": 1 })]
+            {
+                let mut bad = good.clone();
+                *bad.pointer_mut(&pointer).unwrap() = wrong;
+                let Err(failure) = odecert::json::pack(bad.to_string().as_bytes()) else { continue };
+                let message = failure.to_string();
+                assert!(!rust.iter().any(|word| message.contains(word)), "{pointer}: {message}");
+                refused += 1;
+            }
+        }
+    }
+    assert!(refused > 500, "{refused}");
+    let message = odecert::json::pack(&b"\n 7"[..]).unwrap_err().to_string();
+    assert_holds(&message, "found integer `7`, expected an object at line 2 column ");
+}
+
+#[test]
+fn a_title_that_a_png_cannot_show_gets_a_warning() {
+    let folder = Folder::new();
+    for (title, warns) in
+        [("Decay 衰减", Some("`衰` (U+8870)")), ("דעיכה", Some("U+05D3")), ("Распад, é ≤ λ", None)]
+    {
+        folder.write("p.toml", format!("title = '{title}'\n{DECAY}"));
+        folder.run("prove p.toml -o p.cert");
+        assert_holds(&folder.run("plot p.cert -o -"), title);
+        let output = folder.command("plot p.cert -o p.png").output().unwrap();
+        let stderr = String::from_utf8(output.stderr).unwrap();
+        assert_eq!((output.status.code(), stderr.starts_with("warning: ")), (Some(0), warns.is_some()));
+        assert_holds(&stderr, warns.unwrap_or(""));
+    }
+}
+
+#[test]
+fn a_plot_counts_what_the_theorem_counts() {
+    let folder = Folder::new();
+    folder.write("p.toml", starter("flow"));
+    let theorem = folder.run("prove p.toml -o p.cert");
+    let count = theorem.lines().last().unwrap().split_inclusive('.').next().unwrap();
+    assert_holds(count, " steps.");
+    assert_holds(&folder.run("plot p.cert -o -"), count);
 }
 
 #[test]
@@ -161,6 +219,7 @@ fn usage_errors_have_status_2() {
     folder.fails("prove p.toml", 2, "--output");
     folder.fails("prove absent.toml -o p.cert", 2, "absent.toml: cannot read the file");
     folder.fails("prove p.toml -o p.cert --time-limit nan", 2, "a number of seconds");
+    folder.fails("prove p.toml -o p.cert -j -1", 2, "a whole number of threads");
     folder.fails("plot p.cert -o p.svg --axes x", 2, "two names");
     folder.fails("emit p.cert --lang go", 2, "c, rust");
     folder.fails("export absent.cert", 2, "cannot read absent.cert");

@@ -52,6 +52,20 @@ fn merged_shards_are_the_bytes_of_a_single_run() {
     }
 }
 
+#[cfg(target_os = "linux")]
+#[test]
+fn any_number_of_jobs_fits_in_a_gigabyte() {
+    let folder = trapping();
+    let theorem = folder.run("prove problem.toml -o single.cert -j 1");
+    for jobs in ["-j 0", "--jobs 1000", "-j99999999999999999999999"] {
+        let script = format!("ulimit -v 1000000; odecert prove problem.toml -o many.cert {jobs}");
+        let output = shell(&folder, &script).output().unwrap();
+        assert_eq!((output.status.code(), stderr(&output)), (Some(0), String::new()));
+        assert_eq!(output.stdout, theorem.as_bytes());
+        assert_eq!(folder.read("many.cert"), folder.read("single.cert"));
+    }
+}
+
 #[test]
 fn even_the_only_shard_is_no_bundle() {
     let folder = Folder::new();

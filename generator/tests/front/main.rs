@@ -3,11 +3,14 @@
 mod cells;
 mod commands;
 mod folder;
+#[cfg(unix)]
+mod install;
 mod jobs;
 mod mistakes;
 mod programs;
 mod reading;
 mod spelling;
+mod streams;
 
 use odecert::Problem;
 use odecert::outline::Outline;
