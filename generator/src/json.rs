@@ -1,31 +1,56 @@
 //! A bundle as JSON, and back.
 
-use std::io::{BufReader, Read};
+use std::collections::BTreeMap;
+use std::io::Read;
 
-use odecert_check::bundle::Bundle;
+use odecert_check::bundle::{Bundle, Certificate, VERSION};
+use serde::Serialize;
+use serde::de::IgnoredAny;
 
 use crate::Failure;
 
 /// The bundle as JSON, with one record on each line. This confirms the digests and judges nothing.
 pub fn dump(bundle: impl Read + Send) -> Result<String, Failure> {
-    let Bundle { statement, plan, records } = Bundle::read(bundle)?;
-    let json = || -> serde_json::Result<String> {
-        let (statement, plan) = (serde_json::to_string_pretty(&statement)?, serde_json::to_string(&plan)?);
-        let mut json = format!("{{\n\"statement\": {statement},\n\"plan\": {plan},\n\"records\": [");
-        for (index, record) in records.iter().enumerate() {
-            json += if index == 0 { "\n" } else { ",\n" };
-            json += &serde_json::to_string(record)?;
+    let certificate = Certificate::read(bundle)?;
+    let json = match certificate.format {
+        VERSION => {
+            let Bundle { statement, plan, records } = certificate.into();
+            written("", &statement, &plan, &records)
         }
-        Ok(json + "\n]\n}\n")
+        format => {
+            let Certificate { statement, plan, records, .. } = certificate;
+            written(&format!("\"format\": {format},\n"), &statement, &plan, &records)
+        }
     };
-    json().map_err(|why| Failure::Invalid(format!("cannot write JSON: {why}")))
+    json.map_err(|why| Failure::Invalid(format!("cannot write JSON: {why}")))
+}
+
+fn written(
+    format: &str,
+    statement: &impl Serialize,
+    plan: &impl Serialize,
+    records: &[impl Serialize],
+) -> serde_json::Result<String> {
+    let (statement, plan) = (serde_json::to_string_pretty(statement)?, serde_json::to_string(plan)?);
+    let mut json = format!("{{\n{format}\"statement\": {statement},\n\"plan\": {plan},\n\"records\": [");
+    for (index, record) in records.iter().enumerate() {
+        json += if index == 0 { "\n" } else { ",\n" };
+        json += &serde_json::to_string(record)?;
+    }
+    Ok(json + "\n]\n}\n")
 }
 
 /// The bytes of the bundle that `json` describes, with fresh digests. This undoes [`dump`].
-pub fn pack(json: impl Read) -> Result<Vec<u8>, Failure> {
-    let bundle: Bundle = serde_json::from_reader(BufReader::new(json))
-        .map_err(|why| Failure::Invalid(format!("not a bundle in JSON: {}", in_json_terms(&why))))?;
-    Ok(bundle.to_bytes()?)
+pub fn pack(mut json: impl Read) -> Result<Vec<u8>, Failure> {
+    let mut text = Vec::new();
+    json.read_to_end(&mut text).map_err(|why| Failure::Invalid(format!("cannot be read: {why}")))?;
+    let unfit = |why| Failure::Invalid(format!("not a bundle in JSON: {}", in_json_terms(&why)));
+    let keys: BTreeMap<String, IgnoredAny> = serde_json::from_slice(&text).unwrap_or_default();
+    Ok(if keys.contains_key("format") {
+        serde_json::from_slice::<Certificate>(&text).map_err(unfit)?.to_bytes()?
+    } else {
+        serde_json::from_slice::<Bundle>(&text).map_err(unfit)?.to_bytes()?
+    })
 }
 
 /// serde's message, with JSON's words for the Rust types that it expected.

@@ -1,6 +1,6 @@
 //! The untrusted half of odecert: it reads problem files and searches for proofs.
 //!
-//! Nothing here needs to be trusted. [`odecert_check`] judges every bundle that [`prove`] returns.
+//! Nothing here needs to be trusted. [`odecert_check`] judges every bundle that [`certify`] returns.
 
 pub mod emit;
 pub mod examples;
@@ -15,5 +15,5 @@ pub mod shard;
 pub mod verify;
 
 pub use problem::Problem;
-pub use search::{Failure, Settings, prove};
+pub use search::{Failure, Settings, certify, prove};
 pub use verify::verify;

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use std::io::Read;
 
 use odecert_check::Shard;
-use odecert_check::bundle::{Bundle, encode, sha256};
+use odecert_check::bundle::{Bundle, Certificate, VERSION, encode, sha256};
 use odecert_check::statement::Claim;
 
 use crate::{Failure, Problem, Settings};
@@ -24,7 +24,7 @@ pub struct Part {
     source: String,
     shard: Shard,
     /// The statement, the plan and this shard's records. Only the first shard is sure to have one.
-    bundle: Option<Bundle>,
+    bundle: Option<Certificate>,
 }
 
 fn source(problem: &Problem) -> Result<String, Failure> {
@@ -33,13 +33,29 @@ fn source(problem: &Problem) -> Result<String, Failure> {
 
 impl Part {
     /// Searches for one share of a proof. Only a trapping claim has pieces; others fall to the first shard.
-    pub fn prove(problem: &Problem, shard: Shard, mut settings: Settings) -> Result<Self, Failure> {
+    pub fn certify(problem: &Problem, shard: Shard, settings: Settings) -> Result<Self, Failure> {
+        Self::search(problem, shard, settings, |settings| crate::certify(problem, settings))
+    }
+
+    /// As [`Self::certify`], in format 1.
+    pub fn prove(problem: &Problem, shard: Shard, settings: Settings) -> Result<Self, Failure> {
+        Self::search(problem, shard, settings, |settings| {
+            crate::prove(problem, &settings).map(Certificate::from)
+        })
+    }
+
+    fn search(
+        problem: &Problem,
+        shard: Shard,
+        mut settings: Settings,
+        search: impl FnOnce(Settings) -> Result<Certificate, Failure>,
+    ) -> Result<Self, Failure> {
         if !(1..=shard.count).contains(&shard.number) {
             return Err(Failure::Invalid(format!("there is no shard {}/{}", shard.number, shard.count)));
         }
         settings.shard = Some((usize::from(shard.number) - 1, shard.count.into()));
         let has_work = shard.number == 1 || matches!(problem.statement.claim, Claim::Trapping(_));
-        let bundle = has_work.then(|| crate::prove(problem, &settings)).transpose()?;
+        let bundle = has_work.then(|| search(settings)).transpose()?;
         Ok(Self { source: source(problem)?, shard, bundle })
     }
 
@@ -48,9 +64,14 @@ impl Part {
         self.shard == shard && source(problem).is_ok_and(|source| source == self.source)
     }
 
+    /// Whether it holds evidence in format 1, which cannot be joined with newer.
+    pub fn is_outdated(&self) -> bool {
+        self.bundle.as_ref().is_some_and(|bundle| bundle.format == VERSION)
+    }
+
     /// The part as a file.
     pub fn to_bytes(&self) -> Result<Vec<u8>, Failure> {
-        let bundle = self.bundle.as_ref().map(Bundle::to_bytes).transpose()?.unwrap_or_default();
+        let bundle = self.bundle.as_ref().map(Certificate::to_bytes).transpose()?.unwrap_or_default();
         let [number, count] = [self.shard.number, self.shard.count].map(u16::to_le_bytes);
         let mut bytes = [MAGIC, self.source.as_bytes(), &number, &count, &bundle].concat();
         bytes.extend(sha256(&bytes).bytes());
@@ -77,13 +98,21 @@ impl Part {
         if sha256(body).as_bytes() != digest || !(1..=shard.count).contains(&shard.number) {
             return None;
         }
-        let bundle = (!bundle.is_empty()).then(|| Bundle::read(bundle)).transpose().ok()?;
+        let bundle = (!bundle.is_empty()).then(|| Certificate::read(bundle)).transpose().ok()?;
         Some(Self { source: String::from_utf8(source.to_vec()).ok()?, shard, bundle })
     }
 }
 
-/// Joins what was read from named files, in any order. A failure names every file or shard at fault.
+/// As [`join`], for shards of format 1.
 pub fn merge(files: Vec<(String, Result<Part, Failure>)>) -> Result<Bundle, Failure> {
+    let joined = Some(join(files)?).filter(|joined| joined.format == VERSION);
+    joined
+        .map(Bundle::from)
+        .ok_or_else(|| Failure::Invalid("the shards are of a newer format; use `join`".into()))
+}
+
+/// Joins what was read from named files, in any order. A failure names every file or shard at fault.
+pub fn join(files: Vec<(String, Result<Part, Failure>)>) -> Result<Certificate, Failure> {
     let (mut faults, mut runs) = (Vec::new(), BTreeMap::<_, Vec<_>>::new());
     for (name, part) in files {
         match part {
@@ -122,9 +151,12 @@ fn disorder(parts: &[(String, Part)], count: u16) -> Vec<String> {
     }
     let mut bundles = parts.iter().filter_map(|(name, part)| Some((name, part.bundle.as_ref()?)));
     if let Some((first, model)) = bundles.next() {
-        let odd =
-            bundles.filter(|(_, bundle)| bundle.statement != model.statement || bundle.plan != model.plan);
-        faults.extend(odd.map(|(name, _)| format!("{name}: has other cells or another plan than {first}")));
+        let odd = bundles.filter(|(_, bundle)| {
+            (bundle.format, &bundle.statement, &bundle.plan) != (model.format, &model.statement, &model.plan)
+        });
+        faults.extend(odd.map(|(name, _)| {
+            format!("{name}: has other cells, another plan or another format than {first}")
+        }));
     }
     let absent = |number: &u16| parts.binary_search_by_key(number, |(_, part)| part.shard.number).is_err();
     let missing: Vec<_> = (1..=count).filter(absent).map(|number| number.to_string()).collect();

@@ -33,7 +33,8 @@ pub fn check<W: Word>(
     ];
     match reader.next_record()? {
         Some(Record::Invariants(invariants)) => leaf!("invariants", {
-            let (rules, journey) = super::invariants::Invariants::new::<W>(statement, claim, precision, &invariants)?;
+            let (rules, journey) =
+                super::invariants::Invariants::new::<W>(statement, claim, precision, &invariants)?;
             journey.report(text.concat(), rules.walk(&journey, reader, options)?)
         }),
         other => {

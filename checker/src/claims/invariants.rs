@@ -85,7 +85,12 @@ impl Invariants {
     /// The invariants, with a goal that also watches their gaps and factors.
     ///
     /// Premises: each invariant holds at the start, and each of its rates is right.
-    pub fn new<W: Word>(statement: &Statement, claim: &Flow, precision: u32, listed: &[Invariant]) -> Result<(Self, Journey<W>)> {
+    pub fn new<W: Word>(
+        statement: &Statement,
+        claim: &Flow,
+        precision: u32,
+        listed: &[Invariant],
+    ) -> Result<(Self, Journey<W>)> {
         limits::INVARIANTS.admit(listed.len())?;
         let mut invariants = Vec::new();
         let journey = Journey::watching(statement, claim, precision, |dynamics| {
@@ -143,7 +148,12 @@ impl Invariants {
     }
 
     /// Checks that the next records deal with every orbit.
-    pub(super) fn walk<W: Word>(&self, journey: &Journey<W>, reader: &mut Reader, options: &Options) -> Result<Walked> {
+    pub(super) fn walk<W: Word>(
+        &self,
+        journey: &Journey<W>,
+        reader: &mut Reader,
+        options: &Options,
+    ) -> Result<Walked> {
         let course = &journey.course;
         walk_by(journey, reader, options, |task| {
             let dropped = &task.start.dropped;

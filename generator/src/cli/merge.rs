@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use odecert::Failure;
 use odecert::files::Output;
-use odecert::shard::{Part, merge};
+use odecert::shard::{Part, join};
 
 use super::{Jobs, deliver, input, unchecked};
 
@@ -31,7 +31,7 @@ impl Merge {
             let file = input::reader(path).map_err(|why| Failure::Invalid(format!("cannot be read: {why}")));
             (input::name(path), file.and_then(Part::read))
         };
-        let bundle = merge(self.shards.iter().map(read).collect())?.to_bytes()?;
+        let bundle = join(self.shards.iter().map(read).collect())?.to_bytes()?;
         if self.no_check {
             return deliver(&output, &bundle, &unchecked(&bundle, &self.output));
         }

@@ -75,12 +75,12 @@ impl Prove {
 
     fn is_finished(&self, problem: &Problem, shard: Shard, output: &Output) -> bool {
         let earlier = output.file().and_then(|file| Part::read(File::open(file).ok()?).ok());
-        earlier.is_some_and(|part| part.is_of(problem, shard))
+        earlier.is_some_and(|part| part.is_of(problem, shard) && !part.is_outdated())
     }
 
     /// The shard's bytes, and what to tell the user about them.
     fn search_shard(&self, problem: &Problem, shard: Shard) -> Result<(Vec<u8>, String), Failure> {
-        let part = Part::prove(problem, shard, self.settings(&progress_bar()))?;
+        let part = Part::certify(problem, shard, self.settings(&progress_bar()))?;
         let (Shard { number, count }, path) = (shard, self.output.display());
         Ok((part.to_bytes()?, format!("Wrote shard {number}/{count} to {path}, for `odecert merge`.\n")))
     }
@@ -88,7 +88,7 @@ impl Prove {
     /// The bundle's bytes, and what to tell the user about them.
     fn search_and_check(&self, problem: &Problem) -> Result<(Vec<u8>, String), Failure> {
         let bar = progress_bar();
-        let bundle = odecert::prove(problem, &self.settings(&bar))?.to_bytes()?;
+        let bundle = odecert::certify(problem, self.settings(&bar))?.to_bytes()?;
         if self.no_check {
             let report = unchecked(&bundle, &self.output);
             return Ok((bundle, report));

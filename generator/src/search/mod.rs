@@ -3,6 +3,7 @@
 pub mod approximate;
 pub mod boundary;
 mod domain;
+mod invariants;
 pub mod journey;
 pub mod linear;
 pub mod matrix;
@@ -16,8 +17,10 @@ pub mod trapping;
 use std::fmt;
 use std::time::Instant;
 
-use odecert_check::bundle::Bundle;
-use odecert_check::statement::Claim;
+use odecert_check::bundle::{Bundle, Certificate, Plan, VERSION};
+use odecert_check::evidence::Record;
+use odecert_check::statement::{Claim, Statement};
+use odecert_check::{limits, work};
 
 use crate::Problem;
 
@@ -26,6 +29,9 @@ const PATIENCE: usize = 6_000_000_000;
 
 /// The most work of a first attempt, unless there is a time limit. A long span may need this much.
 const FIRST_ATTEMPT: usize = 50 * PATIENCE;
+
+/// A search for a linear or a boundary claim may do the work that a bundle of this size may ask for.
+const PLAN_BYTES: u64 = 1 << 15;
 
 /// How to run a search. No setting but `shard` changes the bytes of a bundle.
 #[derive(Default)]
@@ -41,6 +47,8 @@ pub struct Settings {
     pub deadline: Option<Instant>,
     /// Told the share of the current attempt that is done, from 0 to 1.
     pub progress: Option<Box<dyn Fn(f64) + Send + Sync>>,
+    /// Whether the evidence is in format 2. Only [`certify`] sets it.
+    states_errors: bool,
 }
 
 impl Settings {
@@ -52,6 +60,13 @@ impl Settings {
     /// The work that second attempts may take. Counting work, not time, keeps the outcome the same everywhere.
     fn patience(&self) -> usize {
         if self.deadline.is_some() { usize::MAX } else { PATIENCE }
+    }
+
+    /// The bundle with this evidence, in the format that was searched for.
+    fn certificate(&self, statement: &Statement, plan: Plan, records: Vec<Record>) -> Certificate {
+        let mut certificate = Certificate::new(statement.clone(), plan, records);
+        certificate.format = if self.states_errors { certificate.format } else { VERSION };
+        certificate
     }
 
     /// How to ask for a longer search.
@@ -99,17 +114,31 @@ impl From<odecert_check::Error> for Failure {
 }
 
 /// Searches for a proof. The result is the same for any number of threads, and is not yet checked.
+pub fn certify(problem: &Problem, settings: Settings) -> Result<Certificate, Failure> {
+    search(problem, &Settings { states_errors: true, ..settings })
+}
+
+/// As [`certify`], in format 1, which lacks the newer rules and is fitted to one checker's rounding.
 pub fn prove(problem: &Problem, settings: &Settings) -> Result<Bundle, Failure> {
+    search(problem, settings).map(Bundle::from)
+}
+
+fn search(problem: &Problem, settings: &Settings) -> Result<Certificate, Failure> {
     problem.statement.validate()?;
     let pool = rayon::ThreadPoolBuilder::new().num_threads(settings.jobs).build();
     let pool = pool.map_err(|why| Failure::Invalid(format!("cannot start threads: {why}")))?;
     let statement = &problem.statement;
+    // These searches run the checker's rules many times, so the checker's meter bounds them.
+    let metered = |search: &dyn Fn() -> Result<Bundle, Failure>| {
+        let (found, _) = work::metered(limits::work_allowed(PLAN_BYTES).most, || Ok(search()));
+        found?.map(|Bundle { plan, .. }| settings.certificate(statement, plan, Vec::new()))
+    };
     pool.install(|| match &statement.claim {
-        Claim::Flow(_) | Claim::Poincare(_) => journey::prove(statement, settings),
-        Claim::Scheme(claim) => scheme::prove(statement, claim, settings),
-        Claim::Linear(claim) => linear::prove(statement, claim, settings),
-        Claim::Boundary(claim) => boundary::prove(statement, claim, settings),
-        Claim::Periodic(claim) => periodic::prove(statement, claim, settings),
-        Claim::Trapping(claim) => trapping::prove(problem, claim, settings),
+        Claim::Flow(_) | Claim::Poincare(_) => journey::certify(statement, settings),
+        Claim::Scheme(claim) => scheme::certify(statement, claim, settings),
+        Claim::Linear(claim) => metered(&|| linear::prove(statement, claim, settings)),
+        Claim::Boundary(claim) => metered(&|| boundary::prove(statement, claim, settings)),
+        Claim::Periodic(claim) => periodic::certify(statement, claim, settings),
+        Claim::Trapping(claim) => trapping::certify(problem, claim, settings),
     })
 }

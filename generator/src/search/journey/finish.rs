@@ -1,6 +1,9 @@
 //! The end of a flow or a return: cuts that meet `finally` and give tight bounds.
 
+use std::collections::BTreeSet;
+
 use odecert_check::claims::flow::Journey;
+use odecert_check::claims::invariants::Invariants;
 use odecert_check::form::Form;
 use odecert_check::number::Interval;
 use odecert_check::step::Goal;
@@ -51,6 +54,8 @@ impl Extent {
 pub struct Destination<W> {
     /// The checker's goal.
     pub journey: Journey<W>,
+    /// The invariants that it watches, if any.
+    pub invariants: Option<Invariants>,
     /// The number of variables.
     pub variables: usize,
 }
@@ -78,7 +83,22 @@ impl<W: Estimate> Aim<W> for Destination<W> {
         spread > TINY * size(set, 0) && error > ERROR_SHARE * spread && curved < CURVATURE_PER_ERROR * error
     }
 
-    fn conclude(&self, _: usize, set: Vec<Form<W>>) -> Result<(Vec<u8>, Vec<Extent>)> {
+    fn invariants(&self) -> Option<&Invariants> {
+        self.invariants.as_ref()
+    }
+
+    fn conclude(&self, root: usize, set: Vec<Form<W>>) -> Result<(Vec<u8>, Vec<Extent>)> {
+        self.conclude_keeping(root, set, &BTreeSet::new())
+    }
+
+    fn conclude_keeping(
+        &self,
+        _: usize,
+        set: Vec<Form<W>>,
+        dropped: &BTreeSet<u16>,
+    ) -> Result<(Vec<u8>, Vec<Extent>)> {
+        let [_, shown] =
+            self.invariants.as_ref().map(|invariants| invariants.shown(dropped)).unwrap_or_default();
         let results = &self.journey.results;
         let evaluate = |leaf: &[Form<W>]| results.tape.evaluate(leaf[0].shape(), leaf);
         let mut seen: Vec<_> = evaluate(&set).iter().flatten().map(|form| Extent::of(form).seen).collect();
@@ -87,7 +107,8 @@ impl<W: Estimate> Aim<W> for Destination<W> {
                 Ok(forms) => forms,
                 Err(error) => return Verdict::Bad(error, most_curved(leaf)),
             };
-            for (gap, form) in results.gaps.iter().zip(&forms[results.names.len()..]) {
+            let gaps = results.gaps.iter().zip(&forms[results.names.len()..]).enumerate();
+            for (_, (gap, form)) in gaps.filter(|(number, _)| !shown.contains(number)) {
                 let range = form.range();
                 if !gap.holds(&Interval::point(&range.high)) {
                     let detail = format!("{} is false there, as its margin ranges over {range}", gap.text);

@@ -1,7 +1,7 @@
 //! The parts of an initial set, and how each is refined.
 
-use odecert_check::bundle::Record;
 use odecert_check::claims::flow::Journey;
+use odecert_check::evidence::Record;
 use odecert_check::form::Shape;
 use odecert_check::number::WORD_PRECISION;
 use odecert_check::step::{Goal, root_set};
@@ -11,7 +11,7 @@ use super::finish::Extent;
 use super::truncation;
 use crate::search::approximate::{Estimate, log_rational, log_size};
 use crate::search::trace::blame::most_to_blame;
-use crate::search::trace::{Trace, Tuning, full_shifts};
+use crate::search::trace::{Trace, Traced, Tuning, full_shifts};
 
 /// A degree is tried before any halving if its products have at most this many terms.
 const LARGEST_PRODUCT: usize = 3_500;
@@ -31,18 +31,18 @@ pub struct Leaf {
     /// The degree before, and the time that it reached.
     before: Option<(usize, f64)>,
     /// The latest attempt on it.
-    pub trace: Option<Trace<Vec<Extent>>>,
+    pub trace: Option<Traced<Vec<Extent>>>,
     /// Whether it is kept flat across the flow on its way to a section.
     pub flattens: bool,
     /// Whether it, or a leaf that it is part of, has been traced without flattening.
     compared: bool,
     /// The attempt with flattening, while one without is being made.
-    flattened: Option<Trace<Vec<Extent>>>,
+    flattened: Option<Traced<Vec<Extent>>>,
 }
 
 /// Whether a trace gets further than another, or to the end with smaller errors.
-fn is_better(trace: &Trace<Vec<Extent>>, other: &Trace<Vec<Extent>>) -> bool {
-    let error = |trace: &Trace<Vec<Extent>>| {
+fn is_better(trace: &Traced<Vec<Extent>>, other: &Traced<Vec<Extent>>) -> bool {
+    let error = |trace: &Traced<Vec<Extent>>| {
         trace.summaries.iter().flatten().map(|extent| &extent.error).max().cloned()
     };
     match (&trace.error, &other.error) {
@@ -84,7 +84,7 @@ impl Leaf {
     }
 
     /// Takes a new trace, unless that was made without flattening and the one with it did better.
-    pub fn take(&mut self, trace: Trace<Vec<Extent>>) {
+    pub fn take(&mut self, trace: Traced<Vec<Extent>>) {
         let flattened = self.flattened.take().filter(|flattened| !is_better(&trace, flattened));
         self.flattens |= flattened.is_some();
         self.trace = flattened.or(Some(trace));

@@ -13,8 +13,11 @@ mod truncation;
 
 use std::time::Instant;
 
-use odecert_check::bundle::{Bundle, Plan, Record};
+use odecert_check::bundle::{Bundle, Certificate, Plan};
 use odecert_check::claims::flow::Journey;
+use odecert_check::claims::invariants::Invariants;
+use odecert_check::evidence::Record;
+use odecert_check::evidence::invariant::Invariant;
 use odecert_check::number::WORD_PRECISION;
 use odecert_check::statement::{Claim, Statement};
 use odecert_check::step::{Goal, Timing};
@@ -25,7 +28,7 @@ use rug::Integer;
 
 use super::approximate::Estimate;
 use super::trace::Tracer;
-use super::{FIRST_ATTEMPT, Failure, PATIENCE, Settings};
+use super::{FIRST_ATTEMPT, Failure, PATIENCE, Settings, invariants};
 use finish::Destination;
 use leaves::Leaf;
 use obstacle::{Cause, Obstacle};
@@ -42,6 +45,8 @@ enum Setback {
     Final(Failure),
     /// Rounding is to blame, and about this many more bits would do.
     Rounding(f64, Obstacle),
+    /// A condition is not shown, and may be too near to equality for anything but these invariants.
+    Equality(Vec<Invariant>),
 }
 
 impl From<Error> for Setback {
@@ -58,19 +63,36 @@ struct Effort {
 
 /// Searches for a proof of a flow or Poincaré claim.
 pub fn prove(statement: &Statement, settings: &Settings) -> Result<Bundle, Failure> {
+    certify(statement, settings).map(Bundle::from)
+}
+
+/// As [`prove`], in the format that `settings` asks for.
+pub(super) fn certify(statement: &Statement, settings: &Settings) -> Result<Certificate, Failure> {
     let (mut precision, mut effort) = (WORD_PRECISION, Effort { spent: 0, allowed: settings.patience() });
+    let invariants_of = |only_if_tight| match &statement.claim {
+        Claim::Flow(claim) if settings.states_errors => invariants::find(statement, claim, only_if_tight),
+        _ => Vec::new(),
+    };
+    let mut invariants = invariants_of(true);
     loop {
+        let more = || if invariants.is_empty() { invariants_of(false) } else { Vec::new() };
         let outcome = if precision <= WORD_PRECISION {
-            Search::<i64>::new(statement, precision, settings)?.run(&mut effort)
+            Search::<i64>::new(statement, (precision, &invariants), settings)?.run(&mut effort, more)
         } else {
-            Search::<Integer>::new(statement, precision, settings)?.run(&mut effort)
+            Search::<Integer>::new(statement, (precision, &invariants), settings)?.run(&mut effort, more)
         };
         match outcome {
             Ok(records) => {
                 let flow = matches!(statement.claim, Claim::Flow(_));
                 let plan = if flow { Plan::Flow { precision } } else { Plan::Poincare { precision } };
-                return Ok(Bundle { statement: statement.clone(), plan, records });
+                let listed = (!invariants.is_empty()).then_some(Record::Invariants(invariants));
+                return Ok(settings.certificate(
+                    statement,
+                    plan,
+                    listed.into_iter().chain(records).collect(),
+                ));
             }
+            Err(Setback::Equality(found)) => invariants = found,
             Err(Setback::Final(failure)) => return Err(failure),
             Err(Setback::Rounding(bits, obstacle)) => {
                 let (needed, most) = (f64::from(precision) + bits, limits::PRECISION.most as f64);
@@ -99,11 +121,22 @@ struct Search<'a, W> {
 }
 
 impl<'a, W: Estimate> Search<'a, W> {
-    fn new(statement: &'a Statement, precision: u32, settings: &'a Settings) -> Result<Self, Failure> {
+    fn new(
+        statement: &'a Statement,
+        (precision, listed): (u32, &[Invariant]),
+        settings: &'a Settings,
+    ) -> Result<Self, Failure> {
+        let mut invariants = None;
         let (journey, from) = match &statement.claim {
             Claim::Flow(claim) => {
                 let from = Scope::of_constants(statement)?.enclose(&claim.from, precision)?.middle().to_f64();
-                (Journey::of_flow(statement, claim, precision)?, from)
+                if listed.is_empty() {
+                    (Journey::of_flow(statement, claim, precision)?, from)
+                } else {
+                    let (compiled, journey) = Invariants::new(statement, claim, precision, listed)?;
+                    invariants = Some(compiled);
+                    (journey, from)
+                }
             }
             Claim::Poincare(claim) => {
                 let journey = Journey::of_poincare(statement, claim, precision);
@@ -114,13 +147,18 @@ impl<'a, W: Estimate> Search<'a, W> {
         };
         Ok(Self {
             statement,
-            destination: Destination { journey, variables: statement.ode.len() },
+            destination: Destination { journey, invariants, variables: statement.ode.len() },
             settings,
             from,
         })
     }
 
-    fn run(&self, effort: &mut Effort) -> Result<Vec<Record>, Setback> {
+    /// `invariants` gives those to try if a condition fails.
+    fn run(
+        &self,
+        effort: &mut Effort,
+        invariants: impl Fn() -> Vec<Invariant>,
+    ) -> Result<Vec<Record>, Setback> {
         let journey = &self.destination.journey;
         let mut sampler = Sampler::new(self.statement, journey, self.from);
         let give_up = |why: String| Err(Setback::Final(Failure::NotProved(why)));
@@ -136,6 +174,7 @@ impl<'a, W: Estimate> Search<'a, W> {
             fault.map_or(Ok(Vec::new()), give_up)?;
         }
         let (mut leaves, mut sampled, mut furthest) = (vec![Leaf::whole(journey)], false, None::<Obstacle>);
+        let mut asked = false;
         loop {
             let first = effort.spent == 0;
             self.trace(&mut leaves, effort);
@@ -146,6 +185,12 @@ impl<'a, W: Estimate> Search<'a, W> {
             let (faulty, cause) = (std::mem::take(&mut obstacle.faulty), obstacle.cause);
             if first && obstacle.at_start {
                 start::fault(self.statement).map_or(Ok(Vec::new()), give_up)?;
+            }
+            if cause == Cause::Condition
+                && !std::mem::replace(&mut asked, true)
+                && let found @ [_, ..] = &invariants()[..]
+            {
+                return Err(Setback::Equality(found.to_vec()));
             }
             let rounding =
                 journey.symbols(0) == 0 || faulty.iter().all(|&leaf| !leaves[leaf].is_nonlinear(journey));

@@ -14,7 +14,7 @@ use super::finish::{Extent, FALSE};
 use super::leaves::Leaf;
 use crate::search::approximate::{log_rational, short};
 use crate::search::domain;
-use crate::search::trace::{EFFORT, LIMIT, SPREAD, Trace};
+use crate::search::trace::{EFFORT, LIMIT, SPREAD, Traced};
 
 /// The kinds of obstacle.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -94,7 +94,7 @@ impl Obstacle {
         Ok(Some(Self { faulty: stopped.map(|(leaf, ..)| leaf).collect(), why, cause, at_start: time == 0.0 }))
     }
 
-    fn of_widths<W>(traces: &[&Trace<Vec<Extent>>], results: &Results<W>) -> Option<Self> {
+    fn of_widths<W>(traces: &[&Traced<Vec<Extent>>], results: &Results<W>) -> Option<Self> {
         let (mut faulty, mut worst) = (BTreeSet::new(), None::<(f64, String)>);
         // The polynomial of a re-boxed set takes values that no true orbit need reach.
         let reboxed = traces.iter().any(|trace| trace.was_reboxed());

@@ -2,8 +2,9 @@
 
 mod newton;
 
-use odecert_check::bundle::{Bundle, Plan, Record, Vector, Whole};
+use odecert_check::bundle::{Bundle, Certificate, Plan, Vector, Whole};
 use odecert_check::claims::periodic::{LegBox, Legs, Witness, close};
+use odecert_check::evidence::Record;
 use odecert_check::form::Form;
 use odecert_check::number::{Interval, WORD_PRECISION};
 use odecert_check::statement::{Periodic, Statement, Width};
@@ -55,7 +56,8 @@ fn attempt<W: Estimate>(
     let aim = Crossings(Legs::<W>::new(statement, claim, witness)?, statement.ode.len());
     let (legs, tuning) = (&aim.0, Tuning { degree, ..Tuning::for_points(witness.precision) });
     let tracer = Tracer { aim: &aim, tuning, settings, budget: settings.patience().saturating_mul(10) };
-    let traces: Vec<_> = (0..legs.roots()).into_par_iter().map(|leg| tracer.follow(leg, &[])).collect();
+    let traces: Vec<_> =
+        (0..legs.roots()).into_par_iter().map(|leg| tracer.follow_with(leg, &[], true)).collect();
     let (mut records, mut finished, mut work) = (Vec::new(), Vec::new(), 0);
     for (leg, trace) in traces.into_iter().enumerate() {
         if let Some(error) = trace.error {
@@ -170,6 +172,15 @@ fn boxes(centres: &[Rational], free: usize, exponent: i32, places: i32) -> Vec<L
 
 /// Searches for a proof of a periodic claim.
 pub fn prove(statement: &Statement, claim: &Periodic, settings: &Settings) -> Result<Bundle, Failure> {
+    certify(statement, claim, settings).map(Bundle::from)
+}
+
+/// As [`prove`], in the format that `settings` asks for.
+pub(super) fn certify(
+    statement: &Statement,
+    claim: &Periodic,
+    settings: &Settings,
+) -> Result<Certificate, Failure> {
     let (free, returns) = (statement.ode.len() - 1, claim.returns as usize);
     if free == 0 {
         return Err(Failure::NotProved(
@@ -214,7 +225,7 @@ pub fn prove(statement: &Statement, claim: &Periodic, settings: &Settings) -> Re
         };
         let Attempt { records, defects, verdict, work } = attempt?;
         let Err(error) = verdict else {
-            return Ok(Bundle { statement: statement.clone(), plan: Plan::Periodic(witness), records });
+            return Ok(settings.certificate(statement, Plan::Periodic(witness), records));
         };
         spent += work + PATIENCE / 100;
         let noise = defects.iter().map(|defect| log_rational(&defect.width())).fold(f64::MIN, f64::max);

@@ -52,6 +52,7 @@ impl<'a, W: Estimate> Trial<'a, W> {
         let (leap, mut march) = (regions.leap(), blank.clone());
         let mut end = leap.probe(march.model, from)?;
         march.advance(&mut end, from.step + leap.period)?;
+        march.agree(&mut end)?;
         let periods = (0..3).map(|number| leap.period(number, from, &end)).collect::<Result<_>>()?;
         Ok(Self { leap, march, end, periods })
     }
@@ -148,7 +149,9 @@ pub fn try_leap<'a, W: Estimate>(
     from: &State<W>,
     degree: usize,
 ) -> Result<Option<March<'a, W>>> {
-    let (model, n, mut blank) = (march.model, from.known.len(), march.clone());
+    let (mut march, mut from) = (march.clone(), from.clone());
+    march.agree(&mut from)?;
+    let (model, n, mut blank, from) = (march.model, from.known.len(), march.clone(), &from);
     let left = model.claim.steps - from.step;
     blank.entries.clear();
     blank.ceilings.limits.fill(None);
@@ -188,7 +191,7 @@ pub fn try_leap<'a, W: Estimate>(
         let (mut holds, mut snug) = (true, true);
         for ((period, norm), axes) in found.iter().zip(&leap.norms).zip(&mut regions.axes) {
             let reach = period.reach(&norm.growth.0, periods).map_or(f64::MAX, |reach| reach.to_f64());
-            holds &= period.require(&norm.growth.0, periods).is_ok();
+            holds &= reach <= 0.999 && period.require(&norm.growth.0, periods).is_ok();
             let factor = (1.02 * reach).min(1e3).max(least / largest(axes.iter().flatten().copied()));
             if round >= 3 && factor > 2.0 {
                 return Ok(None);
@@ -197,11 +200,10 @@ pub fn try_leap<'a, W: Estimate>(
             *axes = scaled(axes, factor);
         }
         if holds && (snug || round >= 4) {
-            let mut march = march.clone();
             march.ceilings.raise(&probe.ceilings.values)?;
             leap.finish =
                 model.symbols[1] == 0 && left.saturating_mul(model.program.nodes.len() as u64) <= FINISH;
-            march.entries.push(Entry::Leap(Box::new(leap)));
+            march.entries.push((Entry::Leap(Box::new(leap)), Vec::new()));
             march.entries.append(&mut probe.entries);
             (march.steps, march.work) = (march.steps + left, probe.work);
             return Ok(Some(march));

@@ -2,14 +2,18 @@
 
 use odecert_check::bundle::{Clock, End};
 use odecert_check::claims::scheme::{Ceilings, Enclosure, Entry, Model, State};
+use odecert_check::evidence::Record;
 use odecert_check::form::{Form, Shape};
+use odecert_check::number::Size;
 use odecert_check::step::Integrator;
 use odecert_check::{Error, Result};
+use rug::Rational;
 
 use super::pace::{Pace, log_form};
 use crate::Settings;
 use crate::search::approximate::{Estimate, log_rational, log_size};
-use crate::search::trace::naming::{Naming, name};
+use crate::search::trace::margin::Margin;
+use crate::search::trace::naming::{Naming, name_with_margin};
 
 /// The premise that stands for a passed deadline.
 pub const TIME: &str = "time limit";
@@ -26,7 +30,10 @@ const RUNAWAY: f64 = 20.0;
 #[derive(Clone)]
 pub struct March<'a, W: Estimate> {
     pub model: &'a Model<'a, W>,
-    pub entries: Vec<Entry>,
+    /// Each entry, with the errors that its steps state.
+    pub entries: Vec<(Entry, Vec<Vec<Size>>)>,
+    /// For each set, the margin of another checker since it was last enclosed.
+    pub margins: [Margin; 3],
     /// The bounds so far.
     pub ceilings: Ceilings,
     /// The logarithm of the greatest part of the method error's bound that is only the analysis's own error.
@@ -54,6 +61,7 @@ impl<'a, W: Estimate> March<'a, W> {
         Self {
             model,
             entries: Vec::new(),
+            margins: Default::default(),
             ceilings,
             noise,
             size,
@@ -79,13 +87,21 @@ impl<'a, W: Estimate> March<'a, W> {
             self.solution_size > -1e4 && centre.is_some_and(|centre| centre > self.solution_size + RUNAWAY)
         };
         self.runaway = self.runaway.or(state.sets[1].iter().position(runs_away).map(|i| (state.step, i)));
-        let errors = state.errors(self.model.claim.euclidean)?;
+        let mut errors = state.errors(self.model.claim.euclidean)?;
         // The search goes by the bounds even of a state that breaks a limit.
         self.ceilings
             .values
             .iter_mut()
             .zip(&errors)
             .for_each(|(most, error)| *most = error.max(most).clone());
+        if self.settings.states_errors && self.ceilings.limits.iter().any(Option::is_some) {
+            // Another checker's bounds differ by its rounding, so a limit needs that much room.
+            let noise = self.noise.min(self.size + 16.0 - f64::from(self.model.course.precision));
+            let rounding = Rational::from(1) << libm::ceil(noise.max(-1e5)) as i32;
+            let differs = [true, state.known.iter().any(Option::is_some), true];
+            let blurred = errors.iter_mut().zip(differs).filter(|(error, differs)| *differs && **error > 0);
+            blurred.for_each(|(error, _)| *error += &rounding);
+        }
         self.ceilings.raise(&errors)
     }
 
@@ -102,43 +118,87 @@ impl<'a, W: Estimate> March<'a, W> {
         if self.settings.out_of_time() {
             return Err(Error::rejected(TIME, "it has passed"));
         }
-        self.simplify(state)?;
+        self.simplify(state, false)?;
+        let mut errors = self.state_errors(state)?;
         self.model.compute(state)?;
         // The solution need only be far more accurate than the method.
         let local = log_rational(&self.ceilings.values[2]) - libm::log2(state.step as f64);
         let accuracy = (self.size - local + 16.0).max(36.0).min(f64::from(self.model.course.precision));
-        let (image, taken) = self.pace.flow((self.model, &mut self.integrator), &state.sets[0], accuracy)?;
+        let margin = self.settings.states_errors.then_some((&mut self.margins[0], &mut errors));
+        let (image, taken) =
+            self.pace.flow((self.model, &mut self.integrator), &state.sets[0], accuracy, margin)?;
         self.work += self.model.work(state.sets[0][0].shape(), taken.strides, taken.order)? as f64;
         state.sets[0] = image;
         match self.entries.last_mut() {
-            Some(Entry::Steps { count, each }) if *each == taken && *count < u32::MAX => *count += 1,
-            _ => self.entries.push(Entry::Steps { count: 1, each: taken }),
+            Some((Entry::Steps { count, each }, stated)) if *each == taken && *count < u32::MAX => {
+                *count += 1;
+                stated.push(errors);
+            }
+            _ => self.entries.push((Entry::Steps { count: 1, each: taken }, vec![errors])),
         }
         self.measure(state)?;
         self.steps += 1;
         Ok(())
     }
 
-    /// Encloses each set that has gathered many generators.
-    fn simplify(&mut self, state: &mut State<W>) -> Result<()> {
-        for (number, set) in state.sets.iter_mut().enumerate() {
+    /// Gives the ideal program and the round-off the radii to state of them.
+    fn state_errors(&mut self, state: &mut State<W>) -> Result<Vec<Size>> {
+        let mut errors = Vec::new();
+        for number in [1, 2].into_iter().filter(|_| self.settings.states_errors) {
+            let (set, stated) = self.margin(number, state).state(&state.sets[number])?;
+            state.sets[number] = set;
+            errors.extend(stated);
+        }
+        Ok(errors)
+    }
+
+    fn margin(&mut self, number: usize, state: &State<W>) -> &mut Margin {
+        if number == 2 {
+            // The round-off of a known value is measured against the ideal program's form, and has its rounding.
+            let unit = self.model.program.float.as_ref().map_or(0.0, |float| log_rational(&float.unit()));
+            let of_constants = libm::exp2(1.0 - unit - f64::from(self.model.course.precision)).min(1.0);
+            self.margins[2].least_share =
+                if state.known.iter().any(Option::is_some) { 1.0 } else { of_constants };
+        }
+        &mut self.margins[number]
+    }
+
+    /// Puts every checker on the same sets.
+    pub fn agree(&mut self, state: &mut State<W>) -> Result<()> {
+        self.simplify(state, self.settings.states_errors)
+    }
+
+    /// Encloses each set that has gathered many generators, or `all`.
+    fn simplify(&mut self, state: &mut State<W>, all: bool) -> Result<()> {
+        for number in 0..3 {
+            let set = &state.sets[number];
             let (keep, Shape { generators, .. }) = ((KEEP[number] * set.len()).min(200), set[0].shape());
-            if generators <= keep + set.len() + (BATCH * set.len()).min(400) {
+            if !all && generators <= keep + set.len() + (BATCH * set.len()).min(400) {
                 continue;
             }
-            let named = name(set, &Clock::Ended, Naming { keep, ..Naming::default() })?;
+            let wide = if self.settings.states_errors {
+                self.margin(number, state).widen(set)?
+            } else {
+                set.clone()
+            };
+            let named = name_with_margin(&wide, set, Naming { keep, ..Naming::default() }, &Clock::Ended)?;
+            self.margins[number] = Margin::default();
             if let End::Into { set: listed, kept, inverse, .. } = named.end {
                 let (generators, forms) = (listed.generators, listed.forms);
-                self.entries.push(Entry::Enclose(Enclosure {
-                    set: number as u8,
-                    generators,
-                    forms,
-                    kept,
-                    inverse,
-                }));
-                *set = named.forms;
+                let enclosure = Enclosure { set: number as u8, generators, forms, kept, inverse };
+                self.entries.push((Entry::Enclose(enclosure), Vec::new()));
+                state.sets[number] = named.forms;
             }
         }
         Ok(())
     }
+}
+
+/// The records of `entries`, each followed by the errors of its steps.
+pub fn records(entries: Vec<(Entry, Vec<Vec<Size>>)>) -> Vec<Record> {
+    let each = entries.into_iter().flat_map(|(entry, steps)| {
+        let errors = steps.into_iter().filter(|errors| !errors.is_empty()).map(Record::Errors);
+        [Record::Scheme(entry)].into_iter().chain(errors)
+    });
+    each.collect()
 }

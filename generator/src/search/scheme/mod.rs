@@ -5,10 +5,10 @@ mod march;
 mod pace;
 mod reach;
 
-use odecert_check::bundle::{Bundle, Plan, Record};
+use odecert_check::bundle::{Bundle, Certificate, Plan};
 use odecert_check::claims::scheme::{Ceilings, ERRORS, Entry, Model, Witness};
 use odecert_check::form::{Form, Shape, for_each_leaf};
-use odecert_check::number::WORD_PRECISION;
+use odecert_check::number::{Size, WORD_PRECISION};
 use odecert_check::statement::{Statement, scheme::Scheme};
 use odecert_check::system::Op;
 use odecert_check::{Error, Result, limits};
@@ -52,7 +52,7 @@ struct Kind {
 /// How an attempt went. Sizes are logarithms.
 struct Outcome {
     effort: Effort,
-    proof: Result<Vec<Entry>>,
+    proof: Result<Vec<(Entry, Vec<Vec<Size>>)>>,
     /// The share of all steps of all pieces that passed.
     done: f64,
     bounds: Vec<f64>,
@@ -242,6 +242,15 @@ pub fn prove(
     claim: &Scheme,
     settings: &Settings,
 ) -> std::result::Result<Bundle, Failure> {
+    certify(statement, claim, settings).map(Bundle::from)
+}
+
+/// As [`prove`], in the format that `settings` asks for.
+pub(super) fn certify(
+    statement: &Statement,
+    claim: &Scheme,
+    settings: &Settings,
+) -> std::result::Result<Certificate, Failure> {
     let (mut kind, first) = survey(statement, claim)?;
     if claim.steps > MOST_STEPS {
         kind.last_leap = reach::last_leap(&Model::new(statement, claim, WORD_PRECISION)?, kind.curved).map_err(|why| {
@@ -290,9 +299,5 @@ pub fn prove(
     let Effort { precision, degree, .. } = best.effort;
     let plan =
         Plan::Scheme(Witness { precision, degree: degree as u8, cuts: best.effort.cuts(kind.symbols) });
-    Ok(Bundle {
-        statement: statement.clone(),
-        plan,
-        records: entries.into_iter().map(Record::Scheme).collect(),
-    })
+    Ok(settings.certificate(statement, plan, march::records(entries)))
 }

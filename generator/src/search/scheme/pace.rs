@@ -3,9 +3,11 @@
 use odecert_check::Result;
 use odecert_check::claims::scheme::{Model, Strides};
 use odecert_check::form::Form;
+use odecert_check::number::Size;
 use odecert_check::step::Integrator;
 
 use crate::search::approximate::{Estimate, log_ball, log_size};
+use crate::search::trace::margin::Margin;
 
 /// Strides in one step, times components. Each such pair adds an error generator.
 const MOST_STRIDES: usize = 4096;
@@ -30,20 +32,33 @@ impl Pace {
     }
 
     /// The solution one step after `set`, to about `accuracy` bits, with the strides that give it.
+    ///
+    /// With a `margin`, their errors are stated, and join its list.
     pub fn flow<W: Estimate>(
         &mut self,
         (model, integrator): (&Model<W>, &mut Integrator<W>),
         set: &[Form<W>],
         accuracy: f64,
+        mut margin: Option<(&mut Margin, &mut Vec<Size>)>,
     ) -> Result<(Vec<Form<W>>, Strides)> {
         let highest = (model.course.precision as u16 / 3).clamp(20, 200);
         let mut raises = 0;
         loop {
             let last_try = 2 * self.each.strides as usize * set.len() > MOST_STRIDES;
-            match model.flow(set, &self.each, integrator) {
+            let mut trial = margin.as_ref().map(|(margin, errors)| ((*margin).clone(), (*errors).clone()));
+            let state = |_, set: &[Form<W>]| {
+                let Some((margin, errors)) = &mut trial else { return Ok(set.to_vec()) };
+                let (set, stated) = margin.state(set)?;
+                errors.extend(stated);
+                Ok(set)
+            };
+            match model.flow_from(set, &self.each, integrator, state) {
                 Ok(image) => {
                     let excess = excess(integrator, set, accuracy)?;
                     if excess <= 0.0 || last_try {
+                        if let (Some((margin, errors)), Some(trial)) = (&mut margin, trial) {
+                            (**margin, **errors) = trial;
+                        }
                         let taken = self.each.clone();
                         self.relax(integrator, excess, highest)?;
                         return Ok((image, taken));

@@ -1,7 +1,8 @@
 //! Finding the symbol whose range is most to blame for the errors of a trace.
 
 use odecert_check::Result;
-use odecert_check::bundle::{Clock, End, Record, Stride};
+use odecert_check::bundle::{self, Clock, End, Stride};
+use odecert_check::evidence::Record;
 use odecert_check::form::{Errors, Form, halves};
 use odecert_check::step::{Course, Goal, Integrator, named_forms, root_set};
 
@@ -18,9 +19,10 @@ const PROBES: usize = 4;
 pub fn symbol_that_hurts<W: Estimate>(
     goal: &impl Goal<W>,
     halvings: &[(usize, bool)],
-    records: &[Record],
+    records: &[bundle::Record],
 ) -> Option<usize> {
-    most_to_blame(goal, halvings, records, vec![0.0; goal.symbols(0)])
+    let records: Vec<_> = records.iter().cloned().map(Record::from).collect();
+    most_to_blame(goal, halvings, &records, vec![0.0; goal.symbols(0)])
 }
 
 /// As [`symbol_that_hurts`], where `total` is what each halving would spare before the first stride.

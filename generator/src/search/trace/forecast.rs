@@ -1,7 +1,8 @@
 //! Stopping a trace whose end is out of reach, long before it has used up its memory or its work.
 
-use odecert_check::bundle::{End, Record};
+use odecert_check::bundle::End;
 use odecert_check::error::require;
+use odecert_check::evidence::Record;
 use odecert_check::{Error, Result};
 
 use super::{EFFORT, LIMIT};

@@ -7,12 +7,18 @@ pub mod blame;
 mod capacity;
 pub mod cuts;
 mod forecast;
+pub(super) mod margin;
 pub mod naming;
 mod pace;
 mod steer;
 mod tracer;
+mod watch;
+
+use std::collections::BTreeSet;
 
 use odecert_check::bundle::{Clock, End, Record};
+use odecert_check::claims::invariants::Invariants;
+use odecert_check::evidence;
 use odecert_check::form::Form;
 use odecert_check::step::{Goal, Integrator};
 use odecert_check::{Error, Result, limits};
@@ -83,6 +89,19 @@ pub trait Aim<W: Estimate>: Sync {
     fn variables(&self) -> usize;
     /// Finds cuts on which a final set meets the goal.
     fn conclude(&self, root: usize, set: Vec<Form<W>>) -> Result<(Vec<u8>, Self::Summary)>;
+    /// The invariants that the goal watches, if any.
+    fn invariants(&self) -> Option<&Invariants> {
+        None
+    }
+    /// As [`Self::conclude`], for a set that keeps all invariants but these.
+    fn conclude_keeping(
+        &self,
+        root: usize,
+        set: Vec<Form<W>>,
+        _dropped: &BTreeSet<u16>,
+    ) -> Result<(Vec<u8>, Self::Summary)> {
+        self.conclude(root, set)
+    }
     /// What to do with a set, which the stride in `integrator` has led to.
     fn advise(&self, _root: usize, _set: &[Form<W>], _clock: &Clock, _integrator: &Integrator<W>) -> Advice {
         Advice::Go
@@ -114,9 +133,9 @@ pub(super) const LIMIT: &str = "limit";
 
 /// The outcome of following one set.
 #[derive(Debug)]
-pub struct Trace<S> {
+pub struct Trace<S, R = Record> {
     /// The proof, if nothing stopped it.
-    pub records: Vec<Record>,
+    pub records: Vec<R>,
     /// What was kept of each final set.
     pub summaries: Vec<S>,
     /// What stopped it.
@@ -138,6 +157,25 @@ impl<S> Trace<S> {
 
     /// Whether any set was re-boxed.
     pub fn was_reboxed(&self) -> bool {
+        self.before_rebox().len() < self.records.len()
+    }
+}
+
+/// A trace whose records may be of any format.
+pub(super) type Traced<S> = Trace<S, evidence::Record>;
+
+impl<S> Traced<S> {
+    /// The records while each value of the symbols stands for a true orbit: until a re-box, or a case of some orbits.
+    pub(super) fn before_rebox(&self) -> &[evidence::Record] {
+        let forgets = |record: &evidence::Record| match record {
+            evidence::Record::Step(step) => matches!(step.end, End::Into { fresh: true, .. }),
+            record => *record == evidence::Record::Sides,
+        };
+        &self.records[..self.records.iter().position(forgets).unwrap_or(self.records.len())]
+    }
+
+    /// Whether some values of the symbols stand for no true orbit.
+    pub(super) fn was_reboxed(&self) -> bool {
         self.before_rebox().len() < self.records.len()
     }
 }

@@ -5,7 +5,7 @@ use odecert_check::bundle::{Clock, End, NamedSet, Vector, Whole};
 use odecert_check::form::{Form, Shape};
 use odecert_check::number::Int;
 use odecert_check::step::{Frame, named_forms};
-use rug::Integer;
+use rug::{Integer, Rational};
 
 use crate::search::approximate::{Estimate, bits, vector, whole};
 use crate::search::matrix::{self, Matrix, dot, largest};
@@ -32,6 +32,9 @@ pub struct Named<W> {
 
 /// Coefficients keep this many bits below the size of the errors. More would only lengthen the bundle.
 const BITS_BELOW_ERROR: i32 = 26;
+
+/// The share by which a frame reaches past the image.
+const FRAME_MARGIN: f64 = 1e-6;
 
 /// Components whose errors are within this many bits of each other are measured in one unit.
 const SIMILAR: i32 = 6;
@@ -77,15 +80,15 @@ impl Columns {
         Self { units, columns }
     }
 
-    /// The positions of the `count` columns that the frame `axes` would enclose worst, in order.
-    fn worst_enclosed(&self, axes: &Matrix, count: usize) -> Vec<u32> {
+    /// The positions of the `count` columns, of the first `among`, that the frame `axes` would enclose worst.
+    fn worst_enclosed(&self, axes: &Matrix, among: usize, count: usize) -> Vec<u32> {
         let loss = |column: &Vec<f64>| {
             let along = axes.iter().map(|axis| dot(axis, column).abs());
             let (sum, most) = along.fold((0.0, 0.0f64), |(sum, most), part| (sum + part, most.max(part)));
             sum - 0.9 * most
         };
         let mut ranked: Vec<_> =
-            self.columns.iter().map(loss).zip(0..).filter(|(loss, _)| *loss > 1e-5).collect();
+            self.columns[..among].iter().map(loss).zip(0..).filter(|(loss, _)| *loss > 1e-5).collect();
         ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
         let mut kept: Vec<u32> = ranked.iter().take(count).map(|&(_, position)| position).collect();
         kept.sort_unstable();
@@ -95,19 +98,41 @@ impl Columns {
 
 /// Names a set that contains `image`. The checker's own arithmetic fixes its radii, so it always fits.
 pub fn name<W: Estimate>(image: &[Form<W>], clock: &Clock, naming: Naming) -> Result<Named<W>> {
+    name_with_margin(image, image, naming, clock)
+}
+
+/// Names a set that contains `image`, which is `own` with the [margin](super::margin) of another checker.
+pub(in crate::search) fn name_with_margin<W: Estimate>(
+    image: &[Form<W>],
+    own: &[Form<W>],
+    naming: Naming,
+    clock: &Clock,
+) -> Result<Named<W>> {
     let (shape, n) = (image[0].shape(), image.len());
     let first = if naming.fresh.is_some() { 1 } else { shape.monomials() };
     let all = Columns::of(image, first, naming);
     let kept = if naming.keep == 0 || naming.fresh.is_some() {
         Vec::new()
     } else {
-        all.worst_enclosed(&matrix::leading_axes(all.columns.clone(), n), naming.keep)
+        all.worst_enclosed(
+            &matrix::leading_axes(all.columns.clone(), n),
+            own[0].shape().generators,
+            naming.keep,
+        )
     };
-    let Columns { units, columns } = all;
-    let merged = (0..).zip(columns).filter(|(position, _)| kept.binary_search(position).is_err());
-    let merged: Matrix = merged.map(|(_, column)| column).collect();
-    let extent =
-        |axis: &[f64]| merged.iter().map(|column| dot(axis, column).abs()).sum::<f64>() * (1.0 + 1e-6);
+    let Columns { units, mut columns } = all;
+    // A kept generator is kept without its margin, so that margins do not compound.
+    for &position in &kept {
+        for (i, entry) in columns[position as usize].iter_mut().enumerate() {
+            let term = own[i].coefficients(0).get(first + position as usize);
+            *entry -= term.map_or(0.0, |term| term.scaled(own[i].exponent() - units[i].unwrap_or(0)));
+        }
+    }
+    let merged: Matrix =
+        columns.into_iter().filter(|column| column.iter().any(|entry| *entry != 0.0)).collect();
+    let extent = |axis: &[f64]| {
+        merged.iter().map(|column| dot(axis, column).abs()).sum::<f64>() * (1.0 + FRAME_MARGIN)
+    };
     let axes = matrix::leading_axes(merged.clone(), n).into_iter().map(|axis| (extent(&axis), axis));
     let mut axes: Vec<_> = axes.filter(|(extent, _)| *extent > 1e-7).collect();
     if naming.fresh.is_some() {
@@ -123,8 +148,10 @@ pub fn name<W: Estimate>(image: &[Form<W>], clock: &Clock, naming: Naming) -> Re
     let degree = if naming.fresh.is_some() { 1 } else { shape.basis.degree };
     let generators =
         first + axes.len() + kept.len() - Shape::new(symbols, degree, shape.precision)?.monomials();
-    let forms = image.iter().zip(&units).enumerate().map(|(i, (form, unit))| {
-        let exponent = unit.map_or(form.exponent(), |unit| (unit - BITS_BELOW_ERROR).max(form.exponent()));
+    let forms = own.iter().zip(&units).enumerate().map(|(i, (form, unit))| {
+        // One bit is spared for the frame, so that no checker has to round the named form.
+        let finest = form.exponent() + i32::from(needs_spare_bit(form));
+        let exponent = unit.map_or(form.exponent(), |unit| (unit - BITS_BELOW_ERROR).max(finest));
         let term = |position: usize| {
             let word = form.coefficients(0).get(position).map(Int::exact).unwrap_or_default();
             Whole(((word >> (exponent - form.exponent() - 1)) + 1) >> 1)
@@ -143,6 +170,11 @@ pub fn name<W: Estimate>(image: &[Form<W>], clock: &Clock, naming: Naming) -> Re
 
     let inverse = axes.iter().map(|(extent, axis)| inverse_row(axis, *extent, &units)).collect();
     fit(image, set, (naming.fresh.is_some(), kept, inverse))
+}
+
+/// Whether the form is so near the top of its precision that its errors, framed, might take it past.
+fn needs_spare_bit<W: Estimate>(form: &Form<W>) -> bool {
+    form.size_from(0, 0).scaled(-(form.shape().precision as i32)) > 0.999
 }
 
 /// The row that gives the coordinate along `axis`, which is written in `units`, as a share of `extent`.
@@ -171,7 +203,7 @@ fn fit<W: Estimate>(
         let mut fits = true;
         for (i, (leftover, form)) in leftover.iter().zip(&forms).enumerate() {
             let residual = frame.residual(leftover, form, &coordinates)?;
-            let needed = residual.value(&residual.size_from(0, 0));
+            let needed = residual.value(&residual.size_from(0, 0)) * Rational::from((257, 256));
             if needed > form.value(&form.radius(0)) {
                 let Vector { exponent, mantissas } = &mut set.forms[i];
                 let radius: Integer = (needed >> *exponent).ceil().into_numer_denom().0;
@@ -182,8 +214,8 @@ fn fit<W: Estimate>(
         let mut shrunk = false;
         for (row, coordinate) in inverse.iter_mut().zip(&coordinates) {
             let size = coordinate.size_from(0, 0);
-            if coordinate.value(&size) > 1 {
-                let size = largest([size.scaled(coordinate.exponent())]) * (1.0 + 1e-6);
+            if size.scaled(coordinate.exponent()) > 1.0 - FRAME_MARGIN / 4.0 {
+                let size = largest([size.scaled(coordinate.exponent())]) * (1.0 + FRAME_MARGIN);
                 let shift = BITS_BELOW_ERROR + bits(size);
                 let factor = whole(libm::scalbn(1.0 / size, shift)).0;
                 row.mantissas

@@ -1,13 +1,16 @@
 //! Choosing each stride's length and slack.
 
+use std::collections::BTreeSet;
+
 use odecert_check::bundle::{Clock, Number, Slack, Stride};
+use odecert_check::error::require;
 use odecert_check::form::{Form, Shape};
-use odecert_check::number::{Fits, Interval};
-use odecert_check::step::{Course, Gap, Integrator, Timing};
+use odecert_check::number::Fits;
+use odecert_check::step::{Course, Integrator, Timing};
 use odecert_check::{Error, Result};
 
 use super::Tuning;
-use super::cuts::{Verdict, attained, find_cuts, most_curved};
+use super::watch::Watch;
 use crate::search::approximate::{Estimate, dyadic, log_ball, log_size};
 
 /// A remainder may pass its tolerance by this many bits before the stride is taken again.
@@ -15,6 +18,9 @@ const GRACE: f64 = 3.0;
 
 /// A set is too wide once its centre could take strides this many times as long.
 const CRAWL: f64 = 64.0;
+
+/// The premise under which a stride reports that it can go on only without some invariants.
+pub(super) const DROP: &str = "drop";
 
 /// The state of the step-size control.
 #[derive(Clone, Debug)]
@@ -28,6 +34,8 @@ pub struct Pace {
     slack: Slack,
     /// The strides that have been tried, and not yet counted as work.
     pub tries: usize,
+    /// After a failure of [`DROP`], all invariants that must be given up.
+    pub dropped: BTreeSet<u16>,
 }
 
 /// The logarithm of the error that the Taylor polynomial of component `i` picks up, remainder aside.
@@ -40,7 +48,14 @@ pub fn fresh_error<W: Estimate>(integrator: &Integrator<W>, i: usize) -> f64 {
 impl Pace {
     /// The control for a system of `dimension` components, starting from the length `h`.
     pub fn new(dimension: usize, h: f64) -> Self {
-        Self { h, best_before: 0.0, longest: 0.0, slack: vec![None; dimension], tries: 0 }
+        Self {
+            h,
+            best_before: 0.0,
+            longest: 0.0,
+            slack: vec![None; dimension],
+            tries: 0,
+            dropped: BTreeSet::new(),
+        }
     }
 
     /// Finds a stride from `set` that passes every premise, and leaves it enclosed in `integrator`.
@@ -50,14 +65,14 @@ impl Pace {
         &mut self,
         (course, integrator): (&Course<W>, &mut Integrator<W>),
         (set, clock): (&[Form<W>], &Clock),
-        tuning: &Tuning,
+        (tuning, watch): (&Tuning, &Watch),
         shortest: f64,
     ) -> Result<(Stride, Clock)> {
         let rest = match (&course.timing, clock) {
             (Timing::Span { length, .. }, Clock::Elapsed(elapsed)) => (length.middle() - &elapsed.0).to_f64(),
             _ => f64::INFINITY,
         };
-        let (mut setbacks, mut slack_raises) = (0, 0);
+        let (mut setbacks, mut slack_raises, mut losses, first) = (0, 0, 0, self.h);
         loop {
             self.tries += 1;
             let last = rest.abs() <= 1.02 * self.h;
@@ -65,8 +80,10 @@ impl Pace {
             let h = (!last).then(|| Number(dyadic(self.h.copysign(rest), 7)));
             let order = tuning.order as u16;
             let mut stride = Stride { h, order, slack: self.slack.clone(), duration: None, cuts: Vec::new() };
-            let enclosed =
-                integrator.enclose(set, &course.length(clock, &stride)?, tuning.order, &stride.slack);
+            let length = course.length(clock, &stride)?;
+            let enclosed = integrator
+                .enclose(set, &length, tuning.order, &stride.slack)
+                .and_then(|()| self.has_room(integrator));
             let (error, shrink) = match enclosed {
                 Err(error @ Error::Unreadable(_)) => return Err(error),
                 Err(error) if error.premise() != Some("Picard") => (error, 0.5),
@@ -88,9 +105,20 @@ impl Pace {
                             continue;
                         }
                         Err(error) => (error, 0.7),
-                        Ok(()) if let Some(error) = doom(course, integrator)? => return Err(error),
-                        Ok(()) => match watch(course, integrator, clock, &mut stride) {
-                            Err(error) if setbacks > 1 && fails_at_start(course, integrator)? => {
+                        Ok(()) if let Some(error) = watch.doom(course, integrator)? => return Err(error),
+                        Ok(()) if let Some(weaker) = watch.weakened(integrator, &length) => {
+                            // A shorter stride may keep an invariant, which a later one may need.
+                            let outcome = weaker.pass((course, integrator), clock, &mut stride);
+                            losses += usize::from(outcome.is_ok());
+                            let lost = Error::rejected(DROP, "an invariant is not kept");
+                            if losses > 2 {
+                                (self.h, self.dropped) = (first, weaker.dropped);
+                                return Err(lost);
+                            }
+                            (outcome.err().unwrap_or(lost), 0.4)
+                        }
+                        Ok(()) => match watch.pass((course, integrator), clock, &mut stride) {
+                            Err(error) if setbacks > 1 && watch.fails_at_start(course, integrator)? => {
                                 return Err(error);
                             }
                             Err(error) => (error, 0.4),
@@ -110,6 +138,7 @@ impl Pace {
                 self.slack.iter_mut().flatten().for_each(|slack| *slack = slack.saturating_sub(4));
             }
             if self.h <= shortest || setbacks > 40 {
+                self.dropped.clone_from(&watch.dropped);
                 return Err(error);
             }
         }
@@ -122,7 +151,7 @@ impl Pace {
         &self,
         course: &Course<W>,
         (set, clock): (&[Form<W>], &Clock),
-        tuning: &Tuning,
+        (tuning, watch): (&Tuning, &Watch),
     ) -> Result<bool> {
         if set[0].shape().basis.symbols == 0 || self.h * CRAWL > self.longest {
             return Ok(false);
@@ -131,8 +160,19 @@ impl Pace {
         let centre = set.iter().map(|form| Form::constant(point, &form.coefficient(0)?));
         let (centre, mut integrator) = (centre.collect::<Fits<Vec<_>>>()?, Integrator::new(&course.tape));
         let mut pace = Self::new(set.len(), 2.0 * CRAWL * self.h);
-        let found = pace.next_stride((course, &mut integrator), (&centre, clock), tuning, CRAWL * self.h);
+        let found =
+            pace.next_stride((course, &mut integrator), (&centre, clock), (tuning, watch), CRAWL * self.h);
         Ok(found.is_ok_and(|(stride, _)| stride.h.is_some()))
+    }
+
+    /// Requires that no remainder is so near its slack that another checker's might pass it.
+    fn has_room<W: Estimate>(&self, integrator: &Integrator<W>) -> Result<()> {
+        for (i, slack) in self.slack.iter().enumerate() {
+            let remainder = integrator.remainder(i)?;
+            let share = remainder.size().scaled(remainder.exponent - i32::from(slack.unwrap_or(0)));
+            require(share < 0.9, "Picard", || "the remainder is near its slack".into())?;
+        }
+        Ok(())
     }
 
     fn lengthen(&mut self, factor: f64, after_setback: bool) {
@@ -198,65 +238,4 @@ fn excess<W: Estimate>(integrator: &Integrator<W>, dimension: usize, tuning: &Tu
         worst = worst.max(excess);
     }
     Ok(worst)
-}
-
-/// The failure of `always` at the end of the stride, if it is by more than shorter strides could win back.
-fn doom<W: Estimate>(course: &Course<W>, integrator: &Integrator<W>) -> Result<Option<Error>> {
-    let Timing::Span { always, .. } = &course.timing else { return Ok(None) };
-    for (output, gap) in (course.dimension..).zip(always) {
-        if !integrator.sweep(output)?.is_positive() {
-            let end = integrator.series(output).partial_sum(integrator.series(output).rows())?;
-            let (values, error) = attained(&end);
-            let least = values.low - error
-                + end.value(&end.radius(0)) * 2
-                + integrator.remainder(output)?.range().magnitude();
-            if least < 0 {
-                return Ok(gap.require("always", &Interval::between(least, values.high)).err());
-            }
-        }
-    }
-    Ok(None)
-}
-
-/// Whether `always` fails on the set that a stride starts from, so that no shorter stride can help.
-fn fails_at_start<W: Estimate>(course: &Course<W>, integrator: &Integrator<W>) -> Result<bool> {
-    let Timing::Span { always, .. } = &course.timing else { return Ok(false) };
-    let starts = (course.dimension..).zip(always).map(|(output, _)| integrator.series(output).partial_sum(1));
-    Ok(cuts_for(starts.collect::<Fits<_>>()?, &always.iter().collect::<Vec<_>>()).is_err())
-}
-
-/// Cuts on which each form meets its condition.
-fn cuts_for<W: Estimate>(forms: Vec<Form<W>>, gaps: &[&Gap]) -> Result<Vec<u8>> {
-    let budget = forms.first().map_or(0, |form| (8_000 / form.shape().terms()).clamp(8, 100));
-    find_cuts(forms, budget, |forms| {
-        // The later partial sums are the likelier to fail.
-        let failure = forms.iter().zip(gaps).rev().find_map(|(form, gap)| {
-            form.ball(0).ok().filter(|ball| !ball.is_positive())?;
-            let error = gap.require("always", &form.range()).err()?;
-            let (values, spread) = attained(form);
-            let hopeless = !gap.holds(&Interval::point(values.low - spread));
-            Some(Verdict::Bad(error, most_curved(std::slice::from_ref(form)).filter(|_| !hopeless)))
-        });
-        failure.unwrap_or(Verdict::Good)
-    })
-}
-
-/// Tests the watched outputs, with cuts if `always` needs them.
-fn watch<W: Estimate>(
-    course: &Course<W>,
-    integrator: &Integrator<W>,
-    clock: &Clock,
-    stride: &mut Stride,
-) -> Result<Clock> {
-    let outcome = course.watch(integrator, clock, stride);
-    let (Err(_), Timing::Span { always, .. }) = (&outcome, &course.timing) else { return outcome };
-    let (mut sums, mut gaps) = (Vec::new(), Vec::new());
-    for (output, gap) in (course.dimension..).zip(always) {
-        if !integrator.sweep(output)?.is_positive() {
-            sums.extend(integrator.partial_sums(output)?);
-            gaps.resize(sums.len(), gap);
-        }
-    }
-    stride.cuts = cuts_for(sums, &gaps)?;
-    course.watch(integrator, clock, stride)
 }

@@ -1,9 +1,10 @@
 //! Choosing durations: to keep a set flat across the flow, and to land it on the section.
 
 use odecert_check::Result;
-use odecert_check::bundle::{Clock, Record, Slack, Vector, Whole};
+use odecert_check::bundle::{Clock, Slack, Vector, Whole};
+use odecert_check::evidence::Record;
 use odecert_check::form::{Form, Series, Shape};
-use odecert_check::number::Int;
+use odecert_check::number::{Ball, Int};
 use odecert_check::step::{Crossing, Integrator};
 use rug::{Float, Integer};
 
@@ -186,7 +187,11 @@ fn flattening<W: Estimate>(integrator: &Integrator<W>, variables: usize, order: 
 
 /// A slack with which `set`, which is close to the section, can land.
 pub fn landing_slack<W: Estimate>(crossing: &Crossing<W>, set: &[Form<W>]) -> Result<Slack> {
-    let (height, mut slack) = (crossing.height(set)?.ball(0)?, vec![None; set.len()]);
+    // A duration cancels our errors along the flow, but not the rounding by which another checker differs.
+    let last_place = set.iter().map(Form::exponent).max().unwrap_or(0);
+    let precision = set[0].shape().precision;
+    let drift = Ball::shortened(&0.into(), 1.into(), last_place + 16, precision)?;
+    let (height, mut slack) = (crossing.height(set)?.ball(0)?.add(&drift, precision)?, vec![None; set.len()]);
     // A slack can make another component's slope nonzero, so the first rounds only find which are.
     for _ in 0..3 {
         let each = crossing.slopes(set, &slack)?.into_iter().map(|slope| {

@@ -1,15 +1,21 @@
 //! The loop that takes strides, names sets and splits pieces.
 
-use odecert_check::bundle::{Clock, End, Record, Step, Stride};
+use std::collections::BTreeSet;
+
+use odecert_check::bundle::{self, Clock, End, Stride};
 use odecert_check::error::require;
+use odecert_check::evidence::{Record, Step};
 use odecert_check::form::{Errors, Form, halves};
+use odecert_check::number::Size;
 use odecert_check::step::{Goal, Integrator, Timing, root_set, stride_work};
 use odecert_check::{Error, Result, limits};
 
 use super::forecast::Forecast;
-use super::naming::{self, Naming};
-use super::pace::Pace;
-use super::{Advice, Aim, EFFORT, SPREAD, Trace, Tuning, capacity, fresh_error, steer};
+use super::margin::{Margin, stated_duration};
+use super::naming::{Named, Naming, name_with_margin};
+use super::pace::{DROP, Pace};
+use super::watch::Watch;
+use super::{Advice, Aim, EFFORT, SPREAD, Trace, Traced, Tuning, capacity, fresh_error, steer};
 use crate::search::Settings;
 use crate::search::approximate::{Estimate, log_rational, log_size};
 
@@ -28,6 +34,14 @@ struct Piece<W> {
     chances: usize,
     flattens: bool,
     forecast: Forecast,
+    /// The invariants that it has given up.
+    dropped: BTreeSet<u16>,
+    /// The strides since it was named, and the errors that they state.
+    strides: Vec<Stride>,
+    errors: Vec<Vec<Size>>,
+    margin: Margin,
+    /// Whether it is on the section that it is to land on.
+    arrived: bool,
 }
 
 /// Follows sets to an aim.
@@ -48,7 +62,10 @@ impl<A> Tracer<'_, A> {
     where
         A: Aim<W>,
     {
-        self.follow_with(root, halvings, true)
+        let Trace { records, summaries, error, time, work, nonlinear } =
+            self.follow_with(root, halvings, true);
+        let records = records.into_iter().filter_map(bundle::Record::of).collect();
+        Trace { records, summaries, error, time, work, nonlinear }
     }
 
     /// As [`Self::follow`], and `flattens` says whether to keep the set flat across the flow towards a section.
@@ -57,7 +74,7 @@ impl<A> Tracer<'_, A> {
         root: usize,
         halvings: &[(usize, bool)],
         flattens: bool,
-    ) -> Trace<A::Summary>
+    ) -> Traced<A::Summary>
     where
         A: Aim<W>,
     {
@@ -72,16 +89,29 @@ impl<A> Tracer<'_, A> {
         root: usize,
         halvings: &[(usize, bool)],
         flattens: bool,
-        trace: &mut Trace<A::Summary>,
+        trace: &mut Traced<A::Summary>,
     ) -> Result<()>
     where
         A: Aim<W>,
     {
         let course = self.aim.goal().course();
         let (set, clock) = root_set(self.aim.goal(), root, self.tuning.degree, halvings)?;
-        let (pace, forecast) = (Pace::new(course.dimension, 0.05), Forecast::default());
-        let mut pending =
-            vec![Piece { set, clock, pace, time: 0.0, peak: f64::MIN, chances: 0, flattens, forecast }];
+        let whole = Piece {
+            set,
+            clock,
+            pace: Pace::new(course.dimension, 0.05),
+            time: 0.0,
+            peak: f64::MIN,
+            chances: 0,
+            flattens,
+            forecast: Forecast::default(),
+            dropped: BTreeSet::new(),
+            strides: Vec::new(),
+            errors: Vec::new(),
+            margin: Margin::default(),
+            arrived: false,
+        };
+        let mut pending = self.sides(whole, trace)?;
         let mut integrator = Integrator::new(&course.tape);
         while let Some(start) = pending.pop() {
             require(pending.len() + 2 < limits::SPLITS.most, EFFORT, || "too many nested splits".into())?;
@@ -93,16 +123,37 @@ impl<A> Tracer<'_, A> {
                         && error.premise().is_some_and(|premise| premise != EFFORT) =>
                 {
                     trace.records.truncate(recorded);
-                    pending.extend(self.split(
-                        Piece { chances: start.chances + 1, ..start },
-                        Vec::new(),
-                        trace,
-                    )?);
+                    pending.extend(self.split(Piece { chances: start.chances + 1, ..start }, trace)?);
                 }
                 Err(error) => return Err(error),
             }
         }
         Ok(())
+    }
+
+    /// The piece, or if it straddles the section as it rises, the orbits past the section and those before it.
+    fn sides<W: Estimate>(&self, piece: Piece<W>, trace: &mut Traced<A::Summary>) -> Result<Vec<Piece<W>>>
+    where
+        A: Aim<W>,
+    {
+        let (Timing::Section(crossing), &Clock::UNCROSSED) = (&self.aim.goal().course().timing, &piece.clock)
+        else {
+            return Ok(vec![piece]);
+        };
+        let height_and_rate = crossing.tape.evaluate(piece.set[0].shape(), &piece.set)?;
+        let (height, rate) = (height_and_rate[0].ball(0)?, height_and_rate[1].ball(0)?);
+        if !self.settings.states_errors || piece.clock.crossings(&height).1.is_some() || !rate.is_positive() {
+            return Ok(vec![piece]);
+        }
+        trace.records.push(Record::Sides);
+        let side = |past: bool| {
+            Ok(Piece {
+                clock: piece.clock.on_side(past)?,
+                arrived: !past && crossing.number == 1,
+                ..piece.clone()
+            })
+        };
+        [true, false].into_iter().map(side).collect()
     }
 
     /// Follows a piece to its end, or to a split. Then it gives the upper and the lower half.
@@ -111,24 +162,24 @@ impl<A> Tracer<'_, A> {
         root: usize,
         mut piece: Piece<W>,
         integrator: &mut Integrator<W>,
-        trace: &mut Trace<A::Summary>,
+        trace: &mut Traced<A::Summary>,
     ) -> Result<Vec<Piece<W>>>
     where
         A: Aim<W>,
     {
         let course = self.aim.goal().course();
         loop {
-            let (strides, advice) = self.take_strides(root, &mut piece, integrator, trace)?;
-            let end = match advice {
-                Advice::Split => return self.split(piece, strides, trace),
+            let end = match self.take_strides(root, &mut piece, integrator, trace)? {
+                Advice::Split => return self.split(piece, trace),
                 Advice::Saddle => End::Saddle,
                 Advice::Finish => {
+                    let set = self.widened(&piece)?;
                     let landing = match &course.timing {
-                        Timing::Section(crossing) => steer::landing_slack(crossing, &piece.set)?,
+                        Timing::Section(crossing) => steer::landing_slack(crossing, &set)?,
                         Timing::Span { .. } => Vec::new(),
                     };
-                    let (cuts, summary) =
-                        self.aim.conclude(root, course.arrive(piece.set, &piece.clock, &landing)?)?;
+                    let set = course.arrive(set, &piece.clock, &landing)?;
+                    let (cuts, summary) = self.aim.conclude_keeping(root, set, &piece.dropped)?;
                     trace.summaries.push(summary);
                     End::Finish { landing, cuts }
                 }
@@ -136,33 +187,48 @@ impl<A> Tracer<'_, A> {
                     let symbols = piece.set[0].shape().basis.symbols;
                     let fresh = self.aim.reboxes(&piece.set, trace.records.len()).then_some(symbols);
                     let keep = capacity::kept(piece.set[0].shape(), course.dimension, &self.tuning);
-                    let naming = Naming { keep, fresh, position: piece.set.len() };
-                    let named = naming::name(&piece.set, &piece.clock, naming)?;
-                    piece.forecast.hold(trace.records.push_mut(self.step(strides, named.end)));
+                    let named = self.name(&piece, Naming { keep, fresh, position: piece.set.len() })?;
+                    let step = self.step(&mut piece, named.end);
+                    piece.forecast.hold(trace.records.push_mut(step));
                     piece.set = self.at_degree(&named.forms)?;
                     continue;
                 }
             };
-            trace.records.push(self.step(strides, end));
+            trace.records.push(self.step(&mut piece, end));
             return Ok(Vec::new());
         }
     }
 
-    fn step(&self, strides: Vec<Stride>, end: End) -> Record {
-        Record::Step(Box::new(Step { degree: self.tuning.degree as u8, strides, end }))
+    /// The piece's set, with room for another checker's rounding.
+    fn widened<W: Estimate>(&self, piece: &Piece<W>) -> Result<Vec<Form<W>>> {
+        if self.settings.states_errors { piece.margin.widen(&piece.set) } else { Ok(piece.set.clone()) }
+    }
+
+    fn name<W: Estimate>(&self, piece: &Piece<W>, naming: Naming) -> Result<Named<W>> {
+        name_with_margin(&self.widened(piece)?, &piece.set, naming, &piece.clock)
+    }
+
+    /// Ends the piece's step.
+    fn step<W>(&self, piece: &mut Piece<W>, end: End) -> Record {
+        let (strides, errors) = (std::mem::take(&mut piece.strides), std::mem::take(&mut piece.errors));
+        piece.margin = Margin::default();
+        Record::Step(Box::new(Step::new(self.tuning.degree as u8, strides, errors, end)))
+    }
+
+    fn watch<W: Estimate>(&self, piece: &Piece<W>) -> Watch<'_>
+    where
+        A: Aim<W>,
+    {
+        let (invariants, dropped) = (self.aim.invariants(), piece.dropped.clone());
+        Watch { invariants, dropped, with_margin: self.settings.states_errors }
     }
 
     fn at_degree<W: Estimate>(&self, set: &[Form<W>]) -> Result<Vec<Form<W>>> {
         set.iter().map(|form| form.with_degree(self.tuning.degree)).collect()
     }
 
-    /// Ends the step of `strides` in a named set, and gives its upper and its lower half.
-    fn split<W: Estimate>(
-        &self,
-        piece: Piece<W>,
-        strides: Vec<Stride>,
-        trace: &mut Trace<A::Summary>,
-    ) -> Result<Vec<Piece<W>>>
+    /// Ends the piece's step in a named set, and gives its upper and its lower half.
+    fn split<W: Estimate>(&self, mut piece: Piece<W>, trace: &mut Traced<A::Summary>) -> Result<Vec<Piece<W>>>
     where
         A: Aim<W>,
     {
@@ -171,10 +237,10 @@ impl<A> Tracer<'_, A> {
             fresh: self.aim.new_symbols(&piece.set),
             position: self.aim.variables(),
         };
-        let named = naming::name(&piece.set, &piece.clock, naming)?;
+        let named = self.name(&piece, naming)?;
         let symbol = self.aim.symbol_to_halve(&named.forms);
         let symbol = symbol.ok_or_else(|| Error::rejected(SPREAD, "the set has no symbol to halve"))?;
-        trace.records.extend([self.step(strides, named.end), Record::Split(symbol as u8)]);
+        trace.records.extend([self.step(&mut piece, named.end), Record::Split(symbol as u8)]);
         let half = |upper| {
             Ok(Piece { set: self.at_degree(&halves(&named.forms, symbol, upper)?)?, ..piece.clone() })
         };
@@ -187,23 +253,42 @@ impl<A> Tracer<'_, A> {
         root: usize,
         piece: &mut Piece<W>,
         integrator: &mut Integrator<W>,
-        trace: &mut Trace<A::Summary>,
-    ) -> Result<(Vec<Stride>, Advice)>
+        trace: &mut Traced<A::Summary>,
+    ) -> Result<Advice>
     where
         A: Aim<W>,
     {
         let (course, tuning) = (self.aim.goal().course(), &self.tuning);
+        if piece.arrived {
+            return Ok(Advice::Finish);
+        }
         self.review(piece, trace)?;
         let work = stride_work(course, piece.set[0].shape(), tuning.order);
-        let mut strides = Vec::new();
-        for _ in 0..capacity::strides(piece.set[0].shape(), course.dimension, tuning)? {
+        let most = capacity::strides(piece.set[0].shape(), course.dimension, tuning)?;
+        while piece.strides.len() < most {
             require(!self.settings.out_of_time(), EFFORT, || OUT_OF_TIME.into())?;
             let shortest = (piece.time.abs() * 1e-13).max(1e-200);
+            let (mut margin, watch) = (piece.margin.clone(), self.watch(piece));
+            let stated = self.settings.states_errors.then(|| margin.state(&piece.set)).transpose()?;
+            let set = stated.as_ref().map_or(&piece.set, |(set, _)| set);
             let found =
-                piece.pace.next_stride((course, integrator), (&piece.set, &piece.clock), tuning, shortest);
+                piece.pace.next_stride((course, integrator), (set, &piece.clock), (tuning, &watch), shortest);
             trace.work =
                 trace.work.saturating_add(work.saturating_mul(std::mem::take(&mut piece.pace.tries)));
-            let (mut stride, clock) = found?;
+            let (mut stride, clock) = match found {
+                Err(error) if error.premise() == Some(DROP) && piece.pace.dropped != piece.dropped => {
+                    // Invariants are given up between steps.
+                    if !piece.strides.is_empty() {
+                        break;
+                    }
+                    trace.records.extend(
+                        piece.pace.dropped.difference(&piece.dropped).map(|&lost| Record::Drop(lost)),
+                    );
+                    piece.dropped.clone_from(&piece.pace.dropped);
+                    continue;
+                }
+                found => found?,
+            };
             let mut arrived = clock == Clock::Ended;
             if let Timing::Section(crossing) = &course.timing {
                 let sizes = (self.aim.variables(), course.dimension, tuning.order);
@@ -221,7 +306,14 @@ impl<A> Tracer<'_, A> {
                 .as_ref()
                 .map_or(1.0, |duration| duration.mantissas[0].0.scaled(duration.exponent));
             piece.time += share * h.mid.scaled(h.exponent);
-            (piece.set, piece.clock) = (integrator.image(&piece.set, stride.duration.as_ref())?, clock);
+            let mut duration = stride.duration.clone();
+            if stated.is_some() {
+                stride.duration = duration.map(|duration| stated_duration(duration, set));
+                duration = stride.duration.as_ref().map(|duration| duration.per_error(set));
+            }
+            (piece.set, piece.clock, piece.margin) =
+                (integrator.image(set, duration.as_ref())?, clock, margin);
+            piece.errors.extend(stated.map(|(_, errors)| errors));
             trace.time = piece.time;
             let rounding = |i: usize| f64::from(integrator.series(i).exponent() + 12);
             let rounding = (0..course.dimension).map(rounding).fold(f64::MIN, f64::max);
@@ -230,20 +322,22 @@ impl<A> Tracer<'_, A> {
             trace.nonlinear = trace.nonlinear
                 || (0..course.dimension).any(|i| fresh_error(integrator, i) > rounding)
                 || stride.duration.is_some() && piece.set.iter().any(truncated);
-            strides.push(stride);
+            piece.strides.push(stride);
             if arrived {
-                return Ok((strides, Advice::Finish));
+                return Ok(Advice::Finish);
             }
             match self.aim.advise(root, &piece.set, &piece.clock, integrator) {
                 Advice::Go => {}
-                advice => return Ok((strides, advice)),
+                Advice::Saddle
+                    if self.aim.goal().enter_saddle(root, &self.widened(piece)?, &piece.clock).is_err() => {}
+                advice => return Ok(advice),
             }
         }
-        Ok((strides, Advice::Go))
+        Ok(Advice::Go)
     }
 
     /// Notes how a piece is doing at the start of a step, and stops one that is lost or too costly.
-    fn review<W: Estimate>(&self, piece: &mut Piece<W>, trace: &mut Trace<A::Summary>) -> Result<()>
+    fn review<W: Estimate>(&self, piece: &mut Piece<W>, trace: &mut Traced<A::Summary>) -> Result<()>
     where
         A: Aim<W>,
     {
@@ -264,7 +358,11 @@ impl<A> Tracer<'_, A> {
         if piece.peak > f64::MIN && worst > piece.peak - 2.0 {
             return Err(Error::rejected(SPREAD, "the errors have grown as large as the solution"));
         }
-        if piece.pace.crawls(self.aim.goal().course(), (&piece.set, &piece.clock), &self.tuning)? {
+        if piece.pace.crawls(
+            self.aim.goal().course(),
+            (&piece.set, &piece.clock),
+            (&self.tuning, &self.watch(piece)),
+        )? {
             return Err(Error::rejected(SPREAD, "the set is so wide that its strides crawl"));
         }
         Ok(())

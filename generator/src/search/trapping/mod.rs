@@ -13,8 +13,9 @@ mod survey;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use odecert_check::Error;
-use odecert_check::bundle::{Bundle, Plan, Record};
+use odecert_check::bundle::{Bundle, Certificate, Plan};
 use odecert_check::claims::trapping::{Returns, Witness};
+use odecert_check::evidence::Record;
 use odecert_check::number::WORD_PRECISION;
 use odecert_check::number::decimal::exact;
 use odecert_check::statement::{Claim, Statement, Trapping};
@@ -44,10 +45,19 @@ const TUNING: Tuning = Tuning {
 
 /// Searches for a proof of a trapping claim.
 pub fn prove(problem: &Problem, claim: &Trapping, settings: &Settings) -> Result<Bundle, Failure> {
+    certify(problem, claim, settings).map(Bundle::from)
+}
+
+/// As [`prove`], in the format that `settings` asks for.
+pub(super) fn certify(
+    problem: &Problem,
+    claim: &Trapping,
+    settings: &Settings,
+) -> Result<Certificate, Failure> {
     let (claim, witness, extent) = plan::plan(problem, claim, settings)?;
     let statement = Statement { claim: Claim::Trapping(claim.clone()), ..problem.statement.clone() };
     let records = follow_roots((&statement, &claim, &witness), extent, settings)?;
-    Ok(Bundle { statement, plan: Plan::Trapping(witness), records })
+    Ok(settings.certificate(&statement, Plan::Trapping(witness), records))
 }
 
 fn follow_roots(
@@ -70,7 +80,11 @@ fn follow_roots(
     let attempt = |root: usize| {
         let attempt = |widest: f64, caution: f64| {
             let aim = aim::Region { returns: &returns, widest, caution, saddle: saddle.as_ref() };
-            Tracer { aim: &aim, tuning: TUNING, settings, budget: settings.patience() }.follow(root, &[])
+            Tracer { aim: &aim, tuning: TUNING, settings, budget: settings.patience() }.follow_with(
+                root,
+                &[],
+                true,
+            )
         };
         // A cell that is large to begin with may well be in a gentle part of the flow.
         let sides = claim.cells.get(root).into_iter().flat_map(|cell| [&cell.x, &cell.y]);

@@ -1,0 +1,122 @@
+//! The errors that a step states, and the margins that let another checker accept it.
+//!
+//! Another checker's coefficients differ from ours by what we have rounded away. That difference moves along
+//! with the generator that the rounding went into, until the next named set puts both on the same numbers.
+
+use odecert_check::Result;
+use odecert_check::bundle::{Vector, Whole};
+use odecert_check::form::{Errors, Form, with_radii};
+use odecert_check::number::{Int, Size};
+use rug::Integer;
+
+use crate::search::approximate::{Estimate, bits, whole};
+
+/// A stride rounds away at most this many units in the last place. Any more error is truncation.
+const ROUNDING: f64 = 4096.0;
+
+/// Another checker's truncation error may be this many times ours, as its operands differ a little.
+const TRUNCATION: f64 = 1.0 + 1.0 / 512.0;
+
+/// What has been stated of one set since it was named.
+#[derive(Clone, Debug, Default)]
+pub(in crate::search) struct Margin {
+    /// For each generator since then, the share of it by which another checker's set may lie beside ours.
+    shares: Vec<f64>,
+    /// The least such share, for a set whose radii hold the rounding of other sets.
+    pub least_share: f64,
+}
+
+/// The radius to state of a form and the part of its own that may be rounding, in units of its last place.
+fn measure<W: Estimate>(form: &Form<W>, has_errors: bool, least_share: f64) -> (f64, f64) {
+    let radius = form.radius(0).scaled(0);
+    if !has_errors {
+        return (0.0, 0.0);
+    }
+    // Where we happen to round nothing, a checker with other operands may.
+    let rounding = radius.min(ROUNDING).max(radius * least_share).max(1.0);
+    (radius * TRUNCATION + radius.min(ROUNDING) / 8.0 + 1.0, rounding)
+}
+
+impl Margin {
+    /// For each component, its radius with a margin and its rounding, as multiples of `2^exponent`.
+    fn sizes<W: Estimate>(&self, set: &[Form<W>]) -> Vec<(f64, f64, i32)> {
+        let errors = Errors::of(set);
+        let each = set.iter().enumerate().map(|(i, form)| {
+            // Past the range of doubles a radius is all truncation.
+            let excess = (form.radius(0).bits() - 900).max(0);
+            let (stated, rounding) = match excess {
+                0 => measure(form, !errors.size(i).is_zero(), self.least_share),
+                _ => {
+                    [TRUNCATION, self.least_share].map(|share| share * form.radius(0).scaled(-excess)).into()
+                }
+            };
+            (stated, rounding, form.exponent() + excess)
+        });
+        each.collect()
+    }
+
+    /// The set with the radii to state of it, and those radii.
+    pub fn state<W: Estimate>(&mut self, set: &[Form<W>]) -> Result<(Vec<Form<W>>, Vec<Size>)> {
+        let mut stated = Vec::new();
+        for (radius, rounding, exponent) in self.sizes(set) {
+            // A whole number of our units, so that we need not round it again.
+            let mut shift = (bits(radius) - 8).max(0);
+            let mut mantissa = libm::ceil(libm::scalbn(radius, -shift));
+            if mantissa > 255.0 {
+                (mantissa, shift) = (128.0, shift + 1);
+            }
+            stated.push(if radius > 0.0 {
+                Size(mantissa as u8, (exponent + shift) as i16)
+            } else {
+                Size::default()
+            });
+            self.shares.extend((radius > 0.0).then(|| rounding / libm::scalbn(mantissa, shift)));
+        }
+        Ok((with_radii(set, &stated)?, stated))
+    }
+
+    /// A set that holds every checker's version of `image`. It has one more generator for each component.
+    pub fn widen<W: Estimate>(&self, image: &[Form<W>]) -> Result<Vec<Form<W>>> {
+        let old = image[0].shape();
+        let (shape, first) =
+            (old.with_generators(old.generators + image.len())?, old.terms() - self.shares.len());
+        let each = image.iter().zip(self.sizes(image)).enumerate().map(
+            |(i, (form, (radius, rounding, exponent)))| {
+                let up = |size: f64, shift: i32| W::fitting(&(whole(libm::ceil(size)).0 << shift));
+                let shares = form.terms().skip(first).zip(&self.shares);
+                let more = shares.map(|((position, term), share)| (position, times(&term, *share)));
+                let shift = exponent - form.exponent();
+                let terms = form.terms().chain(more).chain([(old.terms() + i, up(rounding, shift))]);
+                Ok(Form::of_terms(shape, form.exponent(), terms, &up(radius, shift))?)
+            },
+        );
+        each.collect()
+    }
+}
+
+/// About `share` times `word`, for a share of at most 1.
+fn times<W: Estimate>(word: &W, share: f64) -> W {
+    let (mut product, mut result) = (W::Wide::default(), W::default());
+    W::multiply_add(&mut product, word, &(libm::ceil(libm::scalbn(share, 30)) as i32).into());
+    result.set_nearest(&product, 30, &mut W::Wide::default());
+    result
+}
+
+/// A duration in `(e, d)` as format 2 lists it, with a factor for each error of `set`, and clear of 0 and 1.
+pub(super) fn stated_duration<W: Estimate>(duration: Vector, set: &[Form<W>]) -> Vector {
+    let (errors, monomials) = (Errors::of(set), set[0].shape().monomials());
+    let Vector { exponent, mut mantissas } = duration;
+    let spread: Integer = mantissas[1..].iter().map(|term| term.0.size()).sum();
+    if spread != 0 {
+        let reach = Integer::from(&spread >> 8u32) + spread + 2 * set.len();
+        mantissas[0].0 = mantissas[0].0.clone().min((Integer::from(1) << -exponent) - &reach).max(reach);
+    }
+    // A factor of a large error needs more places than their product does.
+    let places = (0..set.len()).map(|i| errors.size(i).bits() + set[i].exponent()).fold(0, i32::max);
+    mantissas.iter_mut().for_each(|term| term.0 <<= places);
+    for (i, term) in mantissas[monomials..].iter_mut().take(set.len()).enumerate() {
+        let size = errors.size(i).exact();
+        *term = Whole(if size == 0 { size } else { (term.0.clone() >> set[i].exponent()) / size });
+    }
+    Vector { exponent: exponent - places, mantissas }
+}
