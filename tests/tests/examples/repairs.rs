@@ -100,6 +100,14 @@ fn fifteen_variables_may_have_their_derivative() {
 }
 
 #[test]
+fn a_step_of_long_numbers_fits_the_limits() {
+    let ode = r#"ode = { x = "y", y = "-x", z = "x - z" }"#;
+    let theorem =
+        proved(&[ode, "initial = { x = 1, y = 1, z = 1 }", "flow = { until = 100, width = 1e-550 }"]);
+    assert!(theorem.bounds[0].range.width() <= decimal("1e-550"));
+}
+
+#[test]
 fn a_span_out_of_reach_is_refused_with_the_reach() {
     for text in [include_str!("repairs/endless.toml"), include_str!("repairs/unprovable-endless-span.toml")] {
         assert_hopeless(&[text], &["the proof stops at t = ", "would cover a span of only", "shorter span"]);
@@ -168,6 +176,13 @@ fn a_condition_that_is_false_at_the_start_is_called_so() {
 }
 
 #[test]
+fn a_false_width_is_not_blamed_on_time_when_the_set_is_lost() {
+    let lorenz = r#"ode = { x = "10*(y - x)", y = "x*(28 - z) - y", z = "x*y - 8/3*z" }"#;
+    let initial = "initial = { x = [1, 2], y = [1, 2], z = [1, 2] }";
+    assert_hopeless(&[lorenz, initial, "flow = { until = 12, width = 0.01 }"], &["the claim looks false"]);
+}
+
+#[test]
 fn a_final_condition_with_no_margin_is_not_blamed_on_time() {
     let claim = r#"flow = { until = 1, finally = ["x < 0.1"] }"#;
     assert_hopeless(&[r#"ode = { x = "0" }"#, "initial = { x = 0.1 }", claim], &["x < 0.1", "weaker claim"]);
@@ -180,6 +195,13 @@ fn a_divisor_that_is_zero_with_its_dividend_is_rewritten() {
     let lines =
         [r#"ode = { x = "(t - 1)/(exp(t - 1) - 1)" }"#, "initial = { x = 0 }", "flow = { until = 2 }"];
     assert_hopeless(&lines, &["as (t - 1)*exprel(t - 1)"]);
+}
+
+#[test]
+fn a_divisor_that_no_sampled_orbit_meets_is_named() {
+    let ode = r#"ode = { x = "0", y = "1/(x - 0.3)^2" }"#;
+    let lines = [ode, "initial = { x = [0, 1], y = 0 }", "flow = { until = 1 }"];
+    assert_hopeless(&lines, &["t = 0", "(x - 0.3)^2 in the equation of y"]);
 }
 
 #[test]
