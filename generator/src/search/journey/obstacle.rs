@@ -77,10 +77,6 @@ impl Obstacle {
             EFFORT => (Cause::Effort, detail.clone()),
             LIMIT => (Cause::Limit, detail.clone()),
             SPREAD | "Picard" | "size" => (Cause::Grew, "the set grew too wide to follow".into()),
-            "count" if time == 0.0 => (
-                Cause::Lost,
-                "the initial set lies on both sides of the section, moving in its direction".into(),
-            ),
             "domain" if let Some(names) = domain::candidates(statement) => {
                 (Cause::Lost, format!("{detail} ({names})"))
             }
@@ -99,7 +95,11 @@ impl Obstacle {
         // The polynomial of a re-boxed set takes values that no true orbit need reach.
         let reboxed = traces.iter().any(|trace| trace.was_reboxed());
         for (i, (name, limit)) in results.names.iter().zip(&results.limits).enumerate() {
-            let extents: Vec<_> = traces.iter().map(|trace| &trace.summaries[0][i]).collect();
+            // A set that straddles the section ends in two parts.
+            let of_trace = |trace: &&Traced<Vec<Extent>>| {
+                trace.summaries.iter().map(|summary| summary[i].clone()).reduce(|a, b| a.join(&b))
+            };
+            let extents: Vec<_> = traces.iter().filter_map(of_trace).collect();
             let whole = extents.iter().fold(extents[0].clone(), |whole, extent| whole.join(extent));
             let Err(error) = report(from_ref(name), from_ref(&whole.outer), from_ref(limit)) else {
                 continue;

@@ -181,7 +181,8 @@ impl<'a, W: Estimate> March<'a, W> {
             } else {
                 set.clone()
             };
-            let named = name_with_margin(&wide, set, Naming { keep, ..Naming::default() }, &Clock::Ended)?;
+            let named =
+                name_with_margin(&wide, generators, Naming { keep, ..Naming::default() }, &Clock::Ended)?;
             self.margins[number] = Margin::default();
             if let End::Into { set: listed, kept, inverse, .. } = named.end {
                 let (generators, forms) = (listed.generators, listed.forms);

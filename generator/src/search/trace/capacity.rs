@@ -12,7 +12,9 @@ const BYTES_PER_NUMBER: usize = 6;
 /// The most generators that a set of `dimension` forms like `shape` may have at the end of a step, margin aside.
 fn most_generators(shape: Shape, dimension: usize, order: usize) -> usize {
     let numbers = limits::SET.most / dimension.max(order) / limits::words_per_number(shape.precision);
-    numbers.saturating_sub(Shape { generators: 0, ..shape }.width()).min(limits::GENERATORS.most - dimension)
+    numbers
+        .saturating_sub(Shape { generators: 0, ..shape }.width())
+        .min(limits::GENERATORS.most / 2 - dimension)
 }
 
 /// The strides of a step from a set of `shape`. Each adds a generator for each component.

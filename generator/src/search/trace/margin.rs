@@ -17,6 +17,9 @@ const ROUNDING: f64 = 4096.0;
 /// Another checker's truncation error may be this many times ours, as its operands differ a little.
 const TRUNCATION: f64 = 1.0 + 1.0 / 512.0;
 
+/// A share of a generator below this is enclosed in a box.
+const BOXED: f64 = 1.0 / 4096.0;
+
 /// What has been stated of one set since it was named.
 #[derive(Clone, Debug, Default)]
 pub(in crate::search) struct Margin {
@@ -34,7 +37,7 @@ fn measure<W: Estimate>(form: &Form<W>, has_errors: bool, least_share: f64) -> (
     }
     // Where we happen to round nothing, a checker with other operands may.
     let rounding = radius.min(ROUNDING).max(radius * least_share).max(1.0);
-    (radius * TRUNCATION + radius.min(ROUNDING) / 8.0 + 1.0, rounding)
+    (radius * (TRUNCATION + least_share) + radius.min(ROUNDING) / 8.0 + 1.0, rounding)
 }
 
 impl Margin {
@@ -75,19 +78,24 @@ impl Margin {
         Ok((with_radii(set, &stated)?, stated))
     }
 
-    /// A set that holds every checker's version of `image`. It has one more generator for each component.
+    /// A set that holds every checker's version of `image`: the same, with more generators after its own.
     pub fn widen<W: Estimate>(&self, image: &[Form<W>]) -> Result<Vec<Form<W>>> {
-        let old = image[0].shape();
-        let (shape, first) =
-            (old.with_generators(old.generators + image.len())?, old.terms() - self.shares.len());
+        let (old, n) = (image[0].shape(), image.len());
+        let fresh = (old.terms() - self.shares.len()..).zip(self.shares.iter().copied());
+        // A small share of a generator costs little as a box. A large one keeps its direction.
+        let (large, small): (Vec<_>, Vec<_>) = fresh.partition(|(_, share)| *share > BOXED);
+        let shape = old.with_generators(old.generators + n + large.len())?;
         let each = image.iter().zip(self.sizes(image)).enumerate().map(
             |(i, (form, (radius, rounding, exponent)))| {
-                let up = |size: f64, shift: i32| W::fitting(&(whole(libm::ceil(size)).0 << shift));
-                let shares = form.terms().skip(first).zip(&self.shares);
-                let more = shares.map(|((position, term), share)| (position, times(&term, *share)));
                 let shift = exponent - form.exponent();
-                let terms = form.terms().chain(more).chain([(old.terms() + i, up(rounding, shift))]);
-                Ok(Form::of_terms(shape, form.exponent(), terms, &up(radius, shift))?)
+                let up = |size: f64| W::fitting(&(whole(libm::ceil(size)).0 << shift));
+                let term = |position: usize| form.coefficients(0).get(position).cloned().unwrap_or_default();
+                let boxed: f64 = small.iter().map(|&(at, share)| share * term(at).scaled(-shift).abs()).sum();
+                let directed = large.iter().map(|&(at, share)| times(&term(at), share));
+                let more = [(old.terms() + i, up(rounding + boxed))]
+                    .into_iter()
+                    .chain((old.terms() + n..).zip(directed));
+                Ok(Form::of_terms(shape, form.exponent(), form.terms().chain(more), &up(radius))?)
             },
         );
         each.collect()

@@ -98,13 +98,15 @@ impl Columns {
 
 /// Names a set that contains `image`. The checker's own arithmetic fixes its radii, so it always fits.
 pub fn name<W: Estimate>(image: &[Form<W>], clock: &Clock, naming: Naming) -> Result<Named<W>> {
-    name_with_margin(image, image, naming, clock)
+    name_with_margin(image, image[0].shape().generators, naming, clock)
 }
 
-/// Names a set that contains `image`, which is `own` with the [margin](super::margin) of another checker.
+/// Names a set that contains `image`, whose generators after the first `own` are a [margin](super::margin).
+///
+/// Those are never kept, so that margins do not compound.
 pub(in crate::search) fn name_with_margin<W: Estimate>(
     image: &[Form<W>],
-    own: &[Form<W>],
+    own: usize,
     naming: Naming,
     clock: &Clock,
 ) -> Result<Named<W>> {
@@ -114,22 +116,11 @@ pub(in crate::search) fn name_with_margin<W: Estimate>(
     let kept = if naming.keep == 0 || naming.fresh.is_some() {
         Vec::new()
     } else {
-        all.worst_enclosed(
-            &matrix::leading_axes(all.columns.clone(), n),
-            own[0].shape().generators,
-            naming.keep,
-        )
+        all.worst_enclosed(&matrix::leading_axes(all.columns.clone(), n), own, naming.keep)
     };
-    let Columns { units, mut columns } = all;
-    // A kept generator is kept without its margin, so that margins do not compound.
-    for &position in &kept {
-        for (i, entry) in columns[position as usize].iter_mut().enumerate() {
-            let term = own[i].coefficients(0).get(first + position as usize);
-            *entry -= term.map_or(0.0, |term| term.scaled(own[i].exponent() - units[i].unwrap_or(0)));
-        }
-    }
-    let merged: Matrix =
-        columns.into_iter().filter(|column| column.iter().any(|entry| *entry != 0.0)).collect();
+    let Columns { units, columns } = all;
+    let merged = (0..).zip(columns).filter(|(position, _)| kept.binary_search(position).is_err());
+    let merged: Matrix = merged.map(|(_, column)| column).collect();
     let extent = |axis: &[f64]| {
         merged.iter().map(|column| dot(axis, column).abs()).sum::<f64>() * (1.0 + FRAME_MARGIN)
     };
@@ -148,7 +139,7 @@ pub(in crate::search) fn name_with_margin<W: Estimate>(
     let degree = if naming.fresh.is_some() { 1 } else { shape.basis.degree };
     let generators =
         first + axes.len() + kept.len() - Shape::new(symbols, degree, shape.precision)?.monomials();
-    let forms = own.iter().zip(&units).enumerate().map(|(i, (form, unit))| {
+    let forms = image.iter().zip(&units).enumerate().map(|(i, (form, unit))| {
         // One bit is spared for the frame, so that no checker has to round the named form.
         let finest = form.exponent() + i32::from(needs_spare_bit(form));
         let exponent = unit.map_or(form.exponent(), |unit| (unit - BITS_BELOW_ERROR).max(finest));

@@ -205,7 +205,7 @@ impl<A> Tracer<'_, A> {
     }
 
     fn name<W: Estimate>(&self, piece: &Piece<W>, naming: Naming) -> Result<Named<W>> {
-        name_with_margin(&self.widened(piece)?, &piece.set, naming, &piece.clock)
+        name_with_margin(&self.widened(piece)?, piece.set[0].shape().generators, naming, &piece.clock)
     }
 
     /// Ends the piece's step.
