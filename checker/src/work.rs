@@ -22,11 +22,10 @@ pub(crate) fn spend(work: usize) {
 /// Counts multiply-adds of numbers with `precision` bits.
 #[inline]
 pub(crate) fn spend_at(precision: u32, operations: usize) {
-    spend(operations * cost(precision));
+    spend(if precision <= limits::WORD_PRECISION { operations } else { operations * cost(precision) });
 }
 
 /// The work of one multiply-add of numbers with `precision` bits.
-#[inline]
 pub(crate) fn cost(precision: u32) -> usize {
     limits::words_per_number(precision).pow(2).div_ceil(2)
 }

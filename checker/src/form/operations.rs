@@ -19,7 +19,7 @@ impl<W: Word> Form<W> {
         terms.into_iter().for_each(|(position, coefficient)| sum[position].plus(&coefficient.widened()));
         sum.push(radius.size().widened());
         let mut form = Self::zero(shape);
-        form.put(0, &sum, exponent)?;
+        form.put(0, &sum, exponent, 0)?;
         Ok(form)
     }
 

@@ -83,7 +83,6 @@ impl<W: Word> Series<W> {
     pub fn half(&self, symbol: usize, upper: bool) -> Result<Self> {
         let (basis, degree) = (self.shape.basis, self.shape.basis.degree);
         require(symbol < basis.symbols, "symbol", || format!("there is no symbol {symbol}"))?;
-        work::spend_at(self.shape.precision, self.shape.terms() * (8 + 2 * degree));
         // Everything is scaled by 2^degree, so that (e ± 1)^power / 2^power has whole coefficients.
         let mut sum = vec![W::Wide::default(); self.shape.terms() + 1];
         let mut add = |term: usize, coefficient: &W, factor: i64| {
@@ -106,7 +105,7 @@ impl<W: Word> Series<W> {
             }
         }
         let mut half = Self::zero(self.shape);
-        half.put(0, &sum, self.exponent - degree as i32)?;
+        half.put(0, &sum, self.exponent - degree as i32, sum.len() * (8 + 2 * degree))?;
         Ok(half)
     }
 }

@@ -109,9 +109,11 @@ impl<W: Word> Series<W> {
     }
 
     /// Stores `sum * 2^exponent`, its coefficients and then its radius, as form `k`, past the stored ones.
-    pub(super) fn put(&mut self, k: usize, sum: &[W::Wide], exponent: i32) -> Fits<()> {
+    ///
+    /// The sum took about `operations` multiply-adds, which are counted with those of the shortening.
+    pub(super) fn put(&mut self, k: usize, sum: &[W::Wide], exponent: i32, operations: usize) -> Fits<()> {
+        work::spend_at(self.shape.precision, operations + 8 * sum.len() + 100);
         assert!(k >= self.rows && sum.len() == self.shape.terms() + 1);
-        work::spend_at(self.shape.precision, sum.len() + 16);
         let mut size = W::Wide::default();
         sum.iter().for_each(|term| size.plus_size(term));
         if size.is_zero() {
@@ -137,7 +139,6 @@ impl<W: Word> Series<W> {
     /// Rounds `sum / 2^shift` into form `k`, and adds the exact errors to its radius.
     fn write(&mut self, k: usize, sum: &[W::Wide], shift: i32) {
         let (shape, terms) = (self.shape, self.shape.terms());
-        work::spend_at(shape.precision, 4 * shape.width());
         let (coefficients, sizes) = self.words[k * shape.width()..][..shape.width()].split_at_mut(terms);
         let (sizes, tails) = sizes.split_at_mut(shape.weights());
         let mut radius = sum[terms].clone();
@@ -167,6 +168,7 @@ impl<W: Word> Series<W> {
     fn coarsen(&mut self, exponent: i32) {
         self.mass.clear();
         for k in 0..self.rows {
+            work::spend_at(self.shape.precision, 8 * self.shape.width());
             let sum: Vec<_> = self.coefficients(k).iter().chain([&self.radius(k)]).map(W::widened).collect();
             self.write(k, &sum, exponent - self.exponent);
         }

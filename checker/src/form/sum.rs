@@ -2,7 +2,6 @@
 
 use super::series::{Part, Series};
 use crate::number::{Ball, Fits, Int, Word};
-use crate::work;
 
 /// Room for one exact form: its coefficients, and then its radius.
 #[derive(Clone, Debug, Default)]
@@ -30,7 +29,6 @@ impl<W: Word> Sum<W> {
         let (count, top) = (terms.clone()).fold((0i64, i32::MIN), |(count, top), (factor, part)| {
             (count + 1, top.max(factor.exponent + part.exponent))
         });
-        work::spend_at(result.shape.precision, 16 + count as usize * (4 + result.shape.terms()));
         if count == 0 {
             return Ok(());
         }
@@ -49,7 +47,7 @@ impl<W: Word> Sum<W> {
                 W::multiply_add(&mut radius[0], &factor.mid.size(), part_radius);
             }
         }
-        result.put(k, sum, exponent)
+        result.put(k, sum, exponent, count as usize * (sum.len() + 8))
     }
 
     /// Makes form `into` of `result` the sum of `a[j] * b[k - j]` over all `j`.
@@ -96,7 +94,6 @@ impl<W: Word> Sum<W> {
             // The size of `a` in this weight, times that of `b` in the weights that pass the degree with it.
             dot(&mut sum[terms], terms + weight, width - 1 - weight);
         }
-        work::spend_at(shape.precision, dots * (end - first + 2));
-        result.put(into, sum, a.exponent + b.exponent)
+        result.put(into, sum, a.exponent + b.exponent, dots * (end - first + 2))
     }
 }

@@ -2,7 +2,7 @@
 
 use rug::{Integer, Rational};
 
-use super::interval::Interval;
+use super::interval::{Interval, bits};
 use super::word::{Int, Word};
 use crate::error::Error;
 use crate::{limits, work};
@@ -41,7 +41,6 @@ impl<W: Word> Ball<W> {
     /// Encloses `(mid ± radius) * 2^exponent`.
     #[inline(always)]
     pub fn shortened(mid: &W::Wide, radius: W::Wide, exponent: i32, precision: u32) -> Fits<Self> {
-        work::spend_at(precision, 16);
         let mut size = mid.size();
         size.plus(&radius);
         if size.is_zero() {
@@ -78,6 +77,7 @@ impl<W: Word> Ball<W> {
 
     /// Encloses a rational.
     pub fn of(value: &Rational, precision: u32) -> Fits<Self> {
+        work::spend(100 + bits(value) * (1 + precision as usize / 64) / 32);
         let extra = (precision as i32 + 2 + value.denom().bits() - value.numer().bits()).max(0);
         let (quotient, rest) = Integer::from(value.numer() << extra).div_rem(value.denom().clone());
         Self::of_integers(&quotient, Integer::from(rest != 0), -extra, precision)
@@ -129,6 +129,8 @@ impl<W: Word> Ball<W> {
 
     /// Encloses the sum.
     pub fn add(&self, other: &Self, precision: u32) -> Fits<Self> {
+        // A long run of products has as many sums, so only these are counted.
+        work::spend_at(precision, 40);
         if self.is_zero() || other.is_zero() {
             return Ok(if self.is_zero() { other } else { self }.clone());
         }

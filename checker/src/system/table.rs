@@ -5,8 +5,8 @@ use rug::Rational;
 use super::tape::{Op, Tape};
 use crate::error::Result;
 use crate::form::{Form, Series, Shape, Sum};
-use crate::limits;
 use crate::number::{Ball, Word};
+use crate::{limits, work};
 
 /// The series of each operation of a tape. Its memory is reused from one stride to the next.
 #[derive(Clone, Debug)]
@@ -42,6 +42,8 @@ impl<'a, W: Word> Table<'a, W> {
         series.resize_with(tape.ops.len(), || Series::zero(shape));
         let one = Ball::whole(1, precision)?;
         for k in 0..=last {
+            // Even an operation on zeros takes time.
+            work::spend(20 * tape.ops.len() + if k == 0 { tape.ops.len() * shape.terms() } else { 0 });
             let step = if k == 0 { Ball::default() } else { h.mul(&reciprocals[k - 1], precision)? };
             for (position, op) in
                 tape.ops.iter().enumerate().filter(|(at, _)| k == 0 || tape.lags[*at] <= last - k)

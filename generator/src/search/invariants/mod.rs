@@ -11,7 +11,7 @@ use odecert_check::claims::flow::Initial;
 use odecert_check::claims::invariants::Invariants;
 use odecert_check::evidence::invariant::{Invariant, Summand};
 use odecert_check::number::WORD_PRECISION;
-use odecert_check::statement::{Expr, Flow, Statement, Token, Value};
+use odecert_check::statement::{Claim, Expr, Flow, Statement, Token, Value};
 use odecert_check::system::polynomial::{Monomial, Polynomial};
 use odecert_check::system::{Dynamics, Scope};
 use rug::Rational;
@@ -250,4 +250,19 @@ fn search(statement: &Statement, claim: &Flow, only_if_tight: bool) -> Result<Ve
     }
     search.complete()?;
     Ok(search.invariants())
+}
+
+/// Whether a condition of the claim has a rate whose factors are numbers, which no width of the set can spoil.
+pub(super) fn keep_a_condition(statement: &Statement, found: &[Invariant]) -> bool {
+    let Claim::Flow(claim) = &statement.claim else { return false };
+    let sides: Vec<_> =
+        claim.always.iter().chain(&claim.finally).flat_map(|condition| condition.sides().0).collect();
+    (0..).zip(found).filter(|(_, invariant)| sides.contains(&invariant.sides.each_ref())).any(
+        |(own, invariant)| {
+            let is_number = |factor: &Expr| !statement.variables().any(|variable| factor.mentions(variable));
+            invariant.rates.iter().any(|rate| {
+                rate.iter().all(|summand| summand.gaps.contains(&own) || is_number(&summand.factor))
+            })
+        },
+    )
 }

@@ -174,7 +174,7 @@ impl<'a, W: Estimate> Search<'a, W> {
             fault.map_or(Ok(Vec::new()), give_up)?;
         }
         let (mut leaves, mut sampled, mut furthest) = (vec![Leaf::whole(journey)], false, None::<Obstacle>);
-        let mut asked = false;
+        let mut reserve = None;
         loop {
             let first = effort.spent == 0;
             self.trace(&mut leaves, effort);
@@ -186,14 +186,15 @@ impl<'a, W: Estimate> Search<'a, W> {
             if first && obstacle.at_start {
                 start::fault(self.statement).map_or(Ok(Vec::new()), give_up)?;
             }
-            if cause == Cause::Condition
-                && !std::mem::replace(&mut asked, true)
-                && let found @ [_, ..] = &invariants()[..]
-            {
-                return Err(Setback::Equality(found.to_vec()));
-            }
             let rounding =
                 journey.symbols(0) == 0 || faulty.iter().all(|&leaf| !leaves[leaf].is_nonlinear(journey));
+            if cause == Cause::Condition {
+                // On a wide set, halving is the better hope unless the equations plainly keep a condition.
+                let found = reserve.get_or_insert_with(&invariants);
+                if rounding && !found.is_empty() || invariants::keep_a_condition(self.statement, found) {
+                    return Err(Setback::Equality(std::mem::take(found)));
+                }
+            }
             let exhausted = matches!(cause, Cause::Effort | Cause::Limit)
                 || self.settings.out_of_time()
                 || !rounding && effort.spent > effort.allowed / 2
