@@ -60,7 +60,7 @@ fn open(path: &Path) -> Result<Box<dyn Read + Send>> {
 fn check(arguments: &Arguments) -> Result<(u8, String, Value)> {
     let (bundle, mut options) = (open(&arguments.bundle)?, Options::default());
     (options.jobs, options.reference) = (arguments.jobs, arguments.reference);
-    options.extra_bits = arguments.extra_bits;
+    (options.extra_bits, options.with_clauses) = (arguments.extra_bits, true);
     options.max_work = arguments.max_work.map(|millions| millions.saturating_mul(1_000_000));
     let expect = |found: &String| {
         let expected = arguments.expect.as_ref().is_none_or(|expected| expected == found);

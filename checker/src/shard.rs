@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use serde_json::{Value, json};
 
-use crate::bundle::{Reader, encode, sha256};
+use crate::bundle::{Reader, encode_statement, sha256};
 use crate::error::Result;
 use crate::step::{Options, WHOLE};
 use crate::verdict::{apply_rules, require_end};
@@ -29,7 +29,7 @@ impl Shard {
             Err(error) if error.premise() != Some(WHOLE) => return reader.skip_to_end().and(Err(error)),
             _ => require_end(&mut reader)?,
         }
-        Ok(sha256(&encode(&statement)?))
+        Ok(sha256(&encode_statement(&statement, reader.clauses())?))
     }
 
     /// What the command says of a shard without a fault: its exit status, as text, and as JSON.

@@ -4,13 +4,13 @@ use std::fmt;
 use std::io::Read;
 
 use crate::bounds::Bound;
-use crate::bundle::{Reader, encode, sha256};
+use crate::bundle::{Reader, encode_statement, sha256};
 use crate::claims::{self, Conclusion};
 use crate::error::{Error, Result, require};
 use crate::evidence::Plan;
 use crate::limits::WORD_PRECISION;
 use crate::number::decimal;
-use crate::statement::{Statement, list};
+use crate::statement::{Clause, Statement, list};
 use crate::step::Options;
 use crate::work;
 
@@ -20,6 +20,8 @@ use crate::work;
 pub struct Theorem {
     /// The data that was checked.
     pub statement: Statement,
+    /// The rest of that data. Only [`Options::with_clauses`] admits any.
+    pub clauses: Vec<Clause>,
     /// The same in words.
     pub text: String,
     /// The digest that names the theorem, in hexadecimal.
@@ -43,8 +45,9 @@ pub fn check(bundle: impl Read + Send, options: &Options) -> Result<Theorem> {
     }
     let Conclusion { text, bounds, steps, strides } = outcome?;
     require_end(&mut reader)?;
-    let statement_sha256 = sha256(&encode(&statement)?);
-    Ok(Theorem { text, statement, statement_sha256, bounds, steps, strides, work })
+    let clauses = reader.clauses().to_vec();
+    let statement_sha256 = sha256(&encode_statement(&statement, &clauses)?);
+    Ok(Theorem { text, statement, clauses, statement_sha256, bounds, steps, strides, work })
 }
 
 /// The conclusion of the claim's rules with the whole theorem's text, and their work.

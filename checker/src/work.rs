@@ -42,8 +42,10 @@ pub(crate) fn within_allowance() -> Result<()> {
 }
 
 /// Raises the allowance, as more of the bundle is read.
+///
+/// One that is spent stays spent, since the printer may have given up for want of it.
 pub(crate) fn allow(work: usize) {
-    ALLOWED.set(ALLOWED.get().max(work));
+    ALLOWED.set(if exhausted() { ALLOWED.get() } else { ALLOWED.get().max(work) });
 }
 
 /// The refusal of more work than `allowed`.

@@ -14,6 +14,6 @@ pub mod search;
 pub mod shard;
 pub mod verify;
 
-pub use problem::Problem;
+pub use problem::{Model, Problem};
 pub use search::{Failure, Settings, certify, prove};
 pub use verify::verify;

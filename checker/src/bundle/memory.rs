@@ -5,13 +5,13 @@ use std::io::Read;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use super::encoding::{encode, unreadable};
+use super::encoding::{encode, encode_statement, unreadable};
 use super::format1::{self, VERSION};
 use super::reader::{FORMAT, MAGIC, Reader};
 use crate::error::Result;
 use crate::evidence::{Plan, Record};
 use crate::limits;
-use crate::statement::Statement;
+use crate::statement::{Clause, Statement};
 
 /// A whole bundle of any format.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -22,6 +22,9 @@ pub struct Certificate {
     pub format: u32,
     /// What is claimed.
     pub statement: Statement,
+    /// The rest of what is claimed.
+    #[serde(default)]
+    pub clauses: Vec<Clause>,
     /// The evidence that concerns the whole proof.
     pub plan: Plan,
     /// The rest of the evidence, in the order in which it is checked.
@@ -31,20 +34,22 @@ pub struct Certificate {
 impl Certificate {
     /// A bundle of the newest format.
     pub fn new(statement: Statement, plan: Plan, records: Vec<Record>) -> Self {
-        Self { format: FORMAT, statement, plan, records }
+        Self { format: FORMAT, statement, clauses: Vec::new(), plan, records }
     }
 
     /// Reads a whole bundle into memory. This judges nothing.
     pub fn read(input: impl Read + Send) -> Result<Self> {
         let (mut reader, statement, plan) = Reader::open(input)?;
         let records = std::iter::from_fn(|| reader.next_record().transpose()).collect::<Result<_>>()?;
-        Ok(Self { format: reader.format(), statement, plan, records })
+        Ok(Self { format: reader.format(), statement, clauses: reader.clauses().to_vec(), plan, records })
     }
 
     /// The bundle's bytes, with fresh digests.
     pub fn to_bytes(&self) -> Result<Vec<u8>> {
         match self.format {
-            FORMAT => framed(FORMAT, &self.statement, &self.plan, &self.records),
+            FORMAT => {
+                framed(FORMAT, &encode_statement(&self.statement, &self.clauses)?, &self.plan, &self.records)
+            }
             VERSION => {
                 let released = Bundle::from(self.clone());
                 let whole = Self::from(released.clone()) == *self;
@@ -72,14 +77,18 @@ pub struct Bundle {
 }
 
 impl Bundle {
-    /// Reads as much of a bundle as format 1 can say. [`Certificate::read`] keeps all of a newer one.
+    /// Reads as much evidence as format 1 can say, and refuses clauses. [`Certificate::read`] keeps everything.
     pub fn read(input: impl Read + Send) -> Result<Self> {
-        Certificate::read(input).map(Self::from)
+        let certificate =
+            Some(Certificate::read(input)?).filter(|certificate| certificate.clauses.is_empty());
+        certificate
+            .map(Self::from)
+            .ok_or_else(|| unreadable("the statement has clauses, which format 1 lacks"))
     }
 
     /// The bundle's bytes, with fresh digests.
     pub fn to_bytes(&self) -> Result<Vec<u8>> {
-        framed(VERSION, &self.statement, &self.plan, &self.records)
+        framed(VERSION, &encode(&self.statement)?, &self.plan, &self.records)
     }
 }
 
@@ -92,7 +101,13 @@ impl From<Certificate> for Bundle {
 
 impl From<Bundle> for Certificate {
     fn from(Bundle { statement, plan, records }: Bundle) -> Self {
-        Self { format: VERSION, statement, plan, records: records.into_iter().map(Record::from).collect() }
+        Self {
+            format: VERSION,
+            statement,
+            clauses: Vec::new(),
+            plan,
+            records: records.into_iter().map(Record::from).collect(),
+        }
     }
 }
 
@@ -104,14 +119,13 @@ impl Reader<'_> {
     }
 }
 
-fn framed(format: u32, statement: &Statement, plan: &Plan, records: &[impl Serialize]) -> Result<Vec<u8>> {
+fn framed(format: u32, statement: &[u8], plan: &Plan, records: &[impl Serialize]) -> Result<Vec<u8>> {
     let frame = |payload: &[u8]| -> Result<Vec<u8>> {
         limits::FRAME.admit(payload.len())?;
         Ok([&(payload.len() as u32).to_le_bytes(), payload].concat())
     };
-    let statement = encode(statement)?;
-    let mut bytes = [&MAGIC[..], &format.to_le_bytes(), &frame(&statement)?].concat();
-    bytes.extend(Sha256::digest(&statement));
+    let mut bytes = [&MAGIC[..], &format.to_le_bytes(), &frame(statement)?].concat();
+    bytes.extend(Sha256::digest(statement));
     bytes.extend(frame(&encode(plan)?)?);
     for record in records {
         bytes.extend(frame(&encode(record)?)?);

@@ -7,7 +7,7 @@ mod format1;
 mod memory;
 mod reader;
 
-pub use encoding::{decode, encode, sha256};
+pub use encoding::{decode, encode, encode_statement, sha256};
 #[cfg(feature = "format-1")]
 pub use format1::{Record, Step, VERSION};
 #[cfg(feature = "library")]

@@ -4,12 +4,12 @@ use std::io::{ErrorKind, Read};
 
 use sha2::{Digest, Sha256};
 
-use super::encoding::{decode, unreadable};
+use super::encoding::{decode, decode_statement, unreadable};
 use crate::error::Result;
 use crate::evidence::{Plan, Record};
 use crate::feature::leaf;
 use crate::limits;
-use crate::statement::Statement;
+use crate::statement::{Clause, Statement};
 
 pub(super) const MAGIC: [u8; 8] = *b"ODECERT\n";
 
@@ -23,6 +23,7 @@ pub struct Reader<'a> {
     position: u64,
     ended: bool,
     format: u32,
+    clauses: Vec<Clause>,
     /// A record that was read and put back.
     unread: Option<Record>,
 }
@@ -30,8 +31,8 @@ pub struct Reader<'a> {
 impl<'a> Reader<'a> {
     /// Reads up to the first record.
     pub fn open(input: impl Read + Send + 'a) -> Result<(Self, Statement, Plan)> {
-        let (input, hash) = (Box::new(input), Sha256::new());
-        let mut reader = Self { input, hash, position: 0, ended: false, format: 0, unread: None };
+        let (input, hash, clauses) = (Box::new(input), Sha256::new(), Vec::new());
+        let mut reader = Self { input, hash, position: 0, ended: false, format: 0, clauses, unread: None };
         if reader.bytes(MAGIC.len())? != MAGIC {
             return Err(unreadable("not an odecert bundle: the magic number is wrong"));
         }
@@ -44,8 +45,9 @@ impl<'a> Reader<'a> {
         if reader.bytes(32)? != Sha256::digest(&statement)[..] {
             return Err(unreadable("damaged: the statement does not match its digest"));
         }
-        let (statement, plan) = (decode(&statement)?, decode(&reader.frame()?)?);
-        Ok((reader, statement, plan))
+        let (statement, clauses) = decode_statement(&statement, reader.format)?;
+        let plan = decode(&reader.frame()?)?;
+        Ok((Self { clauses, ..reader }, statement, plan))
     }
 
     /// The next record, or `None` once the final digest and the end of the file are confirmed.
@@ -65,6 +67,11 @@ impl<'a> Reader<'a> {
     /// Makes `record`, which was just read, the next one again.
     pub(crate) fn put_back(&mut self, record: Option<Record>) {
         self.unread = record;
+    }
+
+    /// The clauses that belong to the statement, and without which it may be false.
+    pub fn clauses(&self) -> &[Clause] {
+        &self.clauses
     }
 
     /// The bundle's version of the format.

@@ -15,9 +15,22 @@ pub fn check(
     reader: &mut Reader,
     options: &Options,
 ) -> Result<Conclusion> {
+    #[cfg(feature = "models")]
+    if !reader.clauses().is_empty() {
+        return super::models::check(statement, plan, reader, options, check_smooth);
+    }
+    check_smooth(statement, plan, reader, options)
+}
+
+fn check_smooth(
+    statement: &Statement,
+    plan: &Plan,
+    reader: &mut Reader,
+    options: &Options,
+) -> Result<Conclusion> {
     let conclusion: Conclusion = match (&statement.claim, plan) {
         (Claim::Flow(claim), Plan::Flow { precision }) => {
-            let precision = precision.saturating_add(options.extra_bits);
+            let precision = options.raised(*precision);
             at_precision!(precision, options, flow, (statement, claim, precision, reader, options))
         }
         #[cfg(feature = "extended")]

@@ -7,11 +7,11 @@ use crate::bundle::Reader;
 use crate::error::{Error, Result, require};
 use crate::evidence::invariant::{Invariant, Summand};
 use crate::evidence::{Clock, Stride};
-use crate::limits;
 use crate::number::{Ball, Interval, Word, decimal};
 use crate::statement::{Condition, Flow, Statement};
 use crate::step::{Gap, Integrator, Options, Walked, walk_by};
 use crate::system::{Dynamics, Scope, Term};
+use crate::{limits, work};
 
 /// What one way of writing a gap's rate asks of a stride.
 #[derive(Default)]
@@ -46,6 +46,7 @@ impl Invariant {
     fn shows(&self, conditions: &[Condition]) -> Vec<usize> {
         let gaps = conditions.iter().flat_map(|condition| {
             let (pairs, strict) = condition.sides();
+            work::spend(pairs.concat().iter().map(|side| 10 + 10 * side.0.len()).sum());
             pairs.into_iter().map(move |pair| pair == self.sides.each_ref() && (self.strict || !strict))
         });
         gaps.enumerate().filter_map(|(number, implied)| implied.then_some(number)).collect()
@@ -126,8 +127,11 @@ impl Invariants {
     }
 
     /// The gaps of `always` and of `finally` that the invariants imply, but for those that are dropped.
-    pub fn shown(&self, dropped: &BTreeSet<u16>) -> [Vec<usize>; 2] {
-        [0, 1].map(|list| self.kept(dropped).flat_map(|(_, kept)| kept.shows[list].iter().copied()).collect())
+    pub fn shown(&self, dropped: &BTreeSet<u16>) -> [BTreeSet<usize>; 2] {
+        [0, 1].map(|list| {
+            let numbers = self.kept(dropped).flat_map(|(_, kept)| &kept.shows[list]);
+            numbers.inspect(|_| work::spend(100)).copied().collect()
+        })
     }
 
     /// The first invariant that an enclosed stride of length `h` is not shown to keep, and why.
@@ -141,7 +145,10 @@ impl Invariants {
             let sweep = integrator.sweep(self.first + factor);
             sweep.is_ok_and(|sweep| (&sweep.range() * &h.range()).low >= 0)
         };
-        let applies = |rate: &Rate| rate.uses.is_disjoint(dropped) && rate.factors.iter().all(pushes_inward);
+        let applies = |rate: &Rate| {
+            work::spend(20 * (1 + rate.uses.len()));
+            rate.uses.is_disjoint(dropped) && rate.factors.iter().all(pushes_inward)
+        };
         self.kept(dropped).filter(|(_, kept)| !kept.rates.iter().any(applies)).find_map(|(number, kept)| {
             Some((number, kept.gap.watch(integrator, self.first + usize::from(number), cuts).err()?))
         })

@@ -1,5 +1,7 @@
 //! What `[flow]` and `[poincare]` share: one initial set, followed to bounds.
 
+use std::collections::BTreeSet;
+
 use rug::Rational;
 
 use super::conclusion::Conclusion;
@@ -150,7 +152,7 @@ impl<W: Word> Journey<W> {
     }
 
     /// Bounds the results on `set`, and tests the gaps of `finally` but for those with the numbers `shown`.
-    pub fn finish_except(&self, shown: &[usize], set: &[Form<W>]) -> Result<Vec<Interval>> {
+    pub fn finish_except(&self, shown: &BTreeSet<usize>, set: &[Form<W>]) -> Result<Vec<Interval>> {
         let mut bounds: Vec<_> =
             self.results.tape.evaluate(set[0].shape(), set)?.iter().map(Form::range).collect();
         for (number, range) in bounds.split_off(self.results.names.len()).iter().enumerate() {
@@ -180,6 +182,6 @@ impl<W: Word> Goal<W> for Journey<W> {
     }
 
     fn finish(&self, _: usize, set: &[Form<W>]) -> Result<Vec<Interval>> {
-        self.finish_except(&[], set)
+        self.finish_except(&BTreeSet::new(), set)
     }
 }

@@ -14,26 +14,25 @@ pub(super) fn check(
     reader: &mut Reader,
     options: &Options,
 ) -> Result<Conclusion> {
-    let raised = |precision: u32| precision.saturating_add(options.extra_bits);
     match (&statement.claim, plan.clone()) {
         #[cfg(feature = "poincare")]
         (Claim::Poincare(claim), Plan::Poincare { precision }) => {
-            let precision = raised(precision);
+            let precision = options.raised(precision);
             at_precision!(precision, options, poincare, (statement, claim, precision, reader, options))
         }
         #[cfg(feature = "periodic")]
         (Claim::Periodic(claim), Plan::Periodic(mut witness)) => {
-            witness.precision = raised(witness.precision);
+            witness.precision = options.raised(witness.precision);
             at_precision!(witness.precision, options, periodic, (statement, claim, &witness, reader, options))
         }
         #[cfg(feature = "trapping")]
         (Claim::Trapping(claim), Plan::Trapping(mut witness)) => {
-            witness.precision = raised(witness.precision);
+            witness.precision = options.raised(witness.precision);
             at_precision!(witness.precision, options, trapping, (statement, claim, &witness, reader, options))
         }
         #[cfg(feature = "scheme")]
         (Claim::Scheme(claim), Plan::Scheme(mut witness)) => {
-            witness.precision = raised(witness.precision);
+            witness.precision = options.raised(witness.precision);
             super::scheme::check(statement, claim, &witness, reader, options)
         }
         #[cfg(feature = "linear")]
@@ -42,7 +41,7 @@ pub(super) fn check(
         }
         #[cfg(feature = "boundary")]
         (Claim::Boundary(claim), Plan::Boundary(mut witness)) => {
-            witness.precision = raised(witness.precision);
+            witness.precision = options.raised(witness.precision);
             super::boundary::check(statement, claim, &witness, reader, options)
         }
         _ => Err(Error::rejected("plan", "the evidence is for another kind of claim")),

@@ -13,6 +13,8 @@ mod journey;
 mod leaves;
 #[cfg(feature = "linear")]
 pub mod linear;
+#[cfg(feature = "models")]
+pub mod models;
 #[cfg(feature = "periodic")]
 pub mod periodic;
 #[cfg(feature = "poincare")]

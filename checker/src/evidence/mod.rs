@@ -14,8 +14,10 @@ mod record;
 #[cfg(feature = "scheme")]
 pub(crate) mod scheme;
 mod step;
+#[cfg(feature = "models")]
+pub mod switching;
 #[cfg(feature = "trapping")]
 pub(crate) mod trapping;
 
-pub use record::{Entry, Plan, Record};
+pub use record::{Cases, Entry, Plan, Record, Switching};
 pub use step::{Clock, End, NamedSet, Slack, Step, Stride};

@@ -13,6 +13,8 @@ optional!("scheme", scheme::Entry);
 optional!("linear", linear::LinearWitness);
 optional!("boundary", boundary::BoundaryWitness);
 optional!("invariants", invariant::Invariant);
+optional!("models", switching::Switching);
+optional!("models", switching::Cases);
 
 /// The evidence that concerns a whole proof. Its kind must be that of the claim.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -44,4 +46,10 @@ pub enum Record {
     Invariants(Vec<Invariant>),
     /// Gives up the invariant with this number, for the orbits of one set.
     Drop(u16),
+    /// Says that the rules for switches follow the solutions, and not those for smooth equations.
+    Switched,
+    /// Adds to the next step of one set.
+    Switching(Box<Switching>),
+    /// Follows the orbits of one set in three cases.
+    Cases(Box<Cases>),
 }

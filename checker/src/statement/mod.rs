@@ -5,8 +5,12 @@
 #[cfg(feature = "boundary")]
 mod boundary;
 mod claim;
+#[cfg(feature = "models")]
+mod clause;
 mod condition;
 mod expr;
+#[cfg(feature = "models")]
+mod formula;
 mod names;
 mod print;
 #[cfg(feature = "scheme")]
@@ -16,9 +20,13 @@ mod section;
 
 #[cfg(feature = "boundary")]
 pub use boundary::Boundary;
-pub use claim::{Claim, Flow, Statement, Value};
+pub use claim::{Claim, Clause, Flow, Statement, Value};
+#[cfg(feature = "models")]
+pub use clause::{Call, Event};
 pub use condition::{Condition, Width};
 pub use expr::{Expr, Function, Token};
+#[cfg(feature = "models")]
+pub use formula::{Formula, Logic};
 pub use names::check_name;
 pub use print::list;
 #[cfg(feature = "poincare")]

@@ -1,5 +1,7 @@
 //! What a claim asks of every stride, and how a stride moves the clock.
 
+use std::collections::BTreeSet;
+
 use super::stride::Integrator;
 use super::timing::{Crossing, Gap, Timing};
 use crate::error::{Error, Result, require};
@@ -66,13 +68,13 @@ impl<W: Word> Course<W> {
 
     /// Tests the watched outputs of a stride that has been enclosed, and gives the clock after it.
     pub fn watch(&self, integrator: &Integrator<W>, clock: &Clock, stride: &Stride) -> Result<Clock> {
-        self.watch_except(&[], integrator, clock, stride)
+        self.watch_except(&BTreeSet::new(), integrator, clock, stride)
     }
 
     /// As [`Self::watch`], but for the gaps of `always` with the numbers `shown`, which another rule shows.
     pub fn watch_except(
         &self,
-        shown: &[usize],
+        shown: &BTreeSet<usize>,
         integrator: &Integrator<W>,
         clock: &Clock,
         stride: &Stride,

@@ -3,6 +3,7 @@
 use super::stride::Integrator;
 use crate::error::{Result, require};
 use crate::form::{Errors, Form, Series, Sum};
+use crate::limits;
 use crate::number::{Ball, Interval, Vector, Whole, Word};
 
 impl Vector {
@@ -11,13 +12,19 @@ impl Vector {
     /// Any duration is sound, so the products are just cut off below the precision.
     pub fn per_error<W: Word>(&self, set: &[Form<W>]) -> Self {
         let (errors, shape) = (Errors::of(set), set[0].shape());
+        if self.mantissas.len() != shape.monomials() + set.len() + 1 {
+            // The rule that reads it says what is wrong.
+            return self.clone();
+        }
+        let places =
+            self.exponent.saturating_add(limits::EXPONENT.most as i32).clamp(0, shape.precision as i32);
         let mut mantissas: Vec<_> =
-            self.mantissas.iter().map(|term| Whole(term.0.clone() << shape.precision)).collect();
+            self.mantissas.iter().map(|term| Whole(term.0.clone() << places)).collect();
         for (i, (term, form)) in mantissas.iter_mut().skip(shape.monomials()).zip(set).enumerate() {
             term.0 *= errors.size(i).exact();
             term.0 <<= form.exponent();
         }
-        Self { exponent: self.exponent.saturating_sub(shape.precision as i32), mantissas }
+        Self { exponent: self.exponent - places, mantissas }
     }
 }
 

@@ -28,11 +28,13 @@ pub use contain::{Frame, contain, named_forms};
 pub use course::Course;
 pub use goal::{Goal, root_set};
 #[cfg(feature = "library")]
-pub use observer::{Observer, Sighting};
+pub use observer::{EventObserver, Observer, Sighting};
 pub use options::Options;
 #[cfg(feature = "library")]
 pub use released::stride_work;
 pub use stride::Integrator;
+#[cfg(feature = "models")]
+pub(crate) use task::{Task, include};
 pub use timing::{Crossing, Gap, Timing};
 pub(crate) use walk::{WHOLE, walk_by};
 pub use walk::{Walked, walk};

@@ -27,3 +27,6 @@ pub enum Sighting {
 
 /// A function that watches a check. It cannot change the verdict.
 pub type Observer = Arc<dyn Fn(Sighting) + Send + Sync>;
+
+/// A function that watches the events of a check.
+pub type EventObserver = Arc<dyn Fn(usize, [Vec<Interval>; 2]) + Send + Sync>;

@@ -14,15 +14,25 @@ pub struct Options {
     /// Shown each stride and each final set, from any thread and in any order.
     #[cfg(feature = "library")]
     pub observer: Option<super::observer::Observer>,
+    /// Shown the number of each event that fires, from 0, and the state a moment before and just after its instant.
+    #[cfg(feature = "library")]
+    pub event_observer: Option<super::observer::EventObserver>,
     /// How many more bits to compute with than the evidence names.
     pub extra_bits: u32,
     /// The most work to do, in place of an allowance that grows with the bundle.
     pub max_work: Option<usize>,
+    /// Whether the caller reads [`Theorem::clauses`](crate::Theorem::clauses). If not, a statement with any is refused.
+    pub with_clauses: bool,
     /// A shard's number, from 1, and the number of shards. Only the check of a shard sets it.
     pub(crate) shard: Option<(u64, u64)>,
 }
 
 impl Options {
+    /// The bits to compute with where the evidence names `precision`. Too few stay too few.
+    pub(crate) fn raised(&self, precision: u32) -> u32 {
+        if precision < 24 { precision } else { precision.saturating_add(self.extra_bits) }
+    }
+
     /// The work that is allowed once `bytes` are read, in a proof of `precision` bits.
     pub(crate) fn allowance(&self, bytes: u64, precision: u32) -> usize {
         // Long numbers cost their length squared, and their bytes pay for only one of those factors.

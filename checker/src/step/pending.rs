@@ -1,5 +1,6 @@
 //! The stack of pending sets, which pairs each step of the records with its start.
 
+use std::cmp::Ordering;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
@@ -7,7 +8,7 @@ use super::contain::named_forms;
 use super::goal::{Goal, root_set};
 use crate::bundle::Reader;
 use crate::error::{Error, Result, require};
-use crate::evidence::{Clock, End, NamedSet, Record, Step};
+use crate::evidence::{Cases, Clock, End, NamedSet, Record, Step, Switching};
 use crate::feature::leaf;
 use crate::form::{Form, halves};
 use crate::limits;
@@ -17,14 +18,18 @@ use crate::number::Word;
 #[derive(Clone, Default)]
 pub(crate) struct Pending {
     pub root: usize,
-    named: Option<Arc<NamedSet>>,
-    /// The memory that the named set takes.
+    pub named: Option<Arc<NamedSet>>,
+    /// The memory that its records take.
     words: usize,
     halvings: Vec<(usize, bool)>,
     /// Whether it stands only for the orbits that are on the section or past it, or only for the others.
     past: Option<bool>,
     /// The invariants that were given up on the way.
     pub dropped: BTreeSet<u16>,
+    /// What was added to the step that named it, and what is added to its own.
+    pub switching: [Option<Arc<Switching>>; 2],
+    /// The case of its orbits that it stands for.
+    pub case: Option<(Arc<Cases>, Ordering)>,
 }
 
 impl Pending {
@@ -66,7 +71,12 @@ impl Stack {
                 self.next_root += 1;
             }
             let Some(mut start) = self.sets.pop() else { return Ok(None) };
-            match reader.next_record()? {
+            let (position, record) = (reader.position(), reader.next_record()?);
+            if let Some(Record::Switching(_) | Record::Cases(_)) = record {
+                start.words += 8 * (reader.position() - position) as usize;
+                self.admit_words(start.words)?;
+            }
+            match record {
                 Some(Record::Step(step)) => {
                     if let End::Into { set, .. } = &step.end {
                         self.push_named(set, &start)?;
@@ -89,6 +99,18 @@ impl Stack {
                     start.dropped.insert(invariant);
                     self.sets.push(start);
                 }
+                Some(Record::Switching(switching)) => {
+                    start.switching[1] = Some(switching.into());
+                    self.sets.push(start);
+                }
+                Some(Record::Cases(cases)) if start.case.is_none() => {
+                    self.admit_cases(goal, &start)?;
+                    let (cases, each) =
+                        (Arc::from(cases), [Ordering::Greater, Ordering::Equal, Ordering::Less]);
+                    self.sets.extend(
+                        each.map(|case| Pending { case: Some((Arc::clone(&cases), case)), ..start.clone() }),
+                    );
+                }
                 _ => return Err(Error::rejected("cover", "the proof stops while a set is still pending")),
             }
         }
@@ -99,12 +121,17 @@ impl Stack {
         limits::SPLITS.admit(self.sets.len().max(start.halvings.len()))
     }
 
+    fn admit_words(&self, more: usize) -> Result<()> {
+        limits::WORDS.admit(self.sets.iter().fold(more, |sum, pending| sum + pending.words))
+    }
+
     fn push_named(&mut self, set: &NamedSet, start: &Pending) -> Result<()> {
         let numbers = set.forms.iter().flat_map(|form| &form.mantissas);
         let words: usize = numbers.map(|number| 6 + number.0.significant_digits::<u64>()).sum();
-        limits::WORDS.admit(self.sets.iter().fold(words, |sum, pending| sum + pending.words))?;
+        self.admit_words(words)?;
+        let switching = [start.switching[1].clone(), None];
         let (named, dropped) = (Some(Arc::new(set.clone())), start.dropped.clone());
-        self.sets.push(Pending { root: start.root, named, words, dropped, ..Pending::default() });
+        self.sets.push(Pending { root: start.root, named, words, dropped, switching, ..Pending::default() });
         Ok(())
     }
 }

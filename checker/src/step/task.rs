@@ -22,7 +22,7 @@ pub(crate) struct Task<'a> {
 }
 
 /// Widens `hull` to hold `bounds`. An empty list holds nothing.
-pub(super) fn include(hull: &mut Vec<Interval>, bounds: Vec<Interval>) {
+pub(crate) fn include(hull: &mut Vec<Interval>, bounds: Vec<Interval>) {
     if hull.is_empty() {
         *hull = bounds;
     } else {
@@ -58,7 +58,7 @@ impl Task<'_> {
                 #[cfg(feature = "library")]
                 self.options.show_stride(
                     (self.start.root, self.number),
-                    (&integrator, set.len()),
+                    (&integrator, &vec![0.into(); set.len()]),
                     &clock,
                     &h,
                 )?;
@@ -70,7 +70,8 @@ impl Task<'_> {
         self.end(goal, (set, &clock), finish)
     }
 
-    fn end<W: Word>(
+    /// Checks the end of the step, whose strides lead to `set` at `clock`.
+    pub fn end<W: Word>(
         &self,
         goal: &impl Goal<W>,
         (set, clock): (Vec<Form<W>>, &Clock),

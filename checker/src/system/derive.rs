@@ -4,10 +4,12 @@ use super::graph::{Graph, Node};
 use super::term::Term;
 use crate::error::Result;
 use crate::number::Primitive;
+use crate::work;
 
 impl Graph {
     /// Marks the nodes that `terms` use, directly or not.
     pub(super) fn used_by<'a>(&self, terms: impl IntoIterator<Item = &'a Term>) -> Vec<bool> {
+        work::spend(40 * self.nodes.len());
         let mut used = vec![false; self.nodes.len()];
         terms.into_iter().flat_map(|term| term.0.keys()).for_each(|&node| used[node] = true);
         for (position, node) in self.nodes.iter().enumerate().rev() {
@@ -26,8 +28,7 @@ impl Graph {
     pub fn derive(&mut self, terms: &[Term], direction: &[Term]) -> Result<Vec<Term>> {
         let mut rates = Vec::new();
         for (position, used) in self.used_by(terms).into_iter().enumerate() {
-            let rate = match self.nodes[position].clone() {
-                _ if !used => Term::default(),
+            let rate = match if used { self.nodes[position].clone() } else { Node::One } {
                 Node::One | Node::Pi => Term::default(),
                 Node::Input(number) => direction.get(number).cloned().unwrap_or_default(),
                 Node::Sum(term) => self.linear(&term, &rates)?,

@@ -28,7 +28,7 @@ pub struct Graph {
     pub(super) nodes: Vec<Node>,
     positions: BTreeMap<Node, usize>,
     /// The number of operands in all nodes.
-    size: usize,
+    pub(super) size: usize,
     pub(super) meter: Meter,
 }
 

@@ -88,7 +88,6 @@ impl Graph {
     /// `term` multiplied out. An input whose range in `inputs` is one number is replaced by it.
     pub fn expand(&self, term: &Term, inputs: &[Interval]) -> Result<Polynomial> {
         let (mut nodes, mut size) = (Vec::<Polynomial>::new(), 0);
-        work::spend(20 * self.nodes.len());
         for (position, used) in self.used_by([term]).into_iter().enumerate() {
             let expansion = match &self.nodes[position] {
                 _ if !used && position > 0 => Polynomial::default(),

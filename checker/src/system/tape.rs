@@ -8,6 +8,7 @@ use super::graph::{Graph, Node};
 use super::term::Term;
 use crate::error::Result;
 use crate::number::{Ball, Interval, Primitive, Word};
+use crate::work;
 
 /// How one series is computed. The numbers are positions on the tape.
 #[derive(Clone, Debug)]
@@ -97,6 +98,8 @@ impl<W: Word> Builder<W> {
 impl<W: Word> Tape<W> {
     /// The tape for `outputs`. With the `rates` of the inputs it gives Taylor series, and without them values.
     pub fn new(mut graph: Graph, outputs: &[Term], rates: &[Term], precision: u32) -> Result<Self> {
+        // The caller has mostly copied the graph.
+        work::spend(200 * graph.size);
         // The rate of a primitive may bring in another primitive, which needs a rate too.
         let (mut sources, mut source_rates) = (Vec::new(), Vec::new());
         loop {

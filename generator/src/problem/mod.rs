@@ -27,7 +27,7 @@ use std::path::{Path, PathBuf};
 
 use odecert_check::bundle::encode;
 use odecert_check::limits;
-use odecert_check::statement::{Claim, Expr, Statement, Value};
+use odecert_check::statement::{Claim, Clause, Expr, Statement, Value};
 
 use document::Document;
 pub use error::{Error, ErrorKind, Place};
@@ -49,6 +49,28 @@ pub struct Problem {
     pub statement: Statement,
     /// A trapping claim's `[initial]`, which guides the search and is no part of the statement.
     pub start: Vec<Value>,
+}
+
+/// A problem file's content, with the clauses that a [`Problem`] cannot hold.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Model {
+    /// The statement, and what guides the search.
+    pub problem: Problem,
+    /// The rest of the statement.
+    pub clauses: Vec<Clause>,
+}
+
+impl From<&Problem> for Model {
+    fn from(problem: &Problem) -> Self {
+        Self { problem: problem.clone(), clauses: Vec::new() }
+    }
+}
+
+impl From<&Model> for Model {
+    fn from(model: &Model) -> Self {
+        model.clone()
+    }
 }
 
 impl Problem {

@@ -22,7 +22,7 @@ use odecert_check::evidence::Record;
 use odecert_check::statement::{Claim, Statement};
 use odecert_check::{limits, work};
 
-use crate::Problem;
+use crate::{Model, Problem};
 
 /// The multiply-adds that a search may spend on second attempts, unless it has a time limit.
 const PATIENCE: usize = 6_000_000_000;
@@ -114,8 +114,8 @@ impl From<odecert_check::Error> for Failure {
 }
 
 /// Searches for a proof. The result is the same for any number of threads, and is not yet checked.
-pub fn certify(problem: &Problem, settings: Settings) -> Result<Certificate, Failure> {
-    search(problem, &Settings { states_errors: true, ..settings })
+pub fn certify(model: impl Into<Model>, settings: Settings) -> Result<Certificate, Failure> {
+    search(&model.into().problem, &Settings { states_errors: true, ..settings })
 }
 
 /// As [`certify`], in format 1, which lacks the newer rules and is fitted to one checker's rounding.

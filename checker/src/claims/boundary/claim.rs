@@ -54,9 +54,9 @@ pub fn conclude(statement: &Statement, claim: &Boundary, witness: &Witness) -> R
     let ranges = at.iter().map(value).chain([Ok(energy)]).collect::<Result<Vec<_>>>()?;
     let limits = bounds::width_limits(width, &names, |limit| equation.enclose(limit))?;
     let bounds = bounds::report(&names, &ranges, &limits)?;
-    let unspaced = |text: &str| text.replace(" + ", "+").replace(" - ", "-");
+    let is_printed = |label: &str, point: String| label == point || label == point.replace(' ', "");
     // A label names its bound, so it must be the point as printed, or another spelling of it.
-    for (label, point) in at.iter().filter(|(label, point)| unspaced(label) != unspaced(&point.to_string())) {
+    for (label, point) in at.iter().filter(|(label, point)| !is_printed(label, point.to_string())) {
         let spelled: Option<Expr> = leaf!("typed-labels", Ok::<_, Error>(super::label::read(label)))?;
         let offset = spelled.map(|spelled| equation.difference(&spelled, point)).transpose()?;
         require(offset == Some(Interval::point(0)), "label", || format!("{label:?} does not spell {point}"))?;

@@ -26,7 +26,7 @@ pub(super) struct Watch<'a> {
 }
 
 impl Watch<'_> {
-    fn shown(&self) -> Vec<usize> {
+    fn shown(&self) -> BTreeSet<usize> {
         let [always, _] =
             self.invariants.map(|invariants| invariants.shown(&self.dropped)).unwrap_or_default();
         always
