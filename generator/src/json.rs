@@ -11,6 +11,7 @@ use crate::Failure;
 
 /// The bundle as JSON, with one record on each line. This confirms the digests and judges nothing.
 pub fn dump(bundle: impl Read + Send) -> Result<String, Failure> {
+    let unwritable = |why| Failure::Invalid(format!("cannot write JSON: {why}"));
     let certificate = Certificate::read(bundle)?;
     let json = match certificate.format {
         VERSION => {
@@ -18,21 +19,22 @@ pub fn dump(bundle: impl Read + Send) -> Result<String, Failure> {
             written("", &statement, &plan, &records)
         }
         format => {
-            let Certificate { statement, plan, records, .. } = certificate;
-            written(&format!("\"format\": {format},\n"), &statement, &plan, &records)
+            let Certificate { statement, clauses, plan, records, .. } = certificate;
+            let clauses = serde_json::to_string_pretty(&clauses).map_err(unwritable)?;
+            written(&format!("\"format\": {format},\n\"clauses\": {clauses},\n"), &statement, &plan, &records)
         }
     };
-    json.map_err(|why| Failure::Invalid(format!("cannot write JSON: {why}")))
+    json.map_err(unwritable)
 }
 
 fn written(
-    format: &str,
+    heading: &str,
     statement: &impl Serialize,
     plan: &impl Serialize,
     records: &[impl Serialize],
 ) -> serde_json::Result<String> {
     let (statement, plan) = (serde_json::to_string_pretty(statement)?, serde_json::to_string(plan)?);
-    let mut json = format!("{{\n{format}\"statement\": {statement},\n\"plan\": {plan},\n\"records\": [");
+    let mut json = format!("{{\n{heading}\"statement\": {statement},\n\"plan\": {plan},\n\"records\": [");
     for (index, record) in records.iter().enumerate() {
         json += if index == 0 { "\n" } else { ",\n" };
         json += &serde_json::to_string(record)?;

@@ -3,6 +3,7 @@
 pub mod approximate;
 pub mod boundary;
 mod domain;
+mod expression;
 mod invariants;
 pub mod journey;
 pub mod linear;
@@ -11,6 +12,7 @@ pub mod orbit;
 pub mod periodic;
 mod point;
 pub mod scheme;
+mod switched;
 pub mod trace;
 pub mod trapping;
 
@@ -18,8 +20,10 @@ use std::fmt;
 use std::time::Instant;
 
 use odecert_check::bundle::{Bundle, Certificate, Plan, VERSION};
+use odecert_check::claims::models::{Model as Goal, Setting};
 use odecert_check::evidence::Record;
-use odecert_check::statement::{Claim, Statement};
+use odecert_check::number::WORD_PRECISION;
+use odecert_check::statement::{Call, Claim, Clause, Statement};
 use odecert_check::{limits, work};
 
 use crate::{Model, Problem};
@@ -115,7 +119,26 @@ impl From<odecert_check::Error> for Failure {
 
 /// Searches for a proof. The result is the same for any number of threads, and is not yet checked.
 pub fn certify(model: impl Into<Model>, settings: Settings) -> Result<Certificate, Failure> {
-    search(&model.into().problem, &Settings { states_errors: true, ..settings })
+    let (Model { problem, clauses }, settings) = (model.into(), Settings { states_errors: true, ..settings });
+    if clauses.is_empty() {
+        return search(&problem, &settings);
+    }
+    problem.statement.validate()?;
+    let setting = Setting::new(&problem.statement, &clauses)?;
+    let switched = || thread_pool(&settings)?.install(|| switched::certify(&setting, &settings));
+    let has_exprel = clauses.iter().any(|clause| matches!(clause, Clause::Call(Call::Exprel(_))));
+    let can_switch = Goal::<i64>::new(&setting, WORD_PRECISION).is_ok();
+    // The rules for smooth equations show more, but they write `exprel` as a quotient, which has no value at 0.
+    let found = match setting.inlined() {
+        Ok(statement) if !(has_exprel && can_switch) => {
+            search(&Problem { statement, ..problem.clone() }, &settings)
+        }
+        Err(error) if !can_switch && setting.is_smooth() => Err(error.into()),
+        _ => switched(),
+    };
+    let mut certificate = found?;
+    (certificate.statement, certificate.clauses) = (problem.statement.clone(), clauses.clone());
+    Ok(certificate)
 }
 
 /// As [`certify`], in format 1, which lacks the newer rules and is fitted to one checker's rounding.
@@ -123,10 +146,14 @@ pub fn prove(problem: &Problem, settings: &Settings) -> Result<Bundle, Failure> 
     search(problem, settings).map(Bundle::from)
 }
 
+fn thread_pool(settings: &Settings) -> Result<rayon::ThreadPool, Failure> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(settings.jobs).build();
+    pool.map_err(|why| Failure::Invalid(format!("cannot start threads: {why}")))
+}
+
 fn search(problem: &Problem, settings: &Settings) -> Result<Certificate, Failure> {
     problem.statement.validate()?;
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(settings.jobs).build();
-    let pool = pool.map_err(|why| Failure::Invalid(format!("cannot start threads: {why}")))?;
+    let pool = thread_pool(settings)?;
     let statement = &problem.statement;
     // These searches run the checker's rules many times, so the checker's meter bounds them.
     let metered = |search: &dyn Fn() -> Result<Bundle, Failure>| {

@@ -16,7 +16,8 @@ use odecert_check::system::polynomial::{Monomial, Polynomial};
 use odecert_check::system::{Dynamics, Scope};
 use rug::Rational;
 
-use polynomial::{divide, expression, nodes};
+use super::expression::of_polynomial;
+use polynomial::{divide, nodes};
 
 /// The highest order of contact at the start that is followed.
 const DEEPEST: usize = 6;
@@ -138,7 +139,7 @@ impl Search {
             // A remainder that starts at 0 is itself a gap, one order of contact further.
             let mut inward = Polynomial::default();
             inward.add_product(&self.direction.into(), &Monomial::new(), &rest)?;
-            let sides = [Expr::number(0), expression(&self.dynamics.scope, &inward)];
+            let sides = [Expr::number(0), of_polynomial(&self.dynamics.scope, &inward)];
             if self.candidates[own].tight
                 && depth < DEEPEST
                 && !nodes(&rest).is_empty()
@@ -158,7 +159,7 @@ impl Search {
             let constant = factor.0.get(&Monomial::new()).filter(|_| factor.0.len() == 1);
             let outward = constant.is_some_and(|constant| constant.cmp0() != self.direction.cmp(&0));
             let [factor, root] = [factor, Polynomial::of(root)].map(|polynomial| {
-                let written = expression(&self.dynamics.scope, &polynomial);
+                let written = of_polynomial(&self.dynamics.scope, &polynomial);
                 self.expand(&written).is_ok_and(|read| read == polynomial).then_some(written)
             });
             let numbers = gaps.iter().map(|&gap| gap as u16).collect();

@@ -1,11 +1,7 @@
-//! Division of polynomials, and polynomials as expressions.
+//! Division of polynomials.
 
 use odecert_check::Result;
-use odecert_check::bundle::Number;
-use odecert_check::number::Primitive;
-use odecert_check::statement::{Expr, Function, Token};
 use odecert_check::system::polynomial::{Monomial, Polynomial};
-use odecert_check::system::{Node, Scope};
 use rug::Rational;
 
 /// `monomial / divisor`, if no power turns negative or fractional by it.
@@ -47,63 +43,4 @@ pub fn nodes(polynomial: &Polynomial) -> Vec<usize> {
     let all: std::collections::BTreeSet<_> =
         polynomial.0.keys().flat_map(|monomial| monomial.keys()).collect();
     all.into_iter().copied().collect()
-}
-
-fn number(value: impl Into<Rational>) -> Token {
-    Token::Number(Number(value.into()))
-}
-
-/// The sum of each factor times the tokens with it.
-fn sum<'a>(summands: impl Iterator<Item = (&'a Rational, Vec<Token>)>) -> Vec<Token> {
-    let each =
-        summands.flat_map(|(factor, tokens)| [vec![number(factor)], tokens, vec![Token::Add]].concat());
-    [number(0)].into_iter().chain(each).collect()
-}
-
-fn node_tokens(scope: &Scope, position: usize) -> Vec<Token> {
-    let of = |node: usize| node_tokens(scope, node);
-    match &scope.graph.nodes()[position] {
-        Node::One => vec![number(1)],
-        Node::Pi => vec![Token::Pi],
-        Node::Input(_) => {
-            let is_node = |term: &odecert_check::system::Term| {
-                term.0.len() == 1 && term.0.get(&position) == Some(&1.into())
-            };
-            scope
-                .names
-                .iter()
-                .filter(|(_, term)| is_node(term))
-                .take(1)
-                .map(|(name, _)| Token::Name(name.clone()))
-                .collect()
-        }
-        Node::Sum(term) => {
-            sum(term.0.iter().map(|(&node, factor)| (factor, [of(node), vec![Token::Mul]].concat())))
-        }
-        Node::Product(a, b) => [of(*a), of(*b), vec![Token::Mul]].concat(),
-        Node::Apply(Primitive::Power(halves), base) => {
-            [of(*base), vec![number((*halves, 2)), Token::Pow]].concat()
-        }
-        Node::Apply(primitive, argument) => {
-            let function =
-                Function::ALL.into_iter().find(|function| function.primitive() == Some(*primitive));
-            of(*argument).into_iter().chain(function.map(Token::Call)).collect()
-        }
-    }
-}
-
-/// A polynomial in the nodes of `scope`, as an expression in its names.
-pub fn expression(scope: &Scope, polynomial: &Polynomial) -> Expr {
-    let power = |(&node, &halves): (&usize, &i32)| {
-        let base = node_tokens(scope, node);
-        if halves % 2 != 0 {
-            return [base, vec![number((halves, 2)), Token::Pow, Token::Mul]].concat();
-        }
-        let operation = if halves < 0 { Token::Div } else { Token::Mul };
-        vec![[base, vec![operation]].concat(); halves.unsigned_abs() as usize / 2].concat()
-    };
-    Expr(sum(polynomial
-        .0
-        .iter()
-        .map(|(monomial, factor)| (factor, monomial.iter().flat_map(power).collect()))))
 }

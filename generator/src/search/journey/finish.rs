@@ -44,7 +44,8 @@ impl Extent {
         Self { outer: self.outer.hull(&other.outer), seen: self.seen.hull(&other.seen), error }
     }
 
-    fn of<W: Estimate>(form: &Form<W>) -> Self {
+    /// What one form shows.
+    pub fn of<W: Estimate>(form: &Form<W>) -> Self {
         let (seen, error) = attained(form);
         Self { outer: form.range(), seen, error }
     }

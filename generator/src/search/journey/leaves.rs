@@ -11,7 +11,7 @@ use super::finish::Extent;
 use super::truncation;
 use crate::search::approximate::{Estimate, log_rational, log_size};
 use crate::search::trace::blame::most_to_blame;
-use crate::search::trace::{Trace, Traced, Tuning, full_shifts};
+use crate::search::trace::{Trace, Traced, Tuning, full_shifts, splits};
 
 /// A degree is tried before any halving if its products have at most this many terms.
 const LARGEST_PRODUCT: usize = 3_500;
@@ -165,11 +165,7 @@ impl Leaf {
 /// The records of leaves in order, each after the splits that it is the first to lie under.
 pub fn records(leaves: Vec<Leaf>) -> Vec<Record> {
     let each = leaves.into_iter().flat_map(|leaf| {
-        let first =
-            leaf.halvings.iter().rposition(|&(_, upper)| upper).map_or(0, |last_upper| last_upper + 1);
-        let splits: Vec<_> =
-            leaf.halvings[first..].iter().map(|&(symbol, _)| Record::Split(symbol as u8)).collect();
-        splits.into_iter().chain(leaf.trace.into_iter().flat_map(|trace| trace.records))
+        splits(&leaf.halvings).into_iter().chain(leaf.trace.into_iter().flat_map(|trace| trace.records))
     });
     each.collect()
 }

@@ -4,7 +4,7 @@
 //! makes a bound too wide, gets a higher degree or is halved. If rounding is to blame, the precision rises.
 
 mod advice;
-mod finish;
+pub(super) mod finish;
 mod leaves;
 mod obstacle;
 mod sample;

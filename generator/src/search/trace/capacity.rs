@@ -18,7 +18,7 @@ fn most_generators(shape: Shape, dimension: usize, order: usize) -> usize {
 }
 
 /// The strides of a step from a set of `shape`. Each adds a generator for each component.
-pub(super) fn strides(shape: Shape, dimension: usize, tuning: &Tuning) -> Result<usize> {
+pub(in crate::search) fn strides(shape: Shape, dimension: usize, tuning: &Tuning) -> Result<usize> {
     let room = most_generators(shape, dimension, tuning.order).saturating_sub(shape.generators);
     require(room >= dimension, LIMIT, || {
         format!(
@@ -34,7 +34,7 @@ pub(super) fn strides(shape: Shape, dimension: usize, tuning: &Tuning) -> Result
 }
 
 /// The generators that a named set keeps, so that its record fits and two strides can follow it.
-pub(super) fn kept(shape: Shape, dimension: usize, tuning: &Tuning) -> usize {
+pub(in crate::search) fn kept(shape: Shape, dimension: usize, tuning: &Tuning) -> usize {
     let in_memory = most_generators(shape, dimension, tuning.order).saturating_sub(3 * dimension);
     let row = limits::FRAME.most / BYTES_PER_NUMBER / dimension;
     tuning.keep.min(in_memory).min(row.saturating_sub(shape.monomials() + 2 * dimension))

@@ -20,7 +20,7 @@ const FIRST_STEPS: f64 = 32.0;
 
 /// The memory that a trace has taken, and its progress each time that its cost doubled.
 #[derive(Clone, Default)]
-pub(super) struct Forecast {
+pub(in crate::search) struct Forecast {
     bytes: f64,
     steps: f64,
     /// The cost at the latest measurement, where that of the first is 1.

@@ -78,6 +78,11 @@ impl Margin {
         Ok((with_radii(set, &stated)?, stated))
     }
 
+    /// Counts generators that every checker has alike.
+    pub fn add_exact(&mut self, count: usize) {
+        self.shares.extend(std::iter::repeat_n(0.0, count));
+    }
+
     /// A set that holds every checker's version of `image`: the same, with more generators after its own.
     pub fn widen<W: Estimate>(&self, image: &[Form<W>]) -> Result<Vec<Form<W>>> {
         let (old, n) = (image[0].shape(), image.len());
@@ -111,7 +116,7 @@ fn times<W: Estimate>(word: &W, share: f64) -> W {
 }
 
 /// A duration in `(e, d)` as format 2 lists it, with a factor for each error of `set`, and clear of 0 and 1.
-pub(super) fn stated_duration<W: Estimate>(duration: Vector, set: &[Form<W>]) -> Vector {
+pub(in crate::search) fn stated_duration<W: Estimate>(duration: Vector, set: &[Form<W>]) -> Vector {
     let (errors, monomials) = (Errors::of(set), set[0].shape().monomials());
     let Vector { exponent, mut mantissas } = duration;
     let spread: Integer = mantissas[1..].iter().map(|term| term.0.size()).sum();

@@ -4,15 +4,16 @@
 //! so no margin is lost between the two programs.
 
 pub mod blame;
-mod capacity;
+pub(super) mod capacity;
 pub mod cuts;
-mod forecast;
+pub(super) mod forecast;
 pub(super) mod margin;
 pub mod naming;
-mod pace;
+pub(super) mod pace;
+pub(super) mod profile;
 mod steer;
 mod tracer;
-mod watch;
+pub(super) mod watch;
 
 use std::collections::BTreeSet;
 
@@ -178,4 +179,10 @@ impl<S> Traced<S> {
     pub(super) fn was_reboxed(&self) -> bool {
         self.before_rebox().len() < self.records.len()
     }
+}
+
+/// The splits that a part with these halvings is the first to lie under.
+pub(super) fn splits(halvings: &[(usize, bool)]) -> Vec<evidence::Record> {
+    let first = halvings.iter().rposition(|&(_, upper)| upper).map_or(0, |last_upper| last_upper + 1);
+    halvings[first..].iter().map(|&(symbol, _)| evidence::Record::Split(symbol as u8)).collect()
 }

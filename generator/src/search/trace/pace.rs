@@ -58,6 +58,12 @@ impl Pace {
         }
     }
 
+    /// Goes on with another number of components, of which the first `kept` stay.
+    pub fn resize(&mut self, kept: usize, dimension: usize) {
+        self.slack.truncate(kept);
+        self.slack.resize(dimension, None);
+    }
+
     /// Finds a stride from `set` that passes every premise, and leaves it enclosed in `integrator`.
     ///
     /// Gives the stride and the clock after it, or the premise that fails however short the stride is.

@@ -17,7 +17,7 @@ const DRIFT: i32 = 16;
 
 /// What each stride of a set must meet.
 #[derive(Clone, Default)]
-pub(super) struct Watch<'a> {
+pub(in crate::search) struct Watch<'a> {
     pub invariants: Option<&'a Invariants>,
     /// Those that the set has given up.
     pub dropped: BTreeSet<u16>,

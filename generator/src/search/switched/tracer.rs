@@ -1,0 +1,343 @@
+//! Following one part of the initial set through its switches and events, and recording the steps.
+
+use std::cmp::Ordering;
+
+use odecert_check::bundle::{End, Number, Stride};
+use odecert_check::claims::models::{Arrival, Instant, Model, Race};
+use odecert_check::error::require;
+use odecert_check::evidence::switching::{Branching, Cases, Switching};
+use odecert_check::evidence::{Record, Step};
+use odecert_check::form::{Errors, Form, for_each_leaf};
+use odecert_check::number::{Interval, Size};
+use odecert_check::statement::{Call, Claim, Clause};
+use odecert_check::system::Scope;
+use odecert_check::{Error, Result, work};
+
+use super::enclosure::Start;
+use super::stride::{Next, Orbits, Outcome, Strider};
+use crate::search::Settings;
+use crate::search::approximate::{Estimate, centre, log_rational, log_size};
+use crate::search::journey::finish::Extent;
+use crate::search::trace::cuts::{Verdict, find_cuts, most_curved, shares};
+use crate::search::trace::forecast::Forecast;
+use crate::search::trace::margin::Margin;
+use crate::search::trace::naming::{Naming, name_with_margin};
+use crate::search::trace::pace::Pace;
+use crate::search::trace::{EFFORT, SPREAD, Tuning, capacity};
+
+/// The premise under which a trace reports that its events accumulate.
+pub const ZENO: &str = "zeno";
+
+/// The most cases that may wait, each from a division of the one before.
+const CASES: usize = 40;
+
+/// The outcome of following one part.
+#[derive(Default)]
+pub struct Trace {
+    pub records: Vec<Record>,
+    /// For each bound, what is known of it, unless `given` excludes the part.
+    pub extents: Vec<Option<Extent>>,
+    pub error: Option<Error>,
+    /// The time that it reached, about.
+    pub time: f64,
+    /// For each symbol, how much of the last set's spread it makes up.
+    pub shares: Vec<f64>,
+    /// The clause of a jump that was perturbed in the last stride.
+    pub jump: Option<usize>,
+    /// Whether it was divided into cases, so that a value of the symbols need not stand for a true orbit.
+    pub is_divided: bool,
+}
+
+/// Some orbits, with the step that they are in.
+#[derive(Clone)]
+struct Piece<W> {
+    orbits: Orbits<W>,
+    strides: Vec<(Stride, Vec<Size>, Branching)>,
+    margin: Margin,
+    /// Whether its instant is the end of the claim.
+    ends: bool,
+    /// The logarithm of the greatest size that a variable has had, errors aside.
+    peak: f64,
+    /// For each event, the time at which it last fired and the longest wait between two firings.
+    firings: Vec<Option<(f64, f64)>>,
+    forecast: Forecast,
+}
+
+/// Follows parts of the initial set.
+pub struct Tracer<'a, W> {
+    pub strider: Strider<'a, W>,
+    pub tuning: Tuning,
+    pub settings: &'a Settings,
+    /// The most work that the trace may take.
+    pub budget: usize,
+    pub trace: Trace,
+    /// The ends of the span, about, if the claim is a flow.
+    span: Option<[f64; 2]>,
+}
+
+impl<'a, W: Estimate> Tracer<'a, W> {
+    /// Follows the orbits from `root`, and gives the work too.
+    pub fn follow(
+        strider: Strider<'a, W>,
+        (tuning, budget): (Tuning, usize),
+        settings: &'a Settings,
+        root: Vec<Form<W>>,
+    ) -> (Trace, usize) {
+        let (statement, extents) = (strider.model.setting.statement, vec![None; strider.model.names.len()]);
+        let value =
+            |time| Some(Scope::of_constants(statement).ok()?.enclose(time, 64).ok()?.middle().to_f64());
+        let span = if let Claim::Flow(claim) = &statement.claim {
+            value(&claim.from).zip(value(&claim.until)).map(Into::into)
+        } else {
+            None
+        };
+        let mut tracer =
+            Self { strider, tuning, settings, budget, trace: Trace { extents, ..Trace::default() }, span };
+        let (outcome, work) = work::metered(budget, || tracer.follow_cases(root));
+        tracer.trace.error = if work > budget {
+            Some(Error::rejected(EFFORT, "the search ran out of time"))
+        } else {
+            outcome.err()
+        };
+        (tracer.trace, work)
+    }
+
+    fn model(&self) -> &'a Model<'a, W> {
+        self.strider.model
+    }
+
+    fn follow_cases(&mut self, root: Vec<Form<W>>) -> Result<()> {
+        let start = Instant::initial(self.model().setting, root)?;
+        self.note(&start.set);
+        if self.model().excludes(&start)? {
+            let mut switching = Switching::default();
+            switching.excluded = true;
+            let end = End::Finish { landing: Vec::new(), cuts: Vec::new() };
+            let step = Step::new(self.tuning.degree as u8, Vec::new(), Vec::new(), end);
+            self.trace.records.extend([Record::Switching(switching.into()), Record::Step(step.into())]);
+            return Ok(());
+        }
+        let mut pending = vec![self.begin(start.clone(), true)?];
+        while let Some(mut piece) = pending.pop() {
+            let Some(cases) = self.follow_piece(&mut piece)? else { continue };
+            require(pending.len() < CASES, SPREAD, || {
+                "its orbits meet their events in too many orders".into()
+            })?;
+            // A step has one division, so a set that is already divided by a sign is named first.
+            let is_fresh =
+                piece.orbits.is_whole_root || piece.orbits.instant.is_none() && piece.strides.is_empty();
+            if !is_fresh {
+                self.name(&mut piece)?;
+            }
+            for case in [Ordering::Greater, Ordering::Equal, Ordering::Less] {
+                pending.push(match &cases {
+                    Cases::Signs(gap) => {
+                        let mut start = start.clone();
+                        start.learn(self.model().setting, gap.clone(), case)?;
+                        self.begin(start, false)?
+                    }
+                    Cases::Race(guards) => {
+                        let orbits = Orbits {
+                            race: Some(Race::new(guards, case)),
+                            is_whole_root: false,
+                            ..piece.orbits.clone()
+                        };
+                        Piece { orbits, ..piece.clone() }
+                    }
+                    _ => return Err(Error::Unreadable("an unknown kind of cases".into())),
+                });
+            }
+            self.trace.records.push(Record::Cases(cases.into()));
+            self.trace.is_divided = true;
+        }
+        Ok(())
+    }
+
+    fn begin(&mut self, start: Instant<W>, is_whole_root: bool) -> Result<Piece<W>> {
+        let (setting, pace) = (self.model().setting, Pace::new(start.set.len(), 0.05));
+        let (set, branching) = (start.set.clone(), Branching::default());
+        let orbits = Orbits {
+            set,
+            modes: Vec::new(),
+            crossings: 0,
+            instant: None,
+            race: None,
+            is_whole_root,
+            pace,
+            branching,
+            is_aligned: false,
+        };
+        let (margin, forecast, firings) =
+            (Margin::default(), Forecast::default(), vec![None; setting.events.len()]);
+        let mut piece =
+            Piece { orbits, strides: Vec::new(), margin, ends: false, peak: f64::MIN, firings, forecast };
+        self.arrive(&mut piece, self.model().start(start)?)?;
+        Ok(piece)
+    }
+
+    /// Follows a piece to its end, or until its orbits must be divided.
+    fn follow_piece(&mut self, piece: &mut Piece<W>) -> Result<Option<Cases>> {
+        while !piece.ends {
+            require(!self.settings.out_of_time(), EFFORT, || "the search ran out of time".into())?;
+            let Orbits { set, instant, race, .. } = &piece.orbits;
+            if piece.strides.len() >= self.tuning.strides && instant.is_none() && race.is_none() {
+                self.name(piece)?;
+                self.review(piece)?;
+                continue;
+            }
+            capacity::strides(set[0].shape(), set.len(), &self.tuning)?;
+            let mut margin = piece.margin.clone();
+            let (set, errors) = margin.state(set)?;
+            let (instant, race, times) = (instant.clone(), race.clone(), set[set.len() - 1].range());
+            let shortest =
+                libm::scalbn(times.magnitude().to_f64(), -4 - self.tuning.precision as i32).max(1e-200);
+            let left = self.span.map_or(1e100, |[_, until]| {
+                1.5 * (&times - &Interval::point(rug::Rational::from_f64(until).unwrap_or_default()))
+                    .magnitude()
+                    .to_f64()
+            });
+            let longest = left.max(1e-6 * times.magnitude().to_f64()).max(1e-100);
+            let start = Start {
+                set: &set,
+                instant: instant.as_ref(),
+                assumed: race.iter().map(|race| &race.other).collect(),
+                tuning: self.tuning,
+                shortest,
+            };
+            let (stride, branching, outcome) = match self.strider.next(&mut piece.orbits, &start, longest)? {
+                Next::Divide(cases) => return Ok(Some(cases)),
+                Next::Take(stride, branching, outcome) => (stride, branching, outcome),
+            };
+            margin.add_exact(branching.ranges.len());
+            let is_jump = |clause: &usize| matches!(&self.model().setting.clauses[*clause], Clause::Call(call) if matches!(call, Call::If(..) | Call::Floor(_) | Call::Ceil(_)));
+            let perturbed = branching.choices.iter().filter(|(_, choice)| choice.perturbed);
+            self.trace.jump = perturbed.map(|(clause, _)| *clause as usize).find(is_jump);
+            piece.strides.push((stride, errors, branching.clone()));
+            (piece.margin, piece.orbits.branching, piece.orbits.is_whole_root) = (margin, branching, false);
+            match outcome {
+                Outcome::Image(image) => (piece.orbits.set, piece.orbits.instant) = (image, None),
+                Outcome::Arrival(arrival) => self.arrive(piece, *arrival)?,
+            }
+            self.note(&piece.orbits.set);
+        }
+        self.finish(piece).map(|()| None)
+    }
+
+    /// Keeps what a failure from here on would have to say.
+    fn note(&mut self, set: &[Form<W>]) {
+        self.trace.time = centre(&set[set.len() - 1], 0);
+        self.trace.shares = vec![0.0; set[0].shape().basis.symbols];
+        for form in set {
+            crate::search::matrix::add_scaled(
+                &mut self.trace.shares,
+                1.0,
+                &shares(form, |degree| if degree > 1 { 4.0 } else { 1.0 }),
+            );
+        }
+    }
+
+    fn arrive(&mut self, piece: &mut Piece<W>, arrival: Arrival<W>) -> Result<()> {
+        let (model, Arrival { settled, crossings, ends, times }) = (self.model(), arrival);
+        let instant = settled.instant;
+        let time = centre(&instant.set[instant.set.len() - 1], 0);
+        for &event in &settled.fired {
+            let (wait, longest) =
+                piece.firings[event].map_or((0.0, 0.0), |(last, longest)| (time - last, longest));
+            require(wait == 0.0 || wait > 1e-7 * longest, ZENO, || {
+                format!("event {} ({}) fires ever more often", event + 1, model.setting.events[event])
+            })?;
+            piece.firings[event] = Some((time, longest.max(wait)));
+        }
+        for number in times {
+            let widened = Instant { set: piece.margin.widen(&instant.set)?, ..instant.clone() };
+            self.include(
+                model.bounded.len() + number * model.setting.reported.len(),
+                &model.results(&widened)?,
+            );
+        }
+        let orbits = &mut piece.orbits;
+        (orbits.set, orbits.modes, orbits.crossings) =
+            (instant.set.clone(), instant.modes(model.setting), crossings);
+        (orbits.instant, orbits.race, piece.ends) = (Some(instant), None, ends);
+        Ok(())
+    }
+
+    fn include(&mut self, first: usize, results: &[Form<W>]) {
+        for (known, new) in self.trace.extents[first..].iter_mut().zip(results.iter().map(Extent::of)) {
+            *known = Some(known.as_ref().map_or_else(|| new.clone(), |known| known.join(&new)));
+        }
+    }
+
+    /// Ends the piece's step.
+    fn step(&mut self, piece: &mut Piece<W>, end: End) {
+        let (strides, errors, branchings) = std::mem::take(&mut piece.strides).into_iter().collect();
+        let mut switching = Switching::default();
+        switching.strides = branchings;
+        switching.modes = piece.orbits.modes.iter().map(|mode| mode.clone().map(Number)).collect();
+        let step = Record::Step(Step::new(self.tuning.degree as u8, strides, errors, end).into());
+        piece.forecast.hold(&step);
+        piece.margin = Margin::default();
+        self.trace.records.extend([Record::Switching(switching.into()), step]);
+    }
+
+    fn name(&mut self, piece: &mut Piece<W>) -> Result<()> {
+        let (shape, dimension) = (piece.orbits.set[0].shape(), piece.orbits.set.len());
+        let naming =
+            Naming { keep: capacity::kept(shape, dimension, &self.tuning), fresh: None, position: dimension };
+        let (widened, clock) =
+            (piece.margin.widen(&piece.orbits.set)?, Model::<W>::clock(piece.orbits.crossings));
+        let named = name_with_margin(&widened, shape.generators, naming, &clock)?;
+        self.step(piece, named.end);
+        (piece.orbits.set, piece.orbits.instant) = (named.forms, None);
+        Ok(())
+    }
+
+    /// Stops a piece that is lost, or whose end is out of reach.
+    fn review(&mut self, piece: &mut Piece<W>) -> Result<()> {
+        let covered = self.span.map_or(0.0, |[from, _]| (self.trace.time - from).abs());
+        let span = self.span.map(|[from, until]| (until - from).abs());
+        self.settings.report(span.map_or(0.0, |span| covered / span));
+        piece.forecast.review(covered, span.map(libm::log2), 1, self.budget)?;
+        let setting = self.model().setting;
+        let variables = &piece.orbits.set[..setting.statement.ode.len()];
+        let (errors, mut worst) = (Errors::of(variables), f64::MIN);
+        for (i, form) in variables.iter().enumerate() {
+            let mut size = form.size_from(0, 0);
+            size.minus(errors.size(i));
+            piece.peak = piece.peak.max(log_size(&size, form.exponent()));
+            worst = worst.max(log_size(errors.size(i), form.exponent()));
+        }
+        // Disturbances make errors that are true, and may well be as large as the solution.
+        let is_disturbed = setting.clauses.iter().any(|clause| matches!(clause, Clause::Input(..)));
+        let is_lost = !is_disturbed && piece.peak > f64::MIN && worst > piece.peak + 1.0;
+        require(!is_lost, SPREAD, || "the errors have grown as large as the solution".into())
+    }
+
+    /// Ends a piece that has arrived, with cuts on which `finally` holds and the bounds are tight.
+    fn finish(&mut self, piece: &mut Piece<W>) -> Result<()> {
+        let (model, set) = (self.model(), piece.margin.widen(&piece.orbits.set)?);
+        let Some(end) = piece.orbits.instant.clone() else { return Ok(()) };
+        let on = |leaf: &[Form<W>]| Instant { set: leaf.to_vec(), ..end.clone() };
+        let mut seen: Vec<_> = model.results(&on(&set))?.iter().map(|form| Extent::of(form).seen).collect();
+        let judge = |leaf: &[Form<W>]| {
+            let results = match model.finish(&on(leaf)).and_then(|_| model.results(&on(leaf))) {
+                Ok(results) => results,
+                Err(error) => return Verdict::Bad(error, most_curved(leaf)),
+            };
+            let mut verdict = Verdict::Good;
+            for (form, seen) in results.iter().zip(&mut seen) {
+                let extent = Extent::of(form);
+                *seen = seen.hull(&extent.seen);
+                let excess: rug::Rational = extent.outer.hull(seen).width() - seen.width() - extent.error * 2;
+                if log_rational(&excess.max(0.into())) > log_rational(&seen.width()) - 7.0 {
+                    verdict = Verdict::Loose(most_curved(std::slice::from_ref(form)));
+                }
+            }
+            verdict
+        };
+        let cuts = find_cuts(set.clone(), 24, judge)?;
+        for_each_leaf(&cuts, set, |leaf| model.results(&on(leaf)).map(|results| self.include(0, &results)))?;
+        self.step(piece, End::Finish { landing: Vec::new(), cuts });
+        Ok(())
+    }
+}
