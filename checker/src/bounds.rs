@@ -2,7 +2,7 @@
 
 use rug::Rational;
 
-use crate::error::{Result, require};
+use crate::error::{Error, Result, require};
 use crate::number::{Interval, decimal};
 use crate::statement::{Expr, Width};
 
@@ -44,12 +44,9 @@ pub fn width_limits(
             let mut limits = vec![None; names.len()];
             for (name, limit) in each {
                 let unlimited = names.iter().zip(&mut limits).find(|(n, old)| *n == name && old.is_none());
-                require(unlimited.is_some(), "width", || {
-                    format!("{name:?} is not a bound, or is named twice")
-                })?;
-                if let Some((_, slot)) = unlimited {
-                    *slot = Some(enclose(limit)?.low);
-                }
+                let unfit =
+                    || Error::rejected("width", format!("{name:?} is not a bound, or is named twice"));
+                *unlimited.ok_or_else(unfit)?.1 = Some(enclose(limit)?.low);
             }
             Ok(limits)
         }

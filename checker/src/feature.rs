@@ -1,11 +1,9 @@
 //! What a build answers when it meets something that it leaves out.
 
-use crate::error::Error;
-
 /// The refusal of a build that lacks `feature`.
-#[cfg_attr(feature = "default", expect(dead_code, reason = "this build lacks nothing"))]
-pub(crate) fn lacking(feature: &str) -> Error {
-    Error::Unreadable(format!("this build of the checker lacks the feature `{feature}`"))
+#[cfg(not(feature = "default"))]
+pub(crate) fn lacking(feature: &str) -> crate::error::Error {
+    crate::error::Error::Unreadable(format!("this build of the checker lacks the feature `{feature}`"))
 }
 
 /// Imports a type of the format if the build has the feature. Otherwise the type has no value, and

@@ -32,10 +32,8 @@ pub fn words_per_number(precision: u32) -> usize {
 /// The work that the first `bytes` of a bundle may ask for, so that a small bundle is soon dealt with.
 pub fn work_allowed(bytes: u64) -> Limit {
     let most = bytes.saturating_mul(1 << 20).saturating_add(1 << 32);
-    Limit {
-        what: "operations for a bundle of this size",
-        most: usize::try_from(most).unwrap_or(usize::MAX - 1),
-    }
+    let most = usize::try_from(most).unwrap_or(usize::MAX - 1);
+    Limit { what: "operations for a bundle of this size", most }
 }
 
 macro_rules! limits {
@@ -51,7 +49,6 @@ limits! {
     NAME = 64, "characters in a name";
     CONSTANTS = 4096, "constants";
     CONDITIONS = 1024, "conditions in a list";
-    INVARIANTS = 256, "invariants";
     TOKENS = 10_000, "tokens in an expression";
     NUMBER = 1 << 15, "bits in a number";
     EXPONENT = 1 << 14, "bits of binary exponent";
@@ -69,6 +66,11 @@ limits! {
     SET = 1 << 19, "words in a set";
     SPLITS = 200, "nested splits";
     CUTS = 40, "nested cuts";
+}
+
+#[cfg(feature = "extended")]
+limits! {
+    INVARIANTS = 256, "invariants";
     CELLS = 10_000, "cells";
     REGION = 512, "bits in a number of a cell, a weight or the saddle";
     RETURNS = 100_000, "returns";

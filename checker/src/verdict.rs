@@ -8,6 +8,7 @@ use crate::bundle::{Reader, encode_statement, sha256};
 use crate::claims::{self, Conclusion};
 use crate::error::{Error, Result, require};
 use crate::evidence::Plan;
+use crate::feature::leaf;
 use crate::limits::WORD_PRECISION;
 use crate::number::decimal;
 use crate::statement::{Clause, Statement, list};
@@ -59,7 +60,10 @@ pub(crate) fn apply_rules(
 ) -> (Result<Conclusion>, usize) {
     work::metered(options.allowance(reader.position(), WORD_PRECISION), || {
         statement.validate()?;
-        let conclusion = claims::check(statement, plan, reader, options)?;
+        let conclusion = match reader.clauses() {
+            [] => claims::check(statement, plan, reader, options),
+            _ => leaf!("models", claims::models::check(statement, plan, reader, options)),
+        }?;
         Ok(Conclusion { text: statement.setting() + &conclusion.text, ..conclusion })
     })
 }

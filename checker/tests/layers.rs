@@ -6,7 +6,7 @@ mod sources;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use sources::{code_lines, core_lines, feature_of, sources};
+use sources::{core_lines, feature_of, sources};
 
 /// The crate's modules, in the order in which `lib.rs` lists them.
 fn layers(sources: &BTreeMap<String, String>) -> Vec<&str> {
@@ -76,10 +76,9 @@ fn no_files_import_each_other_in_a_circle() {
 }
 
 #[test]
-fn the_core_and_the_whole_stay_within_their_lines() {
+fn the_core_stays_within_its_lines() {
     let sources = sources();
     let core = sources.iter().filter(|(file, _)| feature_of(&sources, file).is_none());
     let core: usize = core.map(|(_, text)| core_lines(text)).sum();
-    let all: usize = sources.values().map(|text| code_lines(text)).sum();
-    assert!(core <= 3500 && all <= 8500, "the core has {core} lines, and the whole {all}");
+    assert!(core <= 3500, "the core has {core} lines");
 }

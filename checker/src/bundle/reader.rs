@@ -65,6 +65,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Makes `record`, which was just read, the next one again.
+    #[cfg(feature = "extended")]
     pub(crate) fn put_back(&mut self, record: Option<Record>) {
         self.unread = record;
     }
@@ -119,11 +120,9 @@ impl<'a> Reader<'a> {
     }
 
     fn bytes(&mut self, count: usize) -> Result<Vec<u8>> {
-        let mut bytes = vec![0; count];
+        let (mut bytes, position) = (vec![0; count], self.position);
         self.input.read_exact(&mut bytes).map_err(|why| match why.kind() {
-            ErrorKind::UnexpectedEof => {
-                unreadable(format!("damaged: cut short after byte {}", self.position))
-            }
+            ErrorKind::UnexpectedEof => unreadable(format!("damaged: cut short after byte {position}")),
             _ => unreadable(why),
         })?;
         self.hash.update(&bytes);

@@ -8,21 +8,8 @@ use crate::evidence::Plan;
 use crate::statement::{Claim, Statement};
 use crate::step::Options;
 
-/// Checks the evidence for a valid statement, reading as many records as its rules need.
+/// Checks the evidence for a valid statement without clauses, reading as many records as its rules need.
 pub fn check(
-    statement: &Statement,
-    plan: &Plan,
-    reader: &mut Reader,
-    options: &Options,
-) -> Result<Conclusion> {
-    #[cfg(feature = "models")]
-    if !reader.clauses().is_empty() {
-        return super::models::check(statement, plan, reader, options, check_smooth);
-    }
-    check_smooth(statement, plan, reader, options)
-}
-
-fn check_smooth(
     statement: &Statement,
     plan: &Plan,
     reader: &mut Reader,

@@ -4,8 +4,6 @@ use super::conclusion::Conclusion;
 pub use super::journey::{Initial, Journey, Results, derivative_bounds};
 use crate::bundle::Reader;
 use crate::error::Result;
-use crate::evidence::Record;
-use crate::feature::leaf;
 use crate::number::Word;
 use crate::statement::{Flow, Statement, list};
 use crate::step::Options;
@@ -31,15 +29,14 @@ pub fn check<W: Word>(
             .into(),
         width.to_string(),
     ];
+    #[cfg(feature = "invariants")]
     match reader.next_record()? {
-        Some(Record::Invariants(invariants)) => leaf!("invariants", {
+        Some(crate::evidence::Record::Invariants(listed)) => {
             let (rules, journey) =
-                super::invariants::Invariants::new::<W>(statement, claim, precision, &invariants)?;
-            journey.report(text.concat(), rules.walk(&journey, reader, options)?)
-        }),
-        other => {
-            reader.put_back(other);
-            Journey::<W>::of_flow(statement, claim, precision)?.conclude(text.concat(), reader, options)
+                super::invariants::Invariants::new::<W>(statement, claim, precision, &listed)?;
+            return journey.report(text.concat(), rules.walk(&journey, reader, options)?);
         }
+        other => reader.put_back(other),
     }
+    Journey::<W>::of_flow(statement, claim, precision)?.conclude(text.concat(), reader, options)
 }

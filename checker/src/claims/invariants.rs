@@ -163,7 +163,7 @@ impl Invariants {
     ) -> Result<Walked> {
         let course = &journey.course;
         walk_by(journey, reader, options, |task| {
-            let dropped = &task.start.dropped;
+            let dropped = &task.start.notes.dropped;
             let [always, finally] = self.shown(dropped);
             let watch = |integrator: &Integrator<W>, clock: &Clock, stride: &Stride| match self.failure(
                 dropped,

@@ -64,12 +64,8 @@ impl<W: Word> Results<W> {
         let mut constants = Scope::of_constants(statement)?;
         let limits = width_limits(width, &names, |limit| constants.enclose(limit, precision))?;
         let (terms, gaps) = gaps(finally, &mut scope)?;
-        Ok(Self {
-            names,
-            limits,
-            gaps,
-            tape: Tape::new(scope.graph, &[bounded, terms].concat(), &[], precision)?,
-        })
+        let tape = Tape::new(scope.graph, &[bounded, terms].concat(), &[], precision)?;
+        Ok(Self { names, limits, gaps, tape })
     }
 }
 
@@ -86,14 +82,10 @@ pub struct Journey<W> {
 
 /// The name of each entry of the derivative with its term, given its columns.
 pub fn derivative_bounds(statement: &Statement, columns: Vec<Vec<Term>>) -> Vec<(String, Term)> {
-    let named = |(by, column): (&String, Vec<Term>)| {
-        statement
-            .variables()
-            .zip(column)
-            .map(|(name, entry)| (format!("d{name}/d{by}"), entry))
-            .collect::<Vec<_>>()
-    };
-    statement.variables().zip(columns).flat_map(named).collect()
+    let entries = statement.variables().zip(columns).flat_map(|(by, column)| {
+        statement.variables().zip(column).map(move |(name, entry)| (format!("d{name}/d{by}"), entry))
+    });
+    entries.collect()
 }
 
 impl<W: Word> Journey<W> {
@@ -117,20 +109,14 @@ impl<W: Word> Journey<W> {
     ) -> Result<Self> {
         let mut dynamics = Dynamics::new(statement, timed(&claim.always) || timed(&claim.finally))?;
         let n = statement.ode.len();
-        let columns = (0..if claim.derivative { n } else { 0 })
-            .map(|_| dynamics.add_tangent(n))
-            .collect::<Result<_>>()?;
+        let columns = (0..if claim.derivative { n } else { 0 }).map(|_| dynamics.add_tangent(n));
+        let columns = columns.collect::<Result<_>>()?;
         let initial = Initial::new(statement, &dynamics, &claim.from, claim.derivative)?;
 
         let variables = statement.variables().cloned().zip(dynamics.state.iter().cloned());
         let bounded = variables.chain(derivative_bounds(statement, columns)).collect();
-        let results = Results::new(
-            statement,
-            dynamics.scope.clone(),
-            bounded,
-            (&claim.finally, &claim.width),
-            precision,
-        )?;
+        let claimed = (&claim.finally[..], &claim.width);
+        let results = Results::new(statement, dynamics.scope.clone(), bounded, claimed, precision)?;
 
         let mut constants = Scope::of_constants(statement)?;
         let length = constants.compile(&claim.until)?.minus(&constants.compile(&claim.from)?);

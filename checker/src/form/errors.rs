@@ -96,13 +96,9 @@ impl<'a, W: Word> Errors<'a, W> {
                 continue;
             }
             reciprocals.push(Ball::of(&form.value(size).recip(), precision)?);
-            let part = |coefficients, offset, size| Part {
-                exponent: form.exponent,
-                coefficients,
-                offset,
-                radius: None,
-                size,
-            };
+            let exponent = form.exponent;
+            let part =
+                |coefficients, offset, size| Part { exponent, coefficients, offset, radius: None, size };
             parts.push((i, part(&form.coefficients(0)[monomials..], monomials, size)));
             if !radius.is_zero() {
                 parts.push((i, part(std::slice::from_ref(radius), next, radius)));
@@ -113,11 +109,8 @@ impl<'a, W: Word> Errors<'a, W> {
             (old.with_generators(next - monomials)?, Ball::whole(1, precision)?, Sum::default());
         shape.admit_set(forms.len())?;
         let each = forms.iter().map(|form| {
-            let ratios = reciprocals
-                .iter()
-                .zip(monomials..)
-                .map(|(ratio, d)| form.coefficient(d)?.mul(ratio, precision));
-            let ratios = ratios.collect::<Fits<Vec<_>>>()?;
+            let ratio = |(reciprocal, d)| form.coefficient(d)?.mul(reciprocal, precision);
+            let ratios = reciprocals.iter().zip(monomials..).map(ratio).collect::<Fits<Vec<_>>>()?;
             let polynomial =
                 form.part(0).map(|part| Part { coefficients: &part.coefficients[..monomials], ..part });
             let errors = parts.iter().map(|(i, part)| (&ratios[*i], Some(part.clone())));

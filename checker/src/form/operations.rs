@@ -40,9 +40,8 @@ impl<W: Word> Form<W> {
 
     /// The forms `e_0`, `e_1` and so on.
     pub fn symbols(shape: Shape) -> Fits<Vec<Self>> {
-        (1..=shape.basis.symbols)
-            .map(|term| Self::of_terms(shape, 0, [(term, 1.into())], &0.into()))
-            .collect()
+        let symbol = |term| Self::of_terms(shape, 0, [(term, 1.into())], &0.into());
+        (1..=shape.basis.symbols).map(symbol).collect()
     }
 
     /// The coefficients with their positions.
@@ -64,9 +63,8 @@ impl<W: Word> Form<W> {
     /// Moves each term to the position in `shape` that `target` gives, or else into the radius.
     pub fn rearranged(&self, shape: Shape, target: impl Fn(usize) -> Option<usize>) -> Fits<Self> {
         let mut radius = self.radius(0);
-        self.terms()
-            .filter(|(term, _)| target(*term).is_none())
-            .for_each(|(_, lost)| radius.plus_size(&lost));
+        let lost = self.terms().filter(|(term, _)| target(*term).is_none());
+        lost.for_each(|(_, lost)| radius.plus_size(&lost));
         let kept = self.terms().filter_map(|(term, coefficient)| Some((target(term)?, coefficient)));
         Self::of_terms(shape, self.exponent, kept, &radius)
     }
@@ -94,10 +92,8 @@ impl<W: Word> Form<W> {
 
     /// Encloses `self + factor * other`.
     pub fn add_scaled(&self, factor: &Ball<W>, other: &Self) -> Fits<Self> {
-        Self::combination(
-            self.shape,
-            [(&Ball::whole(1, self.shape.precision)?, self), (factor, other)].into_iter(),
-        )
+        let one = Ball::whole(1, self.shape.precision)?;
+        Self::combination(self.shape, [(&one, self), (factor, other)].into_iter())
     }
 
     /// Encloses the sum.

@@ -59,11 +59,8 @@ impl<W: Word> Series<W> {
         for (position, (term, powers)) in terms.iter().zip(&basis.monomials).enumerate() {
             let (mut at_corner, mut odd) = (sign, false);
             for (symbol, &power) in powers.iter().enumerate().filter(|(_, power)| **power > 0) {
-                add(
-                    &mut adverse[symbol],
-                    &term.size(),
-                    if position <= basis.symbols { -2 } else { 2 * i32::from(power) },
-                );
+                let weight = if position <= basis.symbols { -2 } else { 2 * i32::from(power) };
+                add(&mut adverse[symbol], &term.size(), weight);
                 if power % 2 == 1 {
                     (at_corner, odd) = (at_corner * sign_of(&terms[1 + symbol]), true);
                 }
@@ -90,9 +87,8 @@ impl<W: Word> Series<W> {
         };
         add(self.shape.terms(), &self.radius(0), 1 << degree);
         let (terms, sign) = (self.coefficients(0), if upper { 1i64 } else { -1 });
-        for base in (0..terms.len())
-            .filter(|&term| basis.monomials.get(term).is_none_or(|powers| powers[symbol] == 0))
-        {
+        let lacks_symbol = |term: &usize| basis.monomials.get(*term).is_none_or(|powers| powers[symbol] == 0);
+        for base in (0..terms.len()).filter(lacks_symbol) {
             // The term without the symbol, times each power of the symbol in turn.
             let raised =
                 std::iter::successors(Some(base), |&term| basis.products[1 + symbol].get(term).copied());

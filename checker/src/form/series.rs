@@ -37,14 +37,8 @@ pub struct Part<'a, W> {
 impl<W: Word> Series<W> {
     /// The zero series.
     pub fn zero(shape: Shape) -> Self {
-        Self {
-            shape,
-            exponent: 0,
-            rows: 0,
-            words: Vec::new(),
-            depths: vec![0; shape.terms()],
-            mass: W::default(),
-        }
+        let depths = vec![0; shape.terms()];
+        Self { shape, exponent: 0, rows: 0, words: Vec::new(), depths, mass: W::default() }
     }
 
     /// Becomes the zero series, keeping the memory.
@@ -66,6 +60,7 @@ impl<W: Word> Series<W> {
     }
 
     /// The number of forms up to the last that may be nonzero.
+    #[cfg(feature = "extended")]
     pub fn rows(&self) -> usize {
         self.rows
     }

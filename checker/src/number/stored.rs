@@ -29,6 +29,7 @@ pub struct Size(pub u8, pub i16);
 
 impl Serialize for Whole {
     fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        #[cfg(feature = "library")]
         if to.is_human_readable() {
             return to.collect_str(&self.0);
         }
@@ -39,6 +40,7 @@ impl Serialize for Whole {
 
 impl<'de> Deserialize<'de> for Whole {
     fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        #[cfg(feature = "library")]
         if from.is_human_readable() {
             return String::deserialize(from)?.parse().map(Self).map_err(D::Error::custom);
         }
@@ -51,6 +53,7 @@ impl<'de> Deserialize<'de> for Whole {
 
 impl Serialize for Number {
     fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        #[cfg(feature = "library")]
         if to.is_human_readable() {
             return to.collect_str(&self.0);
         }
@@ -60,6 +63,7 @@ impl Serialize for Number {
 
 impl<'de> Deserialize<'de> for Number {
     fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        #[cfg(feature = "library")]
         if from.is_human_readable() {
             return String::deserialize(from)?.parse().map(Self).map_err(D::Error::custom);
         }

@@ -4,7 +4,7 @@ use crate::error::{Result, require};
 use crate::evidence::NamedSet;
 use crate::form::{Form, Shape};
 use crate::limits;
-use crate::number::{Ball, Fits, Vector, Word, decimal};
+use crate::number::{Ball, Fits, Vector, Whole, Word, decimal};
 
 /// The forms of a named set with `dimension` components.
 pub fn named_forms<W: Word>(set: &NamedSet, dimension: usize, precision: u32) -> Result<Vec<Form<W>>> {
@@ -46,17 +46,10 @@ impl Frame<'_> {
             && self.kept.iter().all(|&kept| (kept as usize) < to.generators);
         require(known, "lengths", || "the kept generators are not the image's, in order".into())?;
         let each = image.iter().zip(named).map(|(image, named)| {
-            let kept = named
-                .terms()
-                .skip(end)
-                .zip(self.kept)
-                .map(|((_, term), &kept)| (to.monomials() + kept as usize, term));
-            Ok(image.sub(&Form::of_terms(
-                to,
-                named.exponent(),
-                named.terms().take(start).chain(kept),
-                &W::default(),
-            )?)?)
+            let kept = self.kept.iter().map(|&kept| to.monomials() + kept as usize);
+            let kept = kept.zip(named.coefficients(0).iter().skip(end).cloned());
+            let known = named.terms().take(start).chain(kept);
+            Ok(image.sub(&Form::of_terms(to, named.exponent(), known, &W::default())?)?)
         });
         each.collect()
     }
@@ -70,10 +63,8 @@ impl Frame<'_> {
                 "a row of the matrix does not fit".into()
             })?;
             limits::EXPONENT.admit(row.exponent.unsigned_abs() as usize)?;
-            let factors = row
-                .mantissas
-                .iter()
-                .map(|entry| Ball::of_integers(&entry.0, 0.into(), row.exponent, shape.precision));
+            let factor = |entry: &Whole| Ball::of_integers(&entry.0, 0.into(), row.exponent, shape.precision);
+            let factors = row.mantissas.iter().map(factor);
             let product = Form::combination(shape, factors.collect::<Fits<Vec<_>>>()?.iter().zip(leftover))?;
             Ok(Form::of_terms(shape, product.exponent(), product.terms(), &W::default())?)
         });

@@ -96,11 +96,9 @@ impl<W: Word> Course<W> {
     pub fn arrive(&self, set: Vec<Form<W>>, clock: &Clock, landing: &Slack) -> Result<Vec<Form<W>>> {
         match &self.timing {
             Timing::Section(crossing) => leaf!("poincare", crossing.land(&set, clock, landing)),
+            Timing::Span { .. } if *clock == Clock::Ended => Ok(set),
             Timing::Span { .. } => {
-                require(*clock == Clock::Ended, "clock", || {
-                    "the strides stop before the end of the span".into()
-                })?;
-                Ok(set)
+                Err(Error::rejected("clock", "the strides stop before the end of the span"))
             }
         }
     }

@@ -19,6 +19,7 @@ pub trait Goal<W: Word>: Sync {
     /// Tests a part of a final set, and bounds the quantities that the claim goes on to use.
     fn finish(&self, root: usize, set: &[Form<W>]) -> Result<Vec<Interval>>;
     /// An estimate that nothing reads, as the arithmetic meters its own work.
+    #[cfg(feature = "library")]
     fn work(&self, _shape: Shape) -> usize {
         0
     }
@@ -27,10 +28,12 @@ pub trait Goal<W: Word>: Sync {
         false
     }
     /// What to call a root in a rejection, if there is more than one.
+    #[cfg(feature = "extended")]
     fn root_name(&self, root: usize) -> Option<String> {
         (self.roots() > 1).then(|| format!("leg {}", root + 1))
     }
     /// Tests a set that is said to lie in the saddle's box.
+    #[cfg(feature = "extended")]
     fn enter_saddle(&self, _root: usize, _set: &[Form<W>], _clock: &Clock) -> Result<()> {
         Err(Error::rejected("saddle", "this claim has no saddle"))
     }
@@ -50,4 +53,17 @@ pub fn root_set<W: Word>(
         symbols = halves(&symbols, symbol, upper)?;
     }
     goal.start(root, shape, &symbols)
+}
+
+#[cfg(feature = "extended")]
+impl crate::evidence::End {
+    /// Premise: if the goal relies on the symbols of its roots, this end leaves them as they are.
+    pub(super) fn keeps_origin<W: Word>(&self, goal: &impl Goal<W>) -> Result<()> {
+        let fault = match self {
+            Self::Into { fresh: true, .. } => "a re-box forgets the initial point",
+            Self::Finish { cuts, .. } if !cuts.is_empty() => "this claim allows no cuts",
+            _ => return Ok(()),
+        };
+        require(!goal.needs_origin(), "origin", || fault.into())
+    }
 }

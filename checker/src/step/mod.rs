@@ -7,6 +7,8 @@ mod crossing;
 #[cfg(feature = "poincare")]
 mod duration;
 mod goal;
+#[cfg(feature = "extended")]
+mod notes;
 #[cfg(feature = "library")]
 mod observer;
 mod options;
@@ -36,5 +38,8 @@ pub use stride::Integrator;
 #[cfg(feature = "models")]
 pub(crate) use task::{Task, include};
 pub use timing::{Crossing, Gap, Timing};
-pub(crate) use walk::{WHOLE, walk_by};
+#[cfg(feature = "shards")]
+pub(crate) use walk::WHOLE;
+#[cfg(feature = "extended")]
+pub(crate) use walk::walk_by;
 pub use walk::{Walked, walk};

@@ -24,6 +24,7 @@ pub struct Options {
     /// Whether the caller reads [`Theorem::clauses`](crate::Theorem::clauses). If not, a statement with any is refused.
     pub with_clauses: bool,
     /// A shard's number, from 1, and the number of shards. Only the check of a shard sets it.
+    #[cfg(feature = "shards")]
     pub(crate) shard: Option<(u64, u64)>,
 }
 

@@ -26,12 +26,8 @@ pub(super) fn widened<W: Word>(
     })?;
     let shape = Shape::new(0, 0, precision)?;
     let each = centres.iter().zip(slack).map(|(centre, slack)| {
-        let slack = Ball::shortened(
-            &0.into(),
-            i32::from(slack.is_some()).into(),
-            slack.unwrap_or(0).into(),
-            precision,
-        )?;
+        let (radius, exponent) = slack.map_or((0, 0), |exponent| (1, exponent.into()));
+        let slack = Ball::shortened(&0.into(), radius.into(), exponent, precision)?;
         Ok(Form::constant(shape, &centre.add(&slack, precision)?)?)
     });
     Ok((shape, each.collect::<Result<_>>()?))
@@ -72,10 +68,7 @@ impl<'a, W: Word> Integrator<'a, W> {
         let sweeps = (0..set.len()).map(|i| Ok(self.series(i).sweep()?)).collect::<Result<Vec<_>>>()?;
         let (ball_shape, picard_box) = widened(&sweeps, slack, shape.precision)?;
         self.over_box.expand(ball_shape, &picard_box, h, order)?;
-        slack
-            .iter()
-            .enumerate()
-            .try_for_each(|(i, slack)| within_slack("Picard", i, &self.remainder(i)?, *slack))
+        (0..set.len()).try_for_each(|i| within_slack("Picard", i, &self.remainder(i)?, slack[i]))
     }
 
     /// The Taylor coefficients of an output below the order, as forms in `(e, d)`.

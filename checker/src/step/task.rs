@@ -51,8 +51,8 @@ impl Task<'_> {
                 let (h, mut duration) = (course.length(&clock, stride)?, stride.duration.clone());
                 if self.states_errors {
                     set = with_radii(&set, &errors[index])?;
-                    duration =
-                        duration.map(|stated| leaf!("poincare", Ok(stated.per_error(&set)))).transpose()?;
+                    #[cfg(feature = "poincare")]
+                    duration.iter_mut().for_each(|stated| *stated = stated.per_error(&set));
                 }
                 integrator.enclose(&set, &h, stride.order.into(), &stride.slack)?;
                 #[cfg(feature = "library")]
@@ -77,12 +77,11 @@ impl Task<'_> {
         (set, clock): (Vec<Form<W>>, &Clock),
         finish: impl Fn(&[Form<W>]) -> Result<Vec<Interval>>,
     ) -> Result<Vec<Interval>> {
+        #[cfg(feature = "extended")]
+        self.step.end.keeps_origin(goal)?;
         let (course, mut hull) = (goal.course(), Vec::new());
         match &self.step.end {
             End::Into { set: named, fresh, kept, inverse } => {
-                require(!(*fresh && goal.needs_origin()), "origin", || {
-                    "a re-box forgets the initial point".into()
-                })?;
                 let weaker = leaf!("poincare", Ok(clock.implies(&named.clock))) == Ok(true);
                 require(named.clock == *clock || weaker, "clock", || {
                     "the strides reach another clock".into()
@@ -90,11 +89,8 @@ impl Task<'_> {
                 let named = named_forms(named, set.len(), course.precision)?;
                 contain(&set, &named, Frame { fresh: *fresh, kept, inverse })?;
             }
-            End::Saddle => goal.enter_saddle(self.start.root, &set, clock)?,
+            End::Saddle => leaf!("extended", goal.enter_saddle(self.start.root, &set, clock))?,
             End::Finish { landing, cuts } => {
-                require(cuts.is_empty() || !goal.needs_origin(), "origin", || {
-                    "this claim allows no cuts".into()
-                })?;
                 for_each_leaf(cuts, course.arrive(set, clock, landing)?, |leaf| {
                     let bounds = finish(leaf)?;
                     #[cfg(feature = "library")]

@@ -9,6 +9,7 @@ use crate::error::{Error, Result, require};
 use crate::number::{Interval, Word};
 
 /// The premise that a walk fails once it has left steps to other shards.
+#[cfg(feature = "shards")]
 pub(crate) const WHOLE: &str = "whole";
 
 /// The outcome of a walk.
@@ -47,12 +48,18 @@ pub(crate) fn walk_by<W: Word>(
         }))
     });
     let check = |task: &Task| {
-        let ours = options.shard.is_none_or(|(number, count)| (task.number - 1) % count + 1 == number);
-        let outcome = if ours { rule(task) } else { Ok(Vec::new()) };
-        outcome.map_err(|error| goal.root_name(task.start.root).iter().fold(error, Error::at))
+        #[cfg(feature = "shards")]
+        if options.shard.is_some_and(|(number, count)| (task.number - 1) % count + 1 != number) {
+            return Ok(Vec::new());
+        }
+        let outcome = rule(task);
+        #[cfg(feature = "extended")]
+        let outcome = outcome.map_err(|error| goal.root_name(task.start.root).iter().fold(error, Error::at));
+        outcome
     };
     let mut bounds = vec![Vec::new(); goal.roots()];
     for_each_task(tasks, options, check, |root, found| include(&mut bounds[root], found))?;
+    #[cfg(feature = "shards")]
     require(options.shard.is_none(), WHOLE, || "steps were left to other shards".into())?;
     Ok(Walked { bounds, steps, strides })
 }

@@ -136,19 +136,14 @@ impl Graph {
         let mut values: Vec<Option<Ball<Integer>>> = Vec::new();
         for node in &self.nodes {
             let enclosing = |range: &Interval| Ball::enclosing(range, precision);
+            let at = |node: &usize| values[*node].as_ref();
             values.push(match node {
                 Node::One => Some(Ball::whole(1, precision)?),
                 Node::Pi => Some(Ball::pi(precision)?),
                 Node::Input(number) => inputs.get(*number).map(enclosing).transpose()?,
                 Node::Sum(term) => combined(term, &values).as_ref().map(enclosing).transpose()?,
-                Node::Product(a, b) => values[*a]
-                    .as_ref()
-                    .zip(values[*b].as_ref())
-                    .map(|(a, b)| a.mul(b, precision))
-                    .transpose()?,
-                Node::Apply(function, a) => {
-                    values[*a].as_ref().map(|a| function.over(a, precision)).transpose()?
-                }
+                Node::Product(a, b) => at(a).zip(at(b)).map(|(a, b)| a.mul(b, precision)).transpose()?,
+                Node::Apply(function, a) => at(a).map(|a| function.over(a, precision)).transpose()?,
             });
         }
         Ok(values)

@@ -77,16 +77,12 @@ impl Scope {
     /// An expression as a term.
     pub fn compile(&mut self, expr: &Expr) -> Result<Term> {
         let graph = &mut self.graph;
+        let unknown = |name: &str| Error::Unreadable(format!("the name {name:?} has no meaning in {expr}"));
         let whole = expr.fold(|token, of: &[Term]| {
             let term = match token {
                 Token::Number(number) => Term::number(&number.0),
                 Token::Pi => graph.pi()?,
-                Token::Name(name) => match self.names.get(name) {
-                    Some(term) => term.clone(),
-                    None => {
-                        return Err(Error::Unreadable(format!("the name {name:?} has no meaning in {expr}")));
-                    }
-                },
+                Token::Name(name) => self.names.get(name).ok_or_else(|| unknown(name))?.clone(),
                 Token::Neg => of[0].times(-1),
                 Token::Add => of[0].plus(&of[1]),
                 Token::Sub => of[0].minus(&of[1]),

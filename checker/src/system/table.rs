@@ -60,11 +60,8 @@ impl<'a, W: Word> Table<'a, W> {
                 };
                 match (op, &tape.rates[position]) {
                     (Op::Linear(terms), _) => {
-                        sum.combine(
-                            result,
-                            k,
-                            terms.iter().map(|(factor, a)| (factor, earlier[*a].part(k))),
-                        )?;
+                        let operands = terms.iter().map(|(factor, a)| (factor, earlier[*a].part(k)));
+                        sum.combine(result, k, operands)?;
                     }
                     (Op::Product(a, b), _) => sum.convolve(result, k, [&earlier[*a], &earlier[*b]], k)?,
                     (Op::One, _) if k == 0 => copy(&Form::constant(shape, &one)?)?,
@@ -74,11 +71,8 @@ impl<'a, W: Word> Table<'a, W> {
                     (_, Some((factor, rate))) => {
                         let rate =
                             if *rate < position { &earlier[*rate] } else { &later[rate - position - 1] };
-                        sum.combine(
-                            result,
-                            k,
-                            [(&factor.mul(&step, precision)?, rate.part(k - 1))].into_iter(),
-                        )?;
+                        let factor = factor.mul(&step, precision)?;
+                        sum.combine(result, k, [(&factor, rate.part(k - 1))].into_iter())?;
                     }
                 }
             }

@@ -1,6 +1,6 @@
 //! A graph as a list of operations on series, with its constants folded into factors.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
 
 use rug::Integer;
 
@@ -149,18 +149,13 @@ impl<W: Word> Tape<W> {
 
     /// An operand is needed as far as its result, and a rate one order less.
     fn with_lags(mut self) -> Self {
-        let mut needs: std::collections::VecDeque<_> =
-            self.outputs.iter().map(|&output| (output, 0)).collect();
+        let mut needs: VecDeque<_> = self.outputs.iter().map(|&output| (output, 0)).collect();
         while let Some((position, lag)) = needs.pop_front() {
             if lag < self.lags[position] {
                 self.lags[position] = lag;
                 match &self.ops[position] {
-                    Op::Linear(terms) => {
-                        terms.iter().for_each(|&(_, operand)| needs.push_front((operand, lag)))
-                    }
-                    Op::Product(a, b) => {
-                        [*a, *b].into_iter().for_each(|operand| needs.push_front((operand, lag)))
-                    }
+                    Op::Linear(terms) => terms.iter().for_each(|&(_, a)| needs.push_front((a, lag))),
+                    Op::Product(a, b) => [*a, *b].into_iter().for_each(|a| needs.push_front((a, lag))),
                     _ => needs.extend(self.rates[position].iter().map(|&(_, rate)| (rate, lag + 1))),
                 }
             }

@@ -28,12 +28,19 @@ pub fn code_lines(text: &str) -> usize {
     text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with("//")).count()
 }
 
-/// The lines of a core file that the core is built from: not the one-line items that a feature adds.
+/// The lines of a core file that the core is built from: not the items that a feature adds.
 pub fn core_lines(text: &str) -> usize {
-    let lines: Vec<_> = text.lines().map(str::trim).collect();
-    let added =
-        |[attribute, item]: &&[&str; 2]| attribute.starts_with("#[cfg(feature") && item.ends_with([';', ',']);
-    code_lines(text) - 2 * lines.array_windows().filter(added).count()
+    let (mut kept, mut lines) = (String::new(), text.lines());
+    while let Some(line) = lines.next() {
+        let Some((indent, _)) = line.split_once("#[cfg(feature") else {
+            kept += &format!("{line}\n");
+            continue;
+        };
+        // The item ends on the first line at its own depth that closes it.
+        let is_own = |line: &str| line.strip_prefix(indent).is_some_and(|rest| !rest.starts_with(' '));
+        lines.find(|line| is_own(line) && line.ends_with([';', ',', '}']));
+    }
+    code_lines(&kept)
 }
 
 /// The feature without which a file is left out of the build, if there is one.

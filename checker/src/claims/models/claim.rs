@@ -12,6 +12,7 @@ use super::view::Instant;
 use crate::bounds::report;
 use crate::bundle::Reader;
 use crate::claims::conclusion::{Conclusion, on_words};
+use crate::claims::dispatch;
 use crate::error::{Error, Result, require};
 use crate::evidence::switching::{Branching, Cases};
 use crate::evidence::{Clock, End, Plan, Record};
@@ -77,12 +78,13 @@ impl<W: Word> Check<'_, W> {
 
     /// The orbits at the start of a step, or `None` if it says that `given` excludes them.
     fn start(&self, task: &Task, excluded: bool) -> Result<Option<Progress<W>>> {
-        let (model, case) = (&self.model, task.start.case.as_ref().map(|(cases, case)| (&**cases, *case)));
+        let (model, case) =
+            (&self.model, task.start.notes.case.as_ref().map(|(cases, case)| (&**cases, *case)));
         let (set, clock) = task.start.forms(&model.root, task.step.degree.into())?;
         let Clock::Crossings { count: Some(count @ 0..), level: None } = clock else {
             return Err(Error::rejected("clock", "a step follows the end"));
         };
-        let modes = task.start.switching[0].iter().flat_map(|named| &named.modes);
+        let modes = task.start.notes.switching[0].iter().flat_map(|named| &named.modes);
         let modes = modes.map(|mode| mode.as_ref().map(|mode| mode.0.clone())).collect();
         let mut progress = Progress { set, modes, crossings: count as u32, instant: None, race: None };
         let is_root = task.start.named.is_none();
@@ -162,7 +164,7 @@ impl<W: Word> Check<'_, W> {
 
     fn step(&self, task: &Task) -> Result<Vec<Interval>> {
         let (model, step) = (&self.model, &task.step);
-        let switching = task.start.switching[1]
+        let switching = task.start.notes.switching[1]
             .as_ref()
             .ok_or_else(|| Error::rejected("cover", "the step has no switching"))?;
         require(
@@ -215,13 +217,12 @@ fn walk<W: Word>(
     Ok(Conclusion { text: String::new(), bounds, steps: walked.steps, strides: walked.strides })
 }
 
-/// Checks a statement whose clauses `reader` holds. `smooth` checks one that has none.
-pub(in crate::claims) fn check(
+/// Checks a statement whose clauses `reader` holds.
+pub(crate) fn check(
     statement: &Statement,
     plan: &Plan,
     reader: &mut Reader,
     options: &Options,
-    smooth: fn(&Statement, &Plan, &mut Reader, &Options) -> Result<Conclusion>,
 ) -> Result<Conclusion> {
     if !options.with_clauses {
         return Err(Error::Unreadable("the statement has clauses, which this program does not read".into()));
@@ -240,7 +241,7 @@ pub(in crate::claims) fn check(
         }
         (other, ..) => {
             reader.put_back(other);
-            smooth(&setting.inlined()?, plan, reader, options)
+            dispatch::check(&setting.inlined()?, plan, reader, options)
         }
     }?;
     for name in

@@ -15,7 +15,7 @@ mod signs;
 mod text;
 mod view;
 
-pub(super) use claim::check;
+pub(crate) use claim::check;
 pub use field::{Demand, Deviation, Field};
 pub use flowpipe::Flowpipe;
 pub use instant::Settled;
