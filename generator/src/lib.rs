@@ -16,4 +16,4 @@ pub mod verify;
 
 pub use problem::{Model, Problem};
 pub use search::{Failure, Settings, certify, prove};
-pub use verify::verify;
+pub use verify::{verify, verify_model};

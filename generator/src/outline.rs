@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use odecert_check::number::decimal;
 use odecert_check::statement::scheme::Format;
-use odecert_check::statement::{Cell, Claim, Expr, Section, Statement, Width};
+use odecert_check::statement::{Cell, Claim, Clause, Expr, Section, Statement, Width};
 
 /// Labelled lines, each on a part of a statement.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -13,11 +13,25 @@ pub struct Outline(pub Vec<(String, String)>);
 impl Outline {
     /// Every part but the title.
     pub fn new(statement: &Statement) -> Self {
+        Self::with_clauses(statement, &[])
+    }
+
+    /// As [`Outline::new`], with the statement's clauses. A call is shown where it is used.
+    pub fn with_clauses(statement: &Statement, clauses: &[Clause]) -> Self {
+        let parts: Vec<_> = clauses.iter().filter_map(clause).collect();
+        let under = |key| parts.iter().filter(move |(label, _)| *label == key).map(|(_, text)| text);
         let mut outline = Self::default();
         outline.each("constant", statement.constants.iter().map(|(name, value)| format!("{name} {value}")));
+        for key in ["input", "definition"] {
+            outline.each(key, under(key));
+        }
         outline.each("equation", statement.ode.iter().map(|(name, rate)| format!("{name}' = {rate}")));
         outline.each("initial value", statement.initial_values());
+        outline.each("event", under("event"));
         outline.claim(&statement.claim);
+        for key in ["given", "always, formula", "finally, formula", "at", "report"] {
+            outline.each(key, under(key));
+        }
         outline
     }
 
@@ -131,6 +145,21 @@ impl Outline {
             }
         }
     }
+}
+
+/// The label and the text of a clause.
+fn clause(clause: &Clause) -> Option<(&'static str, String)> {
+    Some(match clause {
+        Clause::Input(name, [low, high]) => ("input", format!("{name} in [{low}, {high}]")),
+        Clause::Define(name, value) => ("definition", format!("{name} = {value}")),
+        Clause::Event(event) => ("event", event.to_string()),
+        Clause::Given(formula) => ("given", formula.to_string()),
+        Clause::Always(formula) => ("always, formula", formula.to_string()),
+        Clause::Finally(formula) => ("finally, formula", formula.to_string()),
+        Clause::At(time) => ("at", time.to_string()),
+        Clause::Report(name) => ("report", name.clone()),
+        _ => return None,
+    })
 }
 
 fn cell(Cell { x, y, angle, expansion, preexpansion }: &Cell) -> String {

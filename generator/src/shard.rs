@@ -10,7 +10,7 @@ use odecert_check::Shard;
 use odecert_check::bundle::{Bundle, Certificate, VERSION, encode, sha256};
 use odecert_check::statement::Claim;
 
-use crate::{Failure, Problem, Settings};
+use crate::{Failure, Model, Problem, Settings};
 
 const MAGIC: &[u8; 8] = b"ODESHRD\n";
 
@@ -27,25 +27,30 @@ pub struct Part {
     bundle: Option<Certificate>,
 }
 
-fn source(problem: &Problem) -> Result<String, Failure> {
-    Ok(sha256(&encode(&(env!("CARGO_PKG_VERSION"), &problem.statement, &problem.start))?))
+fn source(Model { problem, clauses }: &Model) -> Result<String, Failure> {
+    let mut bytes = encode(&(env!("CARGO_PKG_VERSION"), &problem.statement, &problem.start))?;
+    if !clauses.is_empty() {
+        bytes.extend(encode(clauses)?);
+    }
+    Ok(sha256(&bytes))
 }
 
 impl Part {
     /// Searches for one share of a proof. Only a trapping claim has pieces; others fall to the first shard.
-    pub fn certify(problem: &Problem, shard: Shard, settings: Settings) -> Result<Self, Failure> {
-        Self::search(problem, shard, settings, |settings| crate::certify(problem, settings))
+    pub fn certify(model: impl Into<Model>, shard: Shard, settings: Settings) -> Result<Self, Failure> {
+        let model = model.into();
+        Self::search(&model, shard, settings, |settings| crate::certify(&model, settings))
     }
 
     /// As [`Self::certify`], in format 1.
     pub fn prove(problem: &Problem, shard: Shard, settings: Settings) -> Result<Self, Failure> {
-        Self::search(problem, shard, settings, |settings| {
+        Self::search(&problem.into(), shard, settings, |settings| {
             crate::prove(problem, &settings).map(Certificate::from)
         })
     }
 
     fn search(
-        problem: &Problem,
+        model: &Model,
         shard: Shard,
         mut settings: Settings,
         search: impl FnOnce(Settings) -> Result<Certificate, Failure>,
@@ -54,14 +59,19 @@ impl Part {
             return Err(Failure::Invalid(format!("there is no shard {}/{}", shard.number, shard.count)));
         }
         settings.shard = Some((usize::from(shard.number) - 1, shard.count.into()));
-        let has_work = shard.number == 1 || matches!(problem.statement.claim, Claim::Trapping(_));
+        let has_work = shard.number == 1 || matches!(model.problem.statement.claim, Claim::Trapping(_));
         let bundle = has_work.then(|| search(settings)).transpose()?;
-        Ok(Self { source: source(problem)?, shard, bundle })
+        Ok(Self { source: source(model)?, shard, bundle })
     }
 
     /// Whether this is `shard` of `problem`, from this version of odecert.
     pub fn is_of(&self, problem: &Problem, shard: Shard) -> bool {
-        self.shard == shard && source(problem).is_ok_and(|source| source == self.source)
+        self.is_of_model(&problem.into(), shard)
+    }
+
+    /// As [`Self::is_of`], for a problem with clauses.
+    pub fn is_of_model(&self, model: &Model, shard: Shard) -> bool {
+        self.shard == shard && source(model).is_ok_and(|source| source == self.source)
     }
 
     /// Whether it holds evidence in format 1, which cannot be joined with newer.
@@ -152,7 +162,8 @@ fn disorder(parts: &[(String, Part)], count: u16) -> Vec<String> {
     let mut bundles = parts.iter().filter_map(|(name, part)| Some((name, part.bundle.as_ref()?)));
     if let Some((first, model)) = bundles.next() {
         let odd = bundles.filter(|(_, bundle)| {
-            (bundle.format, &bundle.statement, &bundle.plan) != (model.format, &model.statement, &model.plan)
+            (bundle.format, &bundle.statement, &bundle.clauses, &bundle.plan)
+                != (model.format, &model.statement, &model.clauses, &model.plan)
         });
         faults.extend(odd.map(|(name, _)| {
             format!("{name}: has other cells, another plan or another format than {first}")

@@ -30,6 +30,7 @@ impl Jobs {
     pub fn options(self) -> odecert_check::Options {
         let mut options = odecert_check::Options::default();
         options.jobs = self.threads();
+        options.with_clauses = true;
         options
     }
 }

@@ -13,8 +13,8 @@ use clap::{CommandFactory, Parser};
 use odecert::examples::{STARTERS, starter};
 use odecert::files::Output;
 use odecert::outline::Outline;
-use odecert::{Failure, Problem};
-use odecert_check::bundle::{encode, sha256};
+use odecert::{Failure, Model, Problem};
+use odecert_check::bundle::{encode_statement, sha256};
 use odecert_check::statement::Claim;
 
 use input::{cannot_read, open, within};
@@ -75,11 +75,11 @@ impl Command {
             Self::Merge(merge) => merge.run(),
             Self::Verify { problem, bundle, jobs } => {
                 input::admit(&[&problem, &bundle])?;
-                let problem = Problem::read(problem)?;
-                let theorem = odecert::verify(&problem, open(&bundle)?, &jobs.options());
+                let model = Model::read(problem)?;
+                let theorem = odecert::verify_model(&model, open(&bundle)?, &jobs.options());
                 print(theorem.map_err(within(&bundle))?)
             }
-            Self::Statement { problem } => statement(&Problem::read(problem)?),
+            Self::Statement { problem } => statement(&Model::read(problem)?),
             Self::Dump(files) => files.run(|bundle| odecert::json::dump(bundle)),
             Self::Pack(pack) => pack.run(),
             Self::Plot(plot) => plot.run(),
@@ -115,13 +115,13 @@ fn unchecked(bundle: &[u8], path: &Path) -> String {
     format!("Wrote {} bytes to {}, not yet checked.\n", bundle.len(), path.display())
 }
 
-fn statement(Problem { statement, .. }: &Problem) -> Result<(), Failure> {
+fn statement(Model { problem: Problem { statement, .. }, clauses, .. }: &Model) -> Result<(), Failure> {
     let title: String = statement.title.iter().map(|title| format!("title: {title:?}\n")).collect();
     let digest = match &statement.claim {
         Claim::Trapping(claim) if claim.cells.is_empty() => "unknown until the cells are found".into(),
-        _ => sha256(&encode(statement)?),
+        _ => sha256(&encode_statement(statement, clauses)?),
     };
-    print(format!("{title}{}Statement SHA-256: {digest}\n", Outline::new(statement)))
+    print(format!("{title}{}Statement SHA-256: {digest}\n", Outline::with_clauses(statement, clauses)))
 }
 
 fn example(name: Option<&str>) -> Result<(), Failure> {

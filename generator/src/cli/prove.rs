@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use odecert::files::Output;
 use odecert::shard::Part;
-use odecert::{Failure, Problem, Settings};
+use odecert::{Failure, Model, Settings};
 use odecert_check::Shard;
 
 use super::{Jobs, deliver, print, unchecked, within};
@@ -48,14 +48,14 @@ fn progress_bar() -> ProgressBar {
 
 impl Prove {
     pub fn run(self) -> Result<(), Failure> {
-        let (problem, inputs) = Problem::read_with_inputs(&self.problem)?;
+        let (model, inputs) = Model::read_with_inputs(&self.problem)?;
         let output = Output::new(&self.output, &inputs)?;
         let made = match self.shard {
-            Some(shard) if self.is_finished(&problem, shard, &output) => {
+            Some(shard) if self.is_finished(&model, shard, &output) => {
                 return print(format!("{} already holds this shard.\n", self.output.display()));
             }
-            Some(shard) => self.search_shard(&problem, shard),
-            None => self.search_and_check(&problem),
+            Some(shard) => self.search_shard(&model, shard),
+            None => self.search_and_check(&model),
         };
         let (bytes, report) = made.map_err(within(&self.problem))?;
         deliver(&output, &bytes, &report)
@@ -73,28 +73,28 @@ impl Prove {
         settings
     }
 
-    fn is_finished(&self, problem: &Problem, shard: Shard, output: &Output) -> bool {
+    fn is_finished(&self, model: &Model, shard: Shard, output: &Output) -> bool {
         let earlier = output.file().and_then(|file| Part::read(File::open(file).ok()?).ok());
-        earlier.is_some_and(|part| part.is_of(problem, shard) && !part.is_outdated())
+        earlier.is_some_and(|part| part.is_of_model(model, shard) && !part.is_outdated())
     }
 
     /// The shard's bytes, and what to tell the user about them.
-    fn search_shard(&self, problem: &Problem, shard: Shard) -> Result<(Vec<u8>, String), Failure> {
-        let part = Part::certify(problem, shard, self.settings(&progress_bar()))?;
+    fn search_shard(&self, model: &Model, shard: Shard) -> Result<(Vec<u8>, String), Failure> {
+        let part = Part::certify(model, shard, self.settings(&progress_bar()))?;
         let (Shard { number, count }, path) = (shard, self.output.display());
         Ok((part.to_bytes()?, format!("Wrote shard {number}/{count} to {path}, for `odecert merge`.\n")))
     }
 
     /// The bundle's bytes, and what to tell the user about them.
-    fn search_and_check(&self, problem: &Problem) -> Result<(Vec<u8>, String), Failure> {
+    fn search_and_check(&self, model: &Model) -> Result<(Vec<u8>, String), Failure> {
         let bar = progress_bar();
-        let bundle = odecert::certify(problem, self.settings(&bar))?.to_bytes()?;
+        let bundle = odecert::certify(model, self.settings(&bar))?.to_bytes()?;
         if self.no_check {
             let report = unchecked(&bundle, &self.output);
             return Ok((bundle, report));
         }
         bar.set_message("checking");
-        let theorem = odecert::verify(problem, &bundle[..], &self.jobs.options()).map_err(|why| {
+        let theorem = odecert::verify_model(model, &bundle[..], &self.jobs.options()).map_err(|why| {
             Failure::NotProved(format!("the checker refuses the proof that was found: {why}"))
         })?;
         Ok((bundle, theorem.to_string()))

@@ -92,9 +92,9 @@ impl From<std::ops::Range<usize>> for Span {
 }
 
 /// An [`Error`] that does not yet know its file.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Mistake {
-    kind: ErrorKind,
+    pub kind: ErrorKind,
     pub span: Option<Span>,
     message: String,
     hint: Option<String>,

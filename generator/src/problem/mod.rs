@@ -1,15 +1,20 @@
 //! Problem files. `docs/problem-files.md` is the reference.
 //!
 //! Bytes become text (`text`), then TOML (`document`, `table`). Each value is parsed (`lexer`,
-//! `parser`) and checked against the names defined so far (`scope`, `constant`). The other modules
-//! read one kind of table each.
+//! `parser`, `logic`) and checked against the names defined so far (`terms`, `functions`, `scope`,
+//! `constant`). `clauses` keeps what a statement cannot hold. The other modules read one kind of table each.
 
 mod boundary;
 mod cells;
+mod clauses;
 mod constant;
+mod definitions;
 mod document;
 mod error;
+mod events;
+mod functions;
 mod lexer;
+mod logic;
 mod method;
 mod orbits;
 mod parser;
@@ -18,6 +23,7 @@ mod scheme;
 mod scope;
 mod setting;
 mod table;
+mod terms;
 mod text;
 mod trapping;
 mod unicode;
@@ -25,15 +31,15 @@ mod values;
 
 use std::path::{Path, PathBuf};
 
-use odecert_check::bundle::encode;
+use odecert_check::bundle::encode_statement;
 use odecert_check::limits;
-use odecert_check::statement::{Claim, Clause, Expr, Statement, Value};
+use odecert_check::statement::{Claim, Clause, Expr, Flow, Poincare, Statement, Value};
 
 use document::Document;
 pub use error::{Error, ErrorKind, Place};
 use error::{Mistake, Result, Span};
 use lexer::Snippet;
-use parser::Parser;
+use parser::{Parser, Written};
 use setting::Setting;
 use table::{Field, Table};
 
@@ -77,21 +83,14 @@ impl Problem {
     /// Reads a problem file, and the table of cells that it names.
     ///
     /// `-` is standard input, and its table is relative to the current folder.
+    /// A file that needs clauses is refused: [`Model::read`] reads those.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
         Ok(Self::read_with_inputs(path)?.0)
     }
 
     /// As [`Problem::read`], and lists every file that was read.
     pub fn read_with_inputs(path: impl AsRef<Path>) -> Result<(Self, Vec<PathBuf>), Error> {
-        let path = path.as_ref();
-        let (name, text) = if path == Path::new("-") {
-            let name = Path::new(STDIN);
-            (name, text::read_from(Ok(std::io::stdin()), name, text::PROBLEM)?)
-        } else {
-            (path, text::read(path, text::PROBLEM)?)
-        };
-        let (problem, table) = Self::load(&text, name)?;
-        Ok((problem, [path.to_owned()].into_iter().chain(table).collect()))
+        read(path.as_ref(), false).map(|(model, inputs)| (model.problem, inputs))
     }
 
     /// Parses the text of a problem file. `path` names it in messages, and `cells` is relative to it.
@@ -103,35 +102,72 @@ impl Problem {
     /// # Ok::<(), odecert::problem::Error>(())
     /// ```
     pub fn parse(text: &str, path: impl AsRef<Path>) -> Result<Self, Error> {
-        let path = path.as_ref();
-        Ok(Self::load(&text::decode(text.as_bytes(), path, text::PROBLEM)?, path)?.0)
+        parse(text, path.as_ref(), false).map(|model| model.problem)
+    }
+}
+
+impl Model {
+    /// As [`Problem::read`], for any problem file.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Ok(Self::read_with_inputs(path)?.0)
     }
 
-    /// The problem, and the path of its table of cells.
-    fn load(text: &str, path: &Path) -> Result<(Self, Option<PathBuf>), Error> {
-        let document = Document::new(text);
-        let locate = |mistake| document.restore(mistake).locate(path, text);
-        let root = document.parse().map_err(locate)?;
-        let (mut problem, cells) = interpret(document.field(&root)).map_err(locate)?;
-        let mut table_read = None;
-        if let (Claim::Trapping(claim), Some((name, span))) = (&mut problem.statement.claim, cells) {
-            let table = path.with_file_name("").join(name);
-            claim.cells = cells::read(&table).map_err(|error| match error.kind {
-                ErrorKind::Io => {
-                    let message = format!("{}: {}", table.display(), error.message);
-                    let base = if path == Path::new(STDIN) { "current folder" } else { "problem file" };
-                    locate(
-                        ErrorKind::Io.at(span, message).hint(format!("the path is relative to the {base}")),
-                    )
-                }
-                _ => error,
-            })?;
-            table_read = Some(table);
-        }
-        let size = encode(&problem.statement).and_then(|bytes| limits::FRAME.admit(bytes.len()));
-        size.map_err(|why| locate(ErrorKind::Limit.anywhere(format!("the statement is too large: {why}"))))?;
-        Ok((problem, table_read))
+    /// As [`Model::read`], and lists every file that was read.
+    pub fn read_with_inputs(path: impl AsRef<Path>) -> Result<(Self, Vec<PathBuf>), Error> {
+        read(path.as_ref(), true)
     }
+
+    /// As [`Problem::parse`], for any problem file.
+    ///
+    /// ```
+    /// let text = "ode = { x = '-abs(x)' }\ninitial = { x = 0.1 }\nflow = { until = 1 }";
+    /// assert_eq!(odecert::Model::parse(text, "decay.toml")?.clauses.len(), 1);
+    /// # Ok::<(), odecert::problem::Error>(())
+    /// ```
+    pub fn parse(text: &str, path: impl AsRef<Path>) -> Result<Self, Error> {
+        parse(text, path.as_ref(), true)
+    }
+}
+
+fn read(path: &Path, with_clauses: bool) -> Result<(Model, Vec<PathBuf>), Error> {
+    let (name, text) = if path == Path::new("-") {
+        let name = Path::new(STDIN);
+        (name, text::read_from(Ok(std::io::stdin()), name, text::PROBLEM)?)
+    } else {
+        (path, text::read(path, text::PROBLEM)?)
+    };
+    let (model, table) = load(&text, name, with_clauses)?;
+    Ok((model, [path.to_owned()].into_iter().chain(table).collect()))
+}
+
+fn parse(text: &str, path: &Path, with_clauses: bool) -> Result<Model, Error> {
+    Ok(load(&text::decode(text.as_bytes(), path, text::PROBLEM)?, path, with_clauses)?.0)
+}
+
+/// The model, and the path of its table of cells.
+fn load(text: &str, path: &Path, with_clauses: bool) -> Result<(Model, Option<PathBuf>), Error> {
+    let document = Document::new(text);
+    let locate = |mistake| document.restore(mistake).locate(path, text);
+    let root = document.parse().map_err(locate)?;
+    let (Model { mut problem, clauses }, cells) =
+        interpret(document.field(&root), with_clauses).map_err(locate)?;
+    let mut table_read = None;
+    if let (Claim::Trapping(claim), Some((name, span))) = (&mut problem.statement.claim, cells) {
+        let table = path.with_file_name("").join(name);
+        claim.cells = cells::read(&table).map_err(|error| match error.kind {
+            ErrorKind::Io => {
+                let message = format!("{}: {}", table.display(), error.message);
+                let base = if path == Path::new(STDIN) { "current folder" } else { "problem file" };
+                locate(ErrorKind::Io.at(span, message).hint(format!("the path is relative to the {base}")))
+            }
+            _ => error,
+        })?;
+        table_read = Some(table);
+    }
+    let size =
+        encode_statement(&problem.statement, &clauses).and_then(|bytes| limits::FRAME.admit(bytes.len()));
+    size.map_err(|why| locate(ErrorKind::Limit.anywhere(format!("the statement is too large: {why}"))))?;
+    Ok((Model { problem, clauses }, table_read))
 }
 
 /// Parses one expression, whatever names it uses. The tree is as written, with nothing folded.
@@ -142,7 +178,7 @@ impl Problem {
 /// ```
 pub fn parse_expression(text: &str) -> Result<Expr, Error> {
     let parsed = Parser::whole(&Snippet::verbatim(text, 0), Parser::expression);
-    parsed.map(|parsed| parsed.expr()).map_err(|mistake| mistake.locate(Path::new("expression"), text))
+    parsed.and_then(Written::plain).map_err(|mistake| mistake.locate(Path::new("expression"), text))
 }
 
 /// A name as a statement holds it, with Greek letters spelled out.
@@ -150,12 +186,16 @@ pub fn ascii_name(typed: &str) -> String {
     unicode::transliterate(typed)
 }
 
-/// The problem, and the name and place of its table of cells, which is still to be read.
-fn interpret(root: Field) -> Result<(Problem, Option<(String, Span)>)> {
-    let root = root.table(&[&["title", "constants", "ode", "initial"][..], &CLAIMS].concat())?;
+/// The model, and the name and place of its table of cells, which is still to be read.
+fn interpret(root: Field, with_clauses: bool) -> Result<(Model, Option<(String, Span)>)> {
+    let root = root.table(
+        &[&["title", "constants", "inputs", "define", "ode", "initial", "event"][..], &CLAIMS].concat(),
+    )?;
     let (kind, field) = claim_table(&root)?;
     let title = root.optional("title", setting::title)?;
     let mut setting = Setting::read(&root, kind)?;
+    // A claim that has no rule for a call would take its name for an unknown one.
+    setting.scope.admit_clauses(kind, false)?;
     let mut cells = None;
     let claim = match kind {
         "flow" => Claim::Flow(orbits::flow(field, &setting.scope)?),
@@ -170,10 +210,21 @@ fn interpret(root: Field) -> Result<(Problem, Option<(String, Span)>)> {
             Claim::Trapping(claim)
         }
     };
-    let Setting { constants, ode, initial, .. } = setting;
+    let Setting { constants, ode, initial, scope } = setting;
+    let derivative = matches!(
+        claim,
+        Claim::Flow(Flow { derivative: true, .. }) | Claim::Poincare(Poincare { derivative: true, .. })
+    );
+    scope.admit_clauses(kind, derivative)?;
+    let clauses = scope.clauses.into_inner().list;
+    if let Some((clause, span)) = clauses.first().filter(|_| !with_clauses) {
+        let message = format!("a `Problem` cannot hold {}", clauses::describe(clause));
+        return Err(ErrorKind::Claim.at(*span, message).hint("read the file with `odecert::Model`"));
+    }
     let (initial, start) = if kind == "trapping" { (Vec::new(), initial) } else { (initial, Vec::new()) };
     let ode = ode.into_iter().map(|(name, rate)| (name, rate.expr())).collect();
-    Ok((Problem { statement: Statement { title, constants, ode, initial, claim }, start }, cells))
+    let problem = Problem { statement: Statement { title, constants, ode, initial, claim }, start };
+    Ok((Model { problem, clauses: clauses.into_iter().map(|(clause, _)| clause).collect() }, cells))
 }
 
 fn claim_table<'a>(root: &Table<'a>) -> Result<(&'static str, Field<'a>), Mistake> {

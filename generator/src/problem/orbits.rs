@@ -1,37 +1,68 @@
 //! `[flow]`, `[poincare]` and `[periodic]`, with their conditions and sections.
 
-use odecert_check::limits;
-use odecert_check::statement::{Condition, Expr, Flow, Periodic, Poincare, Section};
+use std::cmp::Ordering;
 
+use odecert_check::limits;
+use odecert_check::statement::{Clause, Condition, Expr, Flow, Formula, Logic, Periodic, Poincare, Section};
+
+use super::constant::Constant;
 use super::error::{ErrorKind, Result};
-use super::parser::Parser;
-use super::scope::{Context, Scope};
+use super::parser::{Item, Parser};
+use super::scope::{Context, Role, Scope};
 use super::table::{Field, Table};
-use super::values::{Known, require_order};
+use super::unicode::transliterate;
+use super::values::Known;
 
 pub fn flow(field: Field, scope: &Scope) -> Result<Flow> {
-    let table = field.table(&["from", "until", "always", "finally", "width", "derivative"])?;
+    let table = field.table(&[
+        "from",
+        "until",
+        "given",
+        "always",
+        "finally",
+        "at",
+        "report",
+        "width",
+        "derivative",
+    ])?;
     let derivative = table.flag("derivative")?;
-    Ok(Flow {
-        from: table.optional("from", |from| scope.constant(from))?.map_or(Expr::number(0), |from| from.0),
-        until: scope.constant(table.require("until", "\"10\"")?)?.0,
-        always: conditions(table.get("always"), scope)?,
-        finally: conditions(table.get("finally"), scope)?,
-        width: scope.width(table.get("width"), &bounds(scope, None, derivative))?,
-        derivative,
-    })
+    let from = table.optional("from", |from| scope.constant(from))?;
+    let from = from.unwrap_or((Expr::number(0), Constant::Exact(0.into())));
+    let end = table.require("until", "\"10\"")?;
+    let until = scope.constant(end)?;
+    let has_events = scope.clauses.borrow().list.iter().any(|(clause, _)| matches!(clause, Clause::Event(_)));
+    if has_events && until.1.compare(&from.1) == Some(Ordering::Less) {
+        let mistake = ErrorKind::Claim.at(end.span(), "there is no rule for events on a backward span");
+        return Err(mistake.hint("an assignment cannot be undone, so put `until` after `from`"));
+    }
+    table.optional("given", |field| given(field, scope))?;
+    let always = conditions(table.get("always"), scope, Clause::Always)?;
+    let finally = conditions(table.get("finally"), scope, Clause::Finally)?;
+    let times = table.optional("at", |field| times(field, [&from, &until], scope))?.unwrap_or_default();
+    let reported = reported(table.get("report"), scope)?;
+    let timed = times.iter().flat_map(|time| reported.iter().map(move |name| format!("{name}({time})")));
+    let bounds: Vec<_> = bounds(&reported, None, derivative).into_iter().chain(timed).collect();
+    let width = scope.width(table.get("width"), &bounds)?;
+    Ok(Flow { from: from.0, until: until.0, always, finally, width, derivative })
 }
 
 pub fn poincare(field: Field, scope: &Scope) -> Result<Poincare> {
-    let table = field.table(&["section", "direction", "returns", "finally", "width", "derivative"])?;
+    let table = field.table(&[
+        "section",
+        "direction",
+        "returns",
+        "given",
+        "finally",
+        "report",
+        "width",
+        "derivative",
+    ])?;
     let derivative = table.flag("derivative")?;
-    Ok(Poincare {
-        section: section(&table, scope)?,
-        returns: returns(&table, scope)?,
-        finally: conditions(table.get("finally"), scope)?,
-        width: scope.width(table.get("width"), &bounds(scope, Some("time"), derivative))?,
-        derivative,
-    })
+    let (section, returns) = (section(&table, scope)?, returns(&table, scope)?);
+    table.optional("given", |field| given(field, scope))?;
+    let finally = conditions(table.get("finally"), scope, Clause::Finally)?;
+    let bounds = bounds(&reported(table.get("report"), scope)?, Some("time"), derivative);
+    Ok(Poincare { section, returns, finally, width: scope.width(table.get("width"), &bounds)?, derivative })
 }
 
 pub fn periodic(field: Field, scope: &Scope) -> Result<Periodic> {
@@ -40,14 +71,14 @@ pub fn periodic(field: Field, scope: &Scope) -> Result<Periodic> {
         section: section(&table, scope)?,
         returns: returns(&table, scope)?,
         radius: scope.positive(table.require("radius", "\"0.01\"")?)?,
-        width: scope.width(table.get("width"), &bounds(scope, Some("period"), false))?,
+        width: scope.width(table.get("width"), &bounds(&scope.variables, Some("period"), false))?,
         stable: table.flag("stable")?,
     })
 }
 
 /// The names of a claim's bounds.
-fn bounds(scope: &Scope, time: Option<&str>, derivative: bool) -> Vec<String> {
-    let variables = || scope.variables.iter();
+fn bounds(reported: &[String], time: Option<&str>, derivative: bool) -> Vec<String> {
+    let variables = || reported.iter();
     let rows = variables().filter(|_| derivative);
     let derivatives = rows.flat_map(|row| variables().map(move |column| format!("d{row}/d{column}")));
     variables().cloned().chain(time.map(str::to_owned)).chain(derivatives).collect()
@@ -61,7 +92,7 @@ fn returns(table: &Table, scope: &Scope) -> Result<u32> {
 /// The keys `section` and `direction`.
 pub fn section(table: &Table, scope: &Scope) -> Result<Section> {
     let field = table.require("section", "\"y = 0\"")?;
-    let mut sides = Parser::whole(&field.snippet()?, |parser| {
+    let written = scope.parse(field, |parser| {
         let left = parser.expression()?;
         if !parser.take("=") {
             return Err(parser.unexpected("`=`").hint("a section is an equation, such as \"z = 27\""));
@@ -69,9 +100,11 @@ pub fn section(table: &Table, scope: &Scope) -> Result<Section> {
         Ok([left, parser.expression()?])
     })?;
     let mut highest = 0;
-    for side in &mut sides {
-        let degree = scope.check(side, Context::State)?.degree;
-        let affine = degree.and_then(|degree| if degree <= 1 { Ok(degree) } else { Err(side.span()) });
+    let mut sides = Vec::new();
+    for side in &written {
+        let (parsed, facts) = scope.check(side, Context::State)?;
+        sides.push(parsed);
+        let affine = facts.degree.and_then(|degree| if degree <= 1 { Ok(degree) } else { Err(side.span()) });
         highest |= affine.map_err(|span| {
             let mistake = ErrorKind::Claim.at(span, "a section must be an affine equation in the variables");
             mistake.hint("add up constant multiples of variables, as in \"x + 2*y = 1\", and leave out t")
@@ -85,48 +118,83 @@ pub fn section(table: &Table, scope: &Scope) -> Result<Section> {
     Ok(Section { left: sides[0].expr(), right: sides[1].expr(), up })
 }
 
-fn conditions(field: Option<Field>, scope: &Scope) -> Result<Vec<Condition>> {
-    let mut conditions = Vec::new();
+/// Each condition of a list, and whether it is one comparison or chain.
+fn formula(item: Field, scope: &Scope, context: Context) -> Result<(Formula, bool)> {
+    item.string().map_err(|mistake| mistake.hint("write conditions as in [\"x < 1\", \"y in [0, 1]\"]"))?;
+    let written = scope.parse(item, Parser::condition)?;
+    let is_chain = matches!(written.tokens.last(), Some((Item::Chain(_) | Item::Within(_), _)));
+    Ok((scope.formula(&written, context)?, is_chain))
+}
+
+/// The inequalities of a list. Any other condition is added as a `clause`.
+fn conditions(field: Option<Field>, scope: &Scope, clause: fn(Formula) -> Clause) -> Result<Vec<Condition>> {
+    let (mut conditions, mut others) = (Vec::new(), 0);
     for item in field.into_iter().flat_map(Field::items) {
-        item.string()
-            .map_err(|mistake| mistake.hint("write conditions as in [\"x < 1\", \"y in [0, 1]\"]"))?;
-        conditions.extend(Parser::whole(&item.snippet()?, |parser| chain(parser, scope))?);
-        item.span().admit(limits::CONDITIONS, conditions.len())?;
+        let (formula, is_chain) = formula(item, scope, Context::State)?;
+        if is_chain && formula.0.iter().all(|part| matches!(part, Logic::Compare(_) | Logic::And)) {
+            conditions.extend(formula.0.into_iter().filter_map(|part| match part {
+                Logic::Compare(condition) => Some(condition),
+                _ => None,
+            }));
+        } else {
+            scope.add(clause(formula), item.span());
+            others += 1;
+        }
+        item.span().admit(limits::CONDITIONS, conditions.len() + others)?;
     }
     Ok(conditions)
 }
 
-/// `a in [b, c]`, or comparisons such as `a < b <= c`.
-fn chain(parser: &mut Parser, scope: &Scope) -> Result<Vec<Condition>> {
-    type Relation = fn(Expr, Expr) -> Condition;
-    const RELATIONS: [(&str, Relation); 4] = [
-        ("<", Condition::Less),
-        ("<=", Condition::AtMost),
-        (">", Condition::Greater),
-        (">=", Condition::AtLeast),
-    ];
-    let checked = |mut parsed| -> Result<Known> {
-        let facts = scope.check(&mut parsed, Context::State)?;
-        Ok((parsed.expr(), facts.value))
-    };
-    let mut left = checked(parser.expression()?)?.0;
-    if parser.take("in") {
-        let start = parser.here();
-        parser.expect("[").map_err(|mistake| mistake.hint("a range is closed, and written [low, high]"))?;
-        let [low, high] = parser.range_ends()?;
-        let span = start.to(high.span());
-        let (low, high) = (checked(low)?, checked(high)?);
-        require_order(&low, &high, span)?;
-        return Ok(vec![Condition::Within(left, low.0, high.0)]);
+fn given(field: Field, scope: &Scope) -> Result<()> {
+    if field.items().is_empty() {
+        let mistake = ErrorKind::Value.at(field.span(), "`given` lists no condition");
+        return Err(mistake.hint("remove it, or write it as in given = [\"x^2 + y^2 <= 1\"]"));
     }
-    let mut chain = Vec::new();
-    while let Some(relation) = parser.take_any(&RELATIONS) {
-        let right = checked(parser.expression()?)?.0;
-        chain.push(relation(std::mem::replace(&mut left, right.clone()), right));
+    for (count, item) in (1..).zip(field.items()) {
+        item.span().admit(limits::CONDITIONS, count)?;
+        scope.add(Clause::Given(formula(item, scope, Context::Instant("given"))?.0), item.span());
     }
-    if chain.is_empty() {
-        let hint = "a condition is an inequality, such as \"x < 1\" or \"x in [0, 1]\"";
-        return Err(parser.unexpected("<, <=, >, >= or `in`").hint(hint));
+    Ok(())
+}
+
+/// Adds the times of `at`, and gives them as the names of bounds hold them.
+fn times(field: Field, [from, until]: [&Known; 2], scope: &Scope) -> Result<Vec<String>> {
+    let mut times = Vec::<(String, Constant)>::new();
+    for item in field.items() {
+        let (time, value) = scope.constant(item)?;
+        let (text, span) = (time.to_string(), item.span());
+        span.admit(limits::NAME, text.len())?;
+        span.admit(limits::Limit { what: "times in `at`", ..limits::CONDITIONS }, times.len() + 1)?;
+        let side = value.compare(&from.1).filter(|side| side.is_ne());
+        if side.is_some() && side == value.compare(&until.1) {
+            let mistake = ErrorKind::Value.at(span, format!("the time {text} lies outside the span"));
+            return Err(mistake.hint(format!("choose a time from {} to {}", from.0, until.0)));
+        }
+        if times.iter().any(|(name, other)| *name == text || value.compare(other) == Some(Ordering::Equal)) {
+            return Err(ErrorKind::Name.at(span, format!("the time {text} is given twice")).hint("keep one"));
+        }
+        scope.add(Clause::At(time), span);
+        times.push((text, value));
     }
-    Ok(chain)
+    Ok(times.into_iter().map(|(text, _)| text).collect())
+}
+
+/// Adds the definitions of `report`, and gives the variables followed by them.
+fn reported(field: Option<Field>, scope: &Scope) -> Result<Vec<String>> {
+    let mut names = scope.variables.clone();
+    for item in field.into_iter().flat_map(Field::items) {
+        let (name, span) = (transliterate(item.string()?.trim()), item.span());
+        scope.refuse_input(&name, span, "report")?;
+        if names.contains(&name) {
+            let hint = "remove it: each variable is bounded anyway, and a definition is listed once";
+            return Err(ErrorKind::Name.at(span, format!("`{name}` already has a bound")).hint(hint));
+        }
+        if !matches!(scope.role(&name), Some(Role::Definition(_))) {
+            let mistake = ErrorKind::Unknown.at(span, format!("`{name}` is not a definition"));
+            return Err(mistake.hint("name the quantity in [define], and list that name"));
+        }
+        scope.add(Clause::Report(name.clone()), span);
+        names.push(name);
+    }
+    Ok(names)
 }

@@ -4,7 +4,7 @@
 //! sum     = product (("+" | "-") product)*
 //! product = signed (("*" | "/") signed)*
 //! signed  = ("+" | "-") signed | atom ["^" signed]
-//! atom    = number | name | name "(" sum ("," sum)* ")" | "(" sum ")"
+//! atom    = number | name | name "(" formula ("," formula)* ")" | "(" formula ")"
 //! ```
 
 use odecert_check::bundle::Number;
@@ -12,14 +12,80 @@ use odecert_check::limits::{self, Limit};
 use odecert_check::statement::{Expr, Function, Token};
 
 use super::error::{ErrorKind, Mistake, Result, Span};
+use super::functions::{SPECIALS, Special};
 use super::lexer::{self, Snippet, Word};
+use super::logic::Relation;
 
 const NESTING: Limit = Limit { what: "levels of nesting in an expression", most: 256 };
 
 /// An expression in postfix order. Each token has the span of the whole subexpression that it ends.
-#[derive(Clone, Default)]
-pub struct Parsed {
-    pub tokens: Vec<(Token, Span)>,
+#[derive(Clone)]
+pub struct Parsed<T = Token> {
+    pub tokens: Vec<(T, Span)>,
+}
+
+/// An expression or a condition, before its names have a meaning.
+pub type Written = Parsed<Item>;
+
+/// A leaf, or an operation on the parts before it.
+#[derive(Clone)]
+pub enum Item {
+    Token(Token),
+    /// With its number of arguments.
+    Call(Special, usize),
+    Chain(Vec<Relation>),
+    /// With the place of the range's bracket.
+    Within(Span),
+    And,
+    Or,
+    Not,
+}
+
+impl From<Token> for Item {
+    fn from(token: Token) -> Self {
+        Self::Token(token)
+    }
+}
+
+impl Item {
+    pub fn arity(&self) -> usize {
+        match self {
+            Self::Token(token) => arity(token),
+            Self::Call(_, count) => *count,
+            Self::Chain(relations) => relations.len() + 1,
+            Self::Within(_) => 3,
+            Self::And | Self::Or => 2,
+            Self::Not => 1,
+        }
+    }
+}
+
+fn arity(token: &Token) -> usize {
+    match token {
+        Token::Number(_) | Token::Pi | Token::Name(_) => 0,
+        Token::Neg | Token::Call(_) | Token::FloorTo(_) => 1,
+        Token::Add | Token::Sub | Token::Mul | Token::Div | Token::Pow => 2,
+        Token::Fma => 3,
+    }
+}
+
+impl<T> Parsed<T> {
+    pub fn span(&self) -> Span {
+        self.tokens.last().map(|(_, span)| *span).unwrap_or_default()
+    }
+}
+
+impl Written {
+    /// The expression as written, which must need no clause.
+    pub fn plain(self) -> Result<Expr> {
+        let tokens = self.tokens.into_iter().map(|(item, span)| match item {
+            Item::Token(token) => Ok(token),
+            _ => Err(ErrorKind::Unknown
+                .at(span, "this has no form as a single expression")
+                .hint("conditions and functions such as abs, min and if belong in a problem file")),
+        });
+        tokens.collect::<Result<_>>().map(Expr)
+    }
 }
 
 impl Parsed {
@@ -27,21 +93,11 @@ impl Parsed {
         Expr(self.tokens.iter().map(|(token, _)| token.clone()).collect())
     }
 
-    pub fn span(&self) -> Span {
-        self.tokens.last().map(|(_, span)| *span).unwrap_or_default()
-    }
-
     /// Evaluates bottom-up, as [`Expr::fold`] does, with spans.
     pub fn fold<T>(&self, mut apply: impl FnMut(&Token, Span, Vec<T>) -> Result<T>) -> Result<T> {
         let mut stack = Vec::new();
         for (token, span) in &self.tokens {
-            let arity = match token {
-                Token::Number(_) | Token::Pi | Token::Name(_) => 0,
-                Token::Neg | Token::Call(_) | Token::FloorTo(_) => 1,
-                Token::Add | Token::Sub | Token::Mul | Token::Div | Token::Pow => 2,
-                Token::Fma => 3,
-            };
-            let operands = stack.split_off(stack.len() - arity);
+            let operands = stack.split_off(stack.len() - arity(token));
             stack.push(apply(token, *span, operands)?);
         }
         Ok(stack.pop().expect("the parser writes whole expressions"))
@@ -53,7 +109,9 @@ pub struct Parser {
     words: Vec<(Word, Span)>,
     next: usize,
     depth: usize,
-    output: Parsed,
+    output: Vec<(Item, Span)>,
+    /// Whether `not` is known to be no name, so that `not -x < 1` is a negation.
+    pub not_is_free: bool,
 }
 
 /// The mistake of writing `1,5`.
@@ -66,13 +124,19 @@ pub fn ambiguous_comma(span: Span) -> Mistake {
 impl Parser {
     /// What `rule` reads, which must be the whole snippet.
     pub fn whole<T>(snippet: &Snippet, rule: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        let mut parser = Self { words: lexer::words(snippet)?, next: 0, depth: 0, output: Parsed::default() };
+        let words = lexer::words(snippet)?;
+        let mut parser = Self { words, next: 0, depth: 0, output: Vec::new(), not_is_free: false };
         let value = rule(&mut parser)?;
         if parser.at_end() { Ok(value) } else { Err(parser.unexpected("an operator or the end")) }
     }
 
     pub fn at_end(&self) -> bool {
         self.words[self.next].0 == Word::End
+    }
+
+    /// The word so many places after the next.
+    pub fn peek(&self, ahead: usize) -> &Word {
+        self.words.get(self.next + ahead).map_or(&Word::End, |(word, _)| word)
     }
 
     /// The span of the next word.
@@ -83,8 +147,8 @@ impl Parser {
     /// Takes the next word if it is `sign`.
     pub fn take(&mut self, sign: &str) -> bool {
         let found = match &self.words[self.next].0 {
-            Word::Sign(next) => *next == sign,
-            Word::Name(name, _) => sign == "in" && name.eq_ignore_ascii_case(sign),
+            Word::Sign(next) => *next == sign || (*next, sign) == ("==", "="),
+            Word::Name(name, _) => name.eq_ignore_ascii_case(sign),
             _ => false,
         };
         self.next += usize::from(found);
@@ -139,13 +203,18 @@ impl Parser {
         })
     }
 
-    pub fn expression(&mut self) -> Result<Parsed> {
+    pub fn expression(&mut self) -> Result<Written> {
         self.sum()?;
-        Ok(std::mem::take(&mut self.output))
+        Ok(self.finish())
+    }
+
+    /// Takes what has been written.
+    pub fn finish(&mut self) -> Written {
+        Parsed { tokens: std::mem::take(&mut self.output) }
     }
 
     /// The rest of a range, after its `[`.
-    pub fn range_ends(&mut self) -> Result<[Parsed; 2]> {
+    pub fn range_ends(&mut self) -> Result<[Written; 2]> {
         let low = self.expression()?;
         if !self.take(";") {
             self.expect(",")?;
@@ -156,13 +225,13 @@ impl Parser {
     }
 
     /// Writes a token that ends the subexpression from `start` to the last word taken.
-    fn emit(&mut self, token: Token, start: Span) -> Result<()> {
+    pub fn emit(&mut self, item: impl Into<Item>, start: Span) -> Result<()> {
         let span = start.to(self.words[self.next - 1].1);
-        self.output.tokens.push((token, span));
-        span.admit(limits::TOKENS, self.output.tokens.len())
+        self.output.push((item.into(), span));
+        span.admit(limits::TOKENS, self.output.len())
     }
 
-    fn sum(&mut self) -> Result<()> {
+    pub fn sum(&mut self) -> Result<()> {
         let start = self.here();
         self.product()?;
         while let Some(token) = self.take_any(&[("+", Token::Add), ("-", Token::Sub)]) {
@@ -207,7 +276,7 @@ impl Parser {
     fn atom(&mut self) -> Result<()> {
         let (word, start) = self.words[self.next].clone();
         if self.take("(") {
-            self.sum()?;
+            self.formula()?;
             return self.expect(")");
         }
         let token = match word {
@@ -232,8 +301,7 @@ impl Parser {
     fn refuse_juxtaposition(&self) -> Result<()> {
         let ((before, from), (after, to)) = (&self.words[self.next - 1], &self.words[self.next]);
         let hint = match (before, after) {
-            (_, Word::Name(name, _)) if name.eq_ignore_ascii_case("in") => return Ok(()),
-            (_, Word::Name(name, _)) if name == "and" => "list several conditions as [\"a < b\", \"c < d\"]",
+            (_, Word::Name(name, _)) if ["in", "and", "or"].contains(&&*name.to_lowercase()) => return Ok(()),
             (Word::Number(_), Word::Number(_)) => {
                 "write one number with no spaces and one point, or put * between two"
             }
@@ -246,6 +314,9 @@ impl Parser {
     /// The rest of a call, after its `(`.
     fn call(&mut self, name: &str, start: Span) -> Result<()> {
         let lower = name.to_lowercase();
+        if let Some((_, function, _)) = SPECIALS.into_iter().find(|(known, ..)| *known == lower) {
+            return self.special_call(function, start);
+        }
         let function = Function::ALL.into_iter().find(|function| function.name() == lower);
         if function.is_none() && lower != "fma" && lower != "floor_to" {
             return Err(unknown_function(name, start));
@@ -264,6 +335,18 @@ impl Parser {
         };
         self.expect(")")?;
         self.emit(token, start)
+    }
+
+    fn special_call(&mut self, function: Special, start: Span) -> Result<()> {
+        let mut count = 0;
+        while count == 0 || self.take(",") {
+            self.formula()?;
+            count += 1;
+        }
+        let span = start.to(self.here());
+        self.expect(")")?;
+        function.admit(count, span)?;
+        self.emit(Item::Call(function, count), start)
     }
 
     /// The second argument of `floor_to`.
@@ -293,7 +376,6 @@ fn unknown_function(name: &str, span: Span) -> Mistake {
         "ln" => mistake.hint("the natural logarithm is `log`"),
         "arctan" => mistake.hint("did you mean `atan`?"),
         "pow" => mistake.hint("write a power as x^y"),
-        "abs" | "min" | "max" | "sign" => mistake.hint("only smooth functions are allowed"),
         short if short.len() <= 2 => mistake.hint(format!("write a product with *, as in {name}*(...)")),
         _ => mistake.suggest(name, &function_names()),
     }

@@ -5,7 +5,7 @@ use odecert_check::statement::{Expr, Token};
 
 use super::constant::Constant;
 use super::error::{ErrorKind, Result, Span};
-use super::parser::{Parsed, Parser};
+use super::parser::{Parsed, Parser, Written};
 use super::scope::{Context, Facts, Role, Scope};
 use super::table::Field;
 use super::unicode::transliterate;
@@ -31,13 +31,12 @@ pub fn assignments(field: Field, scope: &mut Scope) -> Result<Vec<(String, Expr)
     Ok(step)
 }
 
-fn assignment(parser: &mut Parser, scope: &mut Scope) -> Result<(String, Expr)> {
+/// The target of an assignment as typed, its place, and its value.
+pub fn assigned(parser: &mut Parser, hint: &str) -> Result<(String, Span, Written)> {
     const UPDATES: [(&str, Token); 4] =
         [("+=", Token::Add), ("-=", Token::Sub), ("*=", Token::Mul), ("/=", Token::Div)];
-    let hint = "an assignment is written as in \"y = y + h*y\"";
     let span = parser.here();
     let typed = parser.take_name().ok_or_else(|| parser.unexpected("a name").hint(hint))?;
-    let name = transliterate(&typed);
     let update = parser.take_any(&UPDATES);
     if update.is_none() {
         parser.expect("=").map_err(|mistake| mistake.hint(hint))?;
@@ -45,11 +44,16 @@ fn assignment(parser: &mut Parser, scope: &mut Scope) -> Result<(String, Expr)> 
     let mut value = parser.expression()?;
     if let Some(operation) = update {
         let whole = span.to(value.span());
-        value.tokens.insert(0, (Token::Name(name.clone()), span));
-        value.tokens.push((operation, whole));
+        value.tokens.insert(0, (Token::Name(transliterate(&typed)).into(), span));
+        value.tokens.push((operation.into(), whole));
     }
-    scope.check(&mut value, Context::Program)?;
-    let value = lower(&value, scope)?;
+    Ok((typed, span, value))
+}
+
+fn assignment(parser: &mut Parser, scope: &mut Scope) -> Result<(String, Expr)> {
+    let (typed, span, value) = assigned(parser, "an assignment is written as in \"y = y + h*y\"")?;
+    let name = transliterate(&typed);
+    let value = lower(&scope.check(&value, Context::Program)?.0, scope)?;
     match scope.role(&name) {
         Some(Role::Variable) => {}
         Some(Role::Temporary) if scope.is_spelled(&typed) => {}

@@ -1,15 +1,16 @@
 //! The names that a file defines, and what an expression may do with them.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 
 use odecert_check::bundle::encode;
 use odecert_check::limits::{self, Limit};
 use odecert_check::statement::{Expr, Token, check_name};
 
+use super::clauses::Clauses;
 use super::constant::Constant;
+use super::definitions::Definition;
 use super::error::{ErrorKind, Mistake, Result, Span};
-use super::parser::Parsed;
 use super::unicode;
 
 const STATEMENT: Limit = Limit { what: "bytes in the statement", most: limits::FRAME.most };
@@ -26,6 +27,12 @@ pub enum Role {
     /// What a program may read and not assign, such as `h`.
     Input,
     Temporary,
+    /// A name in `[inputs]`.
+    Disturbance,
+    Definition(Definition),
+    BeingDefined,
+    /// A definition further down the file.
+    LaterDefinition,
 }
 
 /// Where an expression stands.
@@ -34,10 +41,13 @@ pub enum Context {
     Constant,
     /// It may use the variables and the time.
     State,
+    /// Likewise, under this key, but no input: that has no value at an instant.
+    Instant(&'static str),
     Program,
 }
 
 /// What is known of an expression.
+#[derive(Clone, Debug)]
 pub struct Facts {
     pub value: Constant,
     /// Its degree in the variables, or else the first part that is not a polynomial in them.
@@ -53,6 +63,7 @@ pub struct Scope {
     pub variables: Vec<String>,
     /// The names that the claim has a use for, with that use.
     pub reserved: &'static [(&'static str, &'static str)],
+    pub clauses: RefCell<Clauses>,
     spent: Cell<usize>,
     folded: Cell<usize>,
 }
@@ -118,18 +129,22 @@ impl Scope {
         span.admit(STATEMENT, self.spent.get())
     }
 
-    /// Checks an expression's names and its constant parts. `PI` becomes `pi` unless it is defined.
-    pub fn check(&self, parsed: &mut Parsed, context: Context) -> Result<Facts> {
-        for (token, _) in &mut parsed.tokens {
-            if matches!(token, Token::Name(name) if name.eq_ignore_ascii_case("pi") && self.role(name).is_none())
-            {
-                *token = Token::Pi;
-            }
+    /// The input that `name` is, or one on which it depends.
+    pub fn input_behind<'a>(&'a self, name: &'a str) -> Option<&'a str> {
+        match self.role(name)? {
+            Role::Disturbance => Some(name),
+            Role::Definition(definition) => definition.input.as_deref(),
+            _ => None,
         }
-        self.charge(&parsed.expr(), parsed.span())?;
-        parsed.fold(|token, span, operands| {
-            self.facts(token, span, &operands.iter().collect::<Vec<_>>(), context)
-        })
+    }
+
+    /// Refuses `name` under `key` if it depends on an input.
+    pub fn refuse_input(&self, name: &str, span: Span, key: &str) -> Result<()> {
+        let Some(input) = self.input_behind(name) else { return Ok(()) };
+        let through = if input == name { String::new() } else { format!(", on which `{name}` depends") };
+        Err(ErrorKind::Claim.at(span, format!("`{key}` cannot use the input `{input}`{through}")).hint(
+            "an input has no value at an instant; use a variable that it drives, or a range in [constants]",
+        ))
     }
 
     /// What follows for a token from what is known of its operands.
@@ -165,14 +180,34 @@ impl Scope {
 
     fn look_up(&self, name: &str, span: Span, context: Context) -> Result<Facts> {
         let varying = |degree| Ok(Facts { value: Constant::Unknown, degree });
+        if let Context::Instant(key) = context {
+            self.refuse_input(name, span, key)?;
+        }
         match self.role(name) {
             Some(Role::Constant(value)) => Ok(Facts { value: value.clone(), degree: Ok(0) }),
             Some(Role::Later) => Err(ErrorKind::Unknown
                 .at(span, format!("`{name}` is used before it is defined"))
                 .hint("a constant may use only those above it")),
+            Some(Role::Disturbance) if context == Context::Constant => Err(ErrorKind::Type
+                .at(span, format!("`{name}` is an input, but a constant is needed here"))
+                .hint("for a value that is uncertain but fixed, write a range, here or in [constants]")),
+            Some(Role::Definition(_) | Role::LaterDefinition) if context == Context::Constant => {
+                Err(ErrorKind::Type
+                    .at(span, format!("`{name}` is a definition, but a constant is needed here"))
+                    .hint("use numbers, pi and the names in [constants]"))
+            }
             Some(_) if context == Context::Constant => Err(ErrorKind::Type
                 .at(span, format!("`{name}` varies, but a constant is needed here"))
                 .hint("use numbers, pi and the names in [constants]")),
+            Some(Role::BeingDefined) => Err(ErrorKind::Unknown
+                .at(span, format!("the definition of `{name}` uses itself"))
+                .hint("a definition may use only those above it; a quantity with a rate belongs in [ode]")),
+            Some(Role::LaterDefinition) => Err(ErrorKind::Unknown
+                .at(span, format!("`{name}` is used before it is defined"))
+                .hint("a definition may use only those above it, so move it up")),
+            Some(Role::Definition(Definition { facts, .. })) => {
+                Ok(Facts { value: facts.value.clone(), degree: facts.degree.map_err(|_| span) })
+            }
             Some(Role::Variable) => varying(Ok(1)),
             Some(_) => varying(Err(span)),
             None => Err(self.unknown(name, span, context)),

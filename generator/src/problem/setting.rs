@@ -1,9 +1,11 @@
-//! What precedes the claim: the title, `[constants]`, `[ode]` and `[initial]`.
+//! What precedes the claim: the title, `[constants]`, `[ode]`, `[initial]` and the clauses of the setting.
 
 use odecert_check::limits;
 use odecert_check::statement::Value;
 
+use super::definitions::Declared;
 use super::error::{ErrorKind, Result};
+use super::events;
 use super::parser::Parsed;
 use super::scope::{Context, Role, Scope};
 use super::table::{Field, Table};
@@ -69,11 +71,13 @@ impl Setting {
             .zip(1..)
             .try_for_each(|(entry, count)| entry.key_span.admit(limits::CONSTANTS, count))?;
         let equations = setting.define_variables(root, kind)?;
+        let declared = Declared::new(root, &mut setting.scope)?;
         for (name, field) in names.into_iter().zip(constants) {
             let (value, known) = setting.scope.value(field)?;
             setting.scope.set(&name, Role::Constant(known));
             setting.constants.push((name, value));
         }
+        declared.read(&mut setting.scope)?;
         for (name, field) in setting.scope.variables.iter().zip(&equations) {
             setting.ode.push((name.clone(), setting.scope.expression(*field, Context::State)?.0));
         }
@@ -89,6 +93,7 @@ impl Setting {
                     )));
             }
         }
+        root.optional("event", |field| events::read(field, &setting.scope))?;
         Ok(setting)
     }
 
@@ -125,6 +130,14 @@ impl Setting {
     }
 
     fn read_initial(&mut self, table: Field, kind: &str) -> Result<()> {
+        let is_input = |entry: &Field| {
+            matches!(self.scope.role(&unicode::transliterate(entry.key)), Some(Role::Disturbance))
+        };
+        if let Some(input) = table.entries()?.into_iter().find(is_input) {
+            let message = format!("the input `{}` has no initial value", input.key);
+            let hint = "remove this line: an input takes any value in its range at any time";
+            return Err(ErrorKind::Claim.at(input.key_span, message).hint(hint));
+        }
         for field in self.scope.for_each_variable(table, "initial value")? {
             let (value, _) = self.scope.value(field)?;
             if kind == "periodic" && matches!(value, Value::Range(..)) {

@@ -7,7 +7,7 @@ use odecert_check::statement::{Expr, Value, Width};
 
 use super::constant::Constant;
 use super::error::{ErrorKind, Result, Span};
-use super::parser::{Parsed, Parser};
+use super::parser::{Parsed, Parser, Written};
 use super::scope::{Context, Facts, Scope};
 use super::table::Field;
 use super::unicode::{keyword, transliterate};
@@ -26,7 +26,7 @@ pub fn require_order(low: &Known, high: &Known, span: Span) -> Result<()> {
 }
 
 /// One expression, or the two ends of a range.
-fn ends(field: Field) -> Result<Vec<Parsed>> {
+fn ends(field: Field) -> Result<Vec<Written>> {
     if !field.is_array() {
         return Parser::whole(&field.snippet()?, |parser| {
             Ok(if parser.take("[") { parser.range_ends()?.into() } else { vec![parser.expression()?] })
@@ -40,11 +40,23 @@ fn ends(field: Field) -> Result<Vec<Parsed>> {
     items.into_iter().map(|item| Parser::whole(&item.snippet()?, Parser::expression)).collect()
 }
 
+/// A bound such as `x(2.50)`, with its time as a statement prints it.
+fn printed_time(typed: &str) -> Option<String> {
+    let (name, time) = typed.strip_suffix(')')?.split_once('(')?;
+    Some(format!("{}({})", transliterate(name.trim()), super::parse_expression(time).ok()?))
+}
+
 impl Scope {
+    /// What `rule` reads, which must be the whole of the field.
+    pub fn parse<T>(&self, field: Field, rule: impl FnOnce(&mut Parser) -> Result<T>) -> Result<T> {
+        Parser::whole(&field.snippet()?, |parser| {
+            parser.not_is_free = self.role("not").is_none();
+            rule(parser)
+        })
+    }
+
     pub fn expression(&self, field: Field, context: Context) -> Result<(Parsed, Facts)> {
-        let mut parsed = Parser::whole(&field.snippet()?, Parser::expression)?;
-        let facts = self.check(&mut parsed, context)?;
-        Ok((parsed, facts))
+        self.check(&self.parse(field, Parser::expression)?, context)
     }
 
     pub fn constant(&self, field: Field) -> Result<Known> {
@@ -74,8 +86,8 @@ impl Scope {
 
     /// A constant, and the upper end if it is the lower end of a range.
     fn point_or_range(&self, field: Field) -> Result<(Known, Option<Known>)> {
-        let known = ends(field)?.into_iter().map(|mut end| {
-            let facts = self.check(&mut end, Context::Constant)?;
+        let known = ends(field)?.into_iter().map(|end| {
+            let (end, facts) = self.check(&end, Context::Constant)?;
             Ok((end.expr(), facts.value))
         });
         let mut known = known.collect::<Result<Vec<_>>>()?;
@@ -120,7 +132,8 @@ impl Scope {
             let names = || bounds.iter().map(AsRef::as_ref);
             let exact = names().position(|bound| bound == name);
             let loose = || names().position(|bound| is_keyword(bound) && keyword(bound) == keyword(&name));
-            let Some(index) = exact.or_else(loose) else {
+            let timed = || printed_time(entry.key).and_then(|name| names().position(|bound| bound == name));
+            let Some(index) = exact.or_else(loose).or_else(timed) else {
                 let mistake =
                     ErrorKind::Unknown.at(entry.key_span, format!("`{name}` is not a bound of this claim"));
                 let derivative = name.contains("/d") && !names().any(|bound| bound.contains('/'));
