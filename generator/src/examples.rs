@@ -11,7 +11,15 @@ pub const STARTERS: [(&str, &str); 7] = [
     ("boundary", include_str!("../starters/boundary.toml")),
 ];
 
+/// Starters whose equations are not smooth. They have clauses, so only [`Model`](crate::Model) reads them.
+pub const MODELS: &[(&str, &str)] = &[
+    ("dose", include_str!("../starters/dose.toml")),
+    ("saturation", include_str!("../starters/saturation.toml")),
+    ("ball", include_str!("../starters/ball.toml")),
+    ("disturbance", include_str!("../starters/disturbance.toml")),
+];
+
 /// The starter problem with this name, in any letter case.
 pub fn starter(name: &str) -> Option<&'static str> {
-    STARTERS.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|(_, text)| *text)
+    STARTERS.iter().chain(MODELS).find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|(_, text)| *text)
 }

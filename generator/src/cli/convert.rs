@@ -102,7 +102,10 @@ pub struct Emit {
 impl Emit {
     pub fn run(self) -> Result<(), Failure> {
         self.files.run(|bundle| {
-            odecert::emit::source(&odecert_check::check(bundle, &Default::default())?, self.lang)
+            // No program has clauses, but `emit` says better than the checker why it has nothing to write.
+            let mut options = odecert_check::Options::default();
+            options.with_clauses = true;
+            odecert::emit::source(&odecert_check::check(bundle, &options)?, self.lang)
         })
     }
 }

@@ -10,7 +10,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use clap::{CommandFactory, Parser};
-use odecert::examples::{STARTERS, starter};
+use odecert::examples::{MODELS, STARTERS, starter};
 use odecert::files::Output;
 use odecert::outline::Outline;
 use odecert::{Failure, Model, Problem};
@@ -58,7 +58,7 @@ pub enum Command {
     Emit(convert::Emit),
     /// Print a starter problem, or list their names
     Example {
-        /// The kind of claim
+        /// The kind of claim or of model
         name: Option<String>,
     },
     /// Print a shell's completion script
@@ -125,7 +125,7 @@ fn statement(Model { problem: Problem { statement, .. }, clauses, .. }: &Model) 
 }
 
 fn example(name: Option<&str>) -> Result<(), Failure> {
-    let names = STARTERS.map(|(name, _)| name);
+    let names: Vec<_> = STARTERS.iter().chain(MODELS).map(|(name, _)| *name).collect();
     let Some(name) = name else { return print(names.join("\n") + "\n") };
     let unknown =
         || Failure::Invalid(format!("there is no example {name:?}; choose from {}", names.join(", ")));

@@ -3,6 +3,7 @@
 use odecert_check::statement::{Clause, Event, Expr};
 
 use super::error::{ErrorKind, Result};
+use super::lexer::Word;
 use super::parser::Parser;
 use super::program::assigned;
 use super::scope::{Context, Role, Scope};
@@ -22,7 +23,7 @@ pub fn read(field: Field, scope: &Scope) -> Result<()> {
         let table = Field { key_span: item.span(), ..item }.table(&["when", "then"])?;
         let when = table.require("when", "\"x <= 0\"")?;
         when.string().map_err(|mistake| mistake.hint("write one condition, as in \"x <= 0 and v < 0\""))?;
-        let condition = scope.formula(&scope.parse(when, Parser::condition)?, Context::Instant("when"))?;
+        let condition = scope.test(&scope.parse(when, Parser::condition)?, Context::Instant("when"))?.formula;
         let then = assignments(table.require("then", "[\"v = -v\"]")?, scope)?;
         scope.add(Clause::Event(Event { when: condition, then }), when.span());
     }
@@ -30,10 +31,21 @@ pub fn read(field: Field, scope: &Scope) -> Result<()> {
 }
 
 fn assignments(field: Field, scope: &Scope) -> Result<Vec<(String, Expr)>> {
-    let mut all = Vec::<(String, Expr)>::new();
+    let (mut written, mut all) = (Vec::new(), Vec::<(String, Expr)>::new());
     for item in field.items() {
         item.string().map_err(|mistake| mistake.hint(ASSIGNMENT))?;
-        let (typed, span, value) = scope.parse(item, |parser| assigned(parser, ASSIGNMENT))?;
+        scope.parse(item, |parser| {
+            loop {
+                written.push(assigned(parser, ASSIGNMENT)?);
+                // A comma before a digit may be a decimal one, which has its own message.
+                let more = matches!(parser.peek(1), Word::Name(..)) && parser.take(",") || parser.take(";");
+                if !more || parser.at_end() {
+                    return Ok(());
+                }
+            }
+        })?;
+    }
+    for (typed, span, value) in written {
         let name = transliterate(&typed);
         let fixed = match scope.role(&name) {
             Some(Role::Constant(_)) => Some("the constant"),

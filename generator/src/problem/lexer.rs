@@ -7,6 +7,7 @@ use odecert_check::number::decimal;
 use rug::{Integer, Rational};
 
 use super::error::{ErrorKind, Mistake, Result, Span};
+use super::spellings;
 use super::unicode::{self, plain, spelling, superscript};
 
 /// The most decimal digits that [`limits::NUMBER`] has room for.
@@ -100,7 +101,10 @@ pub fn words(snippet: &Snippet) -> Result<Vec<(Word, Span)>> {
         } else {
             let next: String = rest.chars().take(2).map(plain).collect();
             let sign = SIGNS.iter().chain(&[(";", ";")]).find(|(sign, _)| next.starts_with(sign));
-            let (sign, meaning) = sign.ok_or_else(|| unicode::refuse(typed, place(typed.len_utf8())))?;
+            let (sign, meaning) = sign.ok_or_else(|| {
+let mistake = unicode::refuse(typed, place(typed.len_utf8()));
+spellings::sign(&next).into_iter().fold(mistake, Mistake::hint)
+})?;
             let length = rest.chars().take(sign.chars().count()).map(char::len_utf8).sum();
             if *meaning == "^" && last_raised == Some(words.len()) {
                 return Err(two_powers(place(length)));

@@ -22,6 +22,7 @@ mod program;
 mod scheme;
 mod scope;
 mod setting;
+mod spellings;
 mod table;
 mod terms;
 mod text;

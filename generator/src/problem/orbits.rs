@@ -10,6 +10,7 @@ use super::error::{ErrorKind, Result};
 use super::parser::{Item, Parser};
 use super::scope::{Context, Role, Scope};
 use super::table::{Field, Table};
+use super::terms::Test;
 use super::unicode::transliterate;
 use super::values::Known;
 
@@ -118,19 +119,19 @@ pub fn section(table: &Table, scope: &Scope) -> Result<Section> {
     Ok(Section { left: sides[0].expr(), right: sides[1].expr(), up })
 }
 
-/// Each condition of a list, and whether it is one comparison or chain.
-fn formula(item: Field, scope: &Scope, context: Context) -> Result<(Formula, bool)> {
+/// A condition of a list, and whether it is one comparison or chain.
+fn condition(item: Field, scope: &Scope, context: Context) -> Result<(Test, bool)> {
     item.string().map_err(|mistake| mistake.hint("write conditions as in [\"x < 1\", \"y in [0, 1]\"]"))?;
     let written = scope.parse(item, Parser::condition)?;
     let is_chain = matches!(written.tokens.last(), Some((Item::Chain(_) | Item::Within(_), _)));
-    Ok((scope.formula(&written, context)?, is_chain))
+    Ok((scope.test(&written, context)?, is_chain))
 }
 
 /// The inequalities of a list. Any other condition is added as a `clause`.
 fn conditions(field: Option<Field>, scope: &Scope, clause: fn(Formula) -> Clause) -> Result<Vec<Condition>> {
     let (mut conditions, mut others) = (Vec::new(), 0);
     for item in field.into_iter().flat_map(Field::items) {
-        let (formula, is_chain) = formula(item, scope, Context::State)?;
+        let (Test { formula, .. }, is_chain) = condition(item, scope, Context::State)?;
         if is_chain && formula.0.iter().all(|part| matches!(part, Logic::Compare(_) | Logic::And)) {
             conditions.extend(formula.0.into_iter().filter_map(|part| match part {
                 Logic::Compare(condition) => Some(condition),
@@ -152,7 +153,12 @@ fn given(field: Field, scope: &Scope) -> Result<()> {
     }
     for (count, item) in (1..).zip(field.items()) {
         item.span().admit(limits::CONDITIONS, count)?;
-        scope.add(Clause::Given(formula(item, scope, Context::Instant("given"))?.0), item.span());
+        let (test, _) = condition(item, scope, Context::Instant("given"))?;
+        if test.truth == Some(false) {
+            let mistake = ErrorKind::Value.at(item.span(), "no point meets this condition of `given`");
+            return Err(mistake.hint("the constants make it false, so the claim would say nothing"));
+        }
+        scope.add(Clause::Given(test.formula), item.span());
     }
     Ok(())
 }

@@ -15,6 +15,9 @@ use super::error::{ErrorKind, Mistake, Result, Span};
 use super::functions::{SPECIALS, Special};
 use super::lexer::{self, Snippet, Word};
 use super::logic::Relation;
+use super::spellings::{self, CHOICE};
+
+const OPERATOR: &str = "an operator or the end";
 
 const NESTING: Limit = Limit { what: "levels of nesting in an expression", most: 256 };
 
@@ -127,7 +130,7 @@ impl Parser {
         let words = lexer::words(snippet)?;
         let mut parser = Self { words, next: 0, depth: 0, output: Vec::new(), not_is_free: false };
         let value = rule(&mut parser)?;
-        if parser.at_end() { Ok(value) } else { Err(parser.unexpected("an operator or the end")) }
+        if parser.at_end() { Ok(value) } else { Err(parser.unexpected(OPERATOR)) }
     }
 
     pub fn at_end(&self) -> bool {
@@ -185,6 +188,9 @@ impl Parser {
                 ("`[`".into(), "no range fits here; name one in [constants], or group with ( )")
             }
             Word::Sign(sign @ ("," | ";")) => (format!("`{sign}`"), "a range is written [low, high]"),
+            Word::Sign(sign @ ("<" | "<=" | ">" | ">=" | "!=")) if expected == OPERATOR => {
+                (format!("`{sign}`"), CHOICE)
+            }
             Word::Sign(sign) => (format!("`{sign}`"), "look for a missing operand or an unmatched bracket"),
         };
         ErrorKind::Syntax.at(self.here(), format!("expected {expected}, found {found}")).hint(hint)
@@ -302,6 +308,7 @@ impl Parser {
         let ((before, from), (after, to)) = (&self.words[self.next - 1], &self.words[self.next]);
         let hint = match (before, after) {
             (_, Word::Name(name, _)) if ["in", "and", "or"].contains(&&*name.to_lowercase()) => return Ok(()),
+            (Word::Name(name, _), _) | (_, Word::Name(name, _)) if ["if", "then", "else"].contains(&&**name) => CHOICE,
             (Word::Number(_), Word::Number(_)) => {
                 "write one number with no spaces and one point, or put * between two"
             }
@@ -321,7 +328,7 @@ impl Parser {
         if function.is_none() && lower != "fma" && lower != "floor_to" {
             return Err(unknown_function(name, start));
         }
-        self.sum()?;
+        self.formula()?;
         let token = match function {
             Some(function) => Token::Call(function),
             None if lower == "fma" => {
@@ -372,11 +379,12 @@ fn function_names() -> Vec<String> {
 
 fn unknown_function(name: &str, span: Span) -> Mistake {
     let mistake = ErrorKind::Unknown.at(span, format!("unknown function `{name}`"));
-    match name.to_lowercase().as_str() {
-        "ln" => mistake.hint("the natural logarithm is `log`"),
-        "arctan" => mistake.hint("did you mean `atan`?"),
-        "pow" => mistake.hint("write a power as x^y"),
-        short if short.len() <= 2 => mistake.hint(format!("write a product with *, as in {name}*(...)")),
-        _ => mistake.suggest(name, &function_names()),
+    match spellings::function(&name.to_lowercase()) {
+        Some(hint) => mistake.hint(hint),
+        None if name.len() <= 2 => mistake.hint(format!("write a product with *, as in {name}*(...)")),
+        None => {
+            let specials = SPECIALS.iter().map(|(name, ..)| name.to_string());
+            mistake.suggest(name, &function_names().into_iter().chain(specials).collect::<Vec<_>>())
+        }
     }
 }

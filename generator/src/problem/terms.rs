@@ -9,6 +9,7 @@ use super::functions::{Magnitude, Special};
 use super::logic::{CONDITION, Relation};
 use super::parser::{Item, Parsed, Written};
 use super::scope::{Context, Facts, Role, Scope};
+use super::spellings::CHOICE;
 use super::values::require_order;
 
 /// An expression whose names are checked.
@@ -49,7 +50,7 @@ impl Term {
 fn term((part, span): (Part, Span)) -> Result<Term> {
     let Part::Term(term) = part else {
         let mistake = ErrorKind::Type.at(span, "a condition is not a number");
-        return Err(mistake.hint("choose a value with `if`, as in if(t > 1, x, 0)"));
+        return Err(mistake.hint(CHOICE));
     };
     Ok(term)
 }
@@ -82,13 +83,13 @@ impl Scope {
     }
 
     /// As [`Self::term`], for a condition.
-    pub fn formula(&self, written: &Written, context: Context) -> Result<Formula> {
-        let Test { formula, undefined, .. } = test(Resolver { scope: self, context }.resolve(written)?)?;
-        undefined.map_or(Ok(()), Err)?;
-        for expr in formula.expressions() {
+    pub fn test(&self, written: &Written, context: Context) -> Result<Test> {
+        let mut test = test(Resolver { scope: self, context }.resolve(written)?)?;
+        test.undefined.take().map_or(Ok(()), Err)?;
+        for expr in test.formula.expressions() {
             self.clauses.borrow_mut().add_calls(expr);
         }
-        Ok(formula)
+        Ok(test)
     }
 }
 

@@ -85,14 +85,11 @@ pub fn refuse(character: char, span: Span) -> Mistake {
         _ if character.is_ascii() || !character.is_alphabetic() => {
             let hint = match character {
                 '√' => "write sqrt(...)",
-                '|' => "there is no absolute value: write `x in [-1, 1]`, or square both sides",
                 '±' => "write a range as [low, high]",
                 '\'' | '′' | '’' => {
                     "in [ode], `x = \"y\"` means x' = y; give each derivative a variable of its own"
                 }
-                '%' => "write a fraction, such as 0.05",
                 '{' | '}' => "group with ( and )",
-                '&' => "list several conditions as [\"a < b\", \"c < d\"]",
                 '°' => "write the bare number, or multiply it by pi/180 for radians",
                 _ => "expressions have numbers, names, functions, ( ) and + - * / ^",
             };

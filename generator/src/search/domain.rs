@@ -118,9 +118,8 @@ impl Operand {
         shrinkage(dividend, start, point).filter(|share| *share < VANISHED)?;
         let remedy = match exponential_factor(&self.expr) {
             Some((difference, product)) => format!(
-                "Write {difference} as {product}, where exprel(x) = (exp(x) - 1)/x is smooth, and cancel the \
-                 common factor. Problem files have no exprel yet, so put a Taylor polynomial such as \
-                 1 + x/2 + x^2/6 in its place, which approximates the equation near that point"
+                "Write {difference} as {product} and cancel the common factor. The function \
+                 exprel(x) = (exp(x) - 1)/x is built in, and is 1 at 0"
             ),
             None => "Try cancelling their common factor".into(),
         };
