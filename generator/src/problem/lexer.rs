@@ -102,9 +102,9 @@ pub fn words(snippet: &Snippet) -> Result<Vec<(Word, Span)>> {
             let next: String = rest.chars().take(2).map(plain).collect();
             let sign = SIGNS.iter().chain(&[(";", ";")]).find(|(sign, _)| next.starts_with(sign));
             let (sign, meaning) = sign.ok_or_else(|| {
-let mistake = unicode::refuse(typed, place(typed.len_utf8()));
-spellings::sign(&next).into_iter().fold(mistake, Mistake::hint)
-})?;
+                let mistake = unicode::refuse(typed, place(typed.len_utf8()));
+                spellings::sign(&next).into_iter().fold(mistake, Mistake::hint)
+            })?;
             let length = rest.chars().take(sign.chars().count()).map(char::len_utf8).sum();
             if *meaning == "^" && last_raised == Some(words.len()) {
                 return Err(two_powers(place(length)));

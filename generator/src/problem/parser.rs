@@ -308,7 +308,11 @@ impl Parser {
         let ((before, from), (after, to)) = (&self.words[self.next - 1], &self.words[self.next]);
         let hint = match (before, after) {
             (_, Word::Name(name, _)) if ["in", "and", "or"].contains(&&*name.to_lowercase()) => return Ok(()),
-            (Word::Name(name, _), _) | (_, Word::Name(name, _)) if ["if", "then", "else"].contains(&&**name) => CHOICE,
+            (Word::Name(name, _), _) | (_, Word::Name(name, _))
+                if ["if", "then", "else"].contains(&&**name) =>
+            {
+                CHOICE
+            }
             (Word::Number(_), Word::Number(_)) => {
                 "write one number with no spaces and one point, or put * between two"
             }

@@ -7,6 +7,8 @@ mod folder;
 mod install;
 mod jobs;
 mod mistakes;
+mod model_mistakes;
+mod models;
 mod programs;
 mod reading;
 mod spelling;

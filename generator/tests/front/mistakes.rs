@@ -1,14 +1,14 @@
 //! Each kind of mistake gets its message, its place and its hint.
 
-use odecert::Problem;
 use odecert::problem::ErrorKind::{self, *};
+use odecert::{Model, Problem};
 
 use crate::{OSCILLATOR, assert_holds, parse, starter};
 
 /// Asserts the kind, the text above the carets, and a part of the message or the hint.
 #[track_caller]
-fn refused(text: &str, kind: ErrorKind, marked: &str, says: &str) {
-    let error = parse(text).expect_err(says);
+pub fn refused(text: &str, kind: ErrorKind, marked: &str, says: &str) {
+    let error = Model::parse(text, "p.toml").expect_err(says);
     assert_holds(&error.to_string(), says);
     let found: Option<String> =
         error.place.as_ref().map(|at| at.text.chars().skip(at.column - 1).take(at.length).collect());
@@ -98,7 +98,7 @@ fn mistakes_in_claims() {
         ("[flow]\nuntill = 1", Unknown, "untill", "unknown key `untill` in [flow]"),
         ("[flow]\nuntil = 1\nUntil = 2", Name, "Until", "given twice"),
         ("[flow]", Missing, "flow", "[flow] needs `until`"),
-        ("[flow]\nuntil = 1\nalways = ['x = 1']", Syntax, "=", "a condition is an inequality"),
+        ("[flow]\nuntil = 1\nalways = ['x + 1']", Syntax, "'", "a condition is an inequality"),
         ("[flow]\nuntil = 1\nalways = ['X < 1']", Unknown, "X", "did you mean `x`?"),
         ("[flow]\nuntil = 1\nalways = ['xy < 1']", Unknown, "xy", "as in x*y"),
         ("[flow]\nuntil = 1\nfinally = ['x in [2, 1]']", Value, "[2, 1", "is empty"),

@@ -112,7 +112,7 @@ fn round_off_never_makes_a_valid_constant_look_wrong() {
 }
 
 /// A seeded stream of indices below a bound.
-fn random(mut state: u64) -> impl FnMut(usize) -> usize {
+pub fn random(mut state: u64) -> impl FnMut(usize) -> usize {
     move |bound| {
         state = state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
         (state >> 33) as usize % bound
