@@ -308,8 +308,8 @@ impl Parser {
         let ((before, from), (after, to)) = (&self.words[self.next - 1], &self.words[self.next]);
         let hint = match (before, after) {
             (_, Word::Name(name, _)) if ["in", "and", "or"].contains(&&*name.to_lowercase()) => return Ok(()),
-            (Word::Name(name, _), _) | (_, Word::Name(name, _))
-                if ["if", "then", "else"].contains(&&**name) =>
+            (Word::Name(name, _), Word::Number(_) | Word::Name(..)) | (_, Word::Name(name, _))
+                if name == "if" =>
             {
                 CHOICE
             }

@@ -140,7 +140,7 @@ fn a_combination_without_a_rule_is_named() {
     }
     refused(&starter("scheme").replace("a = -q", "a = abs(q)"), Claim, "abs(q)", "a program cannot use");
     for (name, added) in [("periodic", ""), ("poincare", "report = 'd'\n"), ("flow", "derivative = true\n")] {
-        let text = format!("{}{added}{smooth}", starter(name));
+        let text = format!("{}{added}{smooth}", starter(name).replace("derivative = true", ""));
         assert_eq!(Model::parse(&text, "p.toml").err(), None);
     }
 }
