@@ -31,7 +31,7 @@ struct Arguments {
     /// Compute with N more bits than the evidence names
     #[arg(long, value_name = "N", default_value_t = 0)]
     extra_bits: u32,
-    /// Refuse the bundle after N million units of work. A thousand million take a few seconds
+    /// Refuse the bundle after N million units of work. 100 million take less than a second
     #[arg(long, value_name = "N")]
     max_work: Option<usize>,
     /// Use GMP's integers even where machine words suffice

@@ -12,6 +12,7 @@ use crate::number::{Ball, Interval, Word, decimal};
 use crate::statement::{Condition, Flow, Statement};
 use crate::step::{Gap, Integrator, Options, Walked, walk_by};
 use crate::system::{Dynamics, Scope, Term};
+use crate::work;
 
 /// What one way of writing a gap's rate asks of a stride.
 #[derive(Default)]
@@ -127,7 +128,10 @@ impl Invariants {
 
     /// The gaps of `always` and of `finally` that the invariants imply, but for those that are dropped.
     pub fn shown(&self, dropped: &BTreeSet<u16>) -> [Vec<usize>; 2] {
-        [0, 1].map(|list| self.kept(dropped).flat_map(|(_, kept)| kept.shows[list].iter().copied()).collect())
+        [0, 1].map(|list| {
+            let each = self.kept(dropped).flat_map(|(_, kept)| &kept.shows[list]);
+            BTreeSet::from_iter(each.copied().inspect(|_| work::spend(10))).into_iter().collect()
+        })
     }
 
     /// The first invariant that an enclosed stride of length `h` is not shown to keep, and why.

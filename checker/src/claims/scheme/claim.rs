@@ -49,7 +49,9 @@ impl<W: Word> Walk<'_, '_, W> {
     /// The next record, whose bytes allow more work.
     fn record(&mut self) -> Result<Option<Record>> {
         let record = self.reader.next_record()?;
-        work::allow(self.options.allowance(self.reader.position(), WORD_PRECISION));
+        // In format 1 one record may hold every step, and was accepted by an estimate below the meter's count.
+        let credit = if self.reader.format() == 1 { 4096 } else { 0 };
+        work::allow(self.options.allowance(self.reader.position() + credit, WORD_PRECISION));
         Ok(record)
     }
 
@@ -126,6 +128,15 @@ impl<W: Word> Walk<'_, '_, W> {
         let (model, last) = (self.model, self.model.claim.steps);
         let mut probe = leap.probe(model, state)?;
         self.follow(&mut probe, state.step + leap.period, Some(state.step))?;
+        while self.reader.format() > 1 {
+            match self.record()? {
+                Some(Record::Scheme(Entry::Enclose(enclosure))) => enclosure.apply(&mut probe)?,
+                other => {
+                    self.reader.put_back(other);
+                    break;
+                }
+            }
+        }
         let periods = (last - state.step - 1) / leap.period;
         for (number, name) in ["the ideal program", "the method error", "the round-off"].iter().enumerate() {
             let period = leap.period(number, state, &probe);

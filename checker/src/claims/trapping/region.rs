@@ -7,6 +7,7 @@ use crate::error::{Result, require};
 use crate::form::Form;
 use crate::number::{Ball, Interval, Number, Primitive, Word, decimal};
 use crate::statement::Cell;
+use crate::work;
 
 /// The most cells that one image may meet.
 const TARGETS: usize = 64;
@@ -75,6 +76,7 @@ impl<'a, W: Word> Region<'a, W> {
     /// Tests the `image` `(x, y, v_x, v_y)` of points of the cell `source`, or of any cell if it is `None`.
     pub fn receive(&self, source: Option<usize>, image: &[Form<W>]) -> Result<()> {
         let [x, y, v_x, v_y] = [0, 1, 2, 3].map(|i| image[i].range());
+        work::spend(10 * self.targets.len());
         let targets: Vec<_> =
             self.targets.iter().filter(|target| target.x.meets(&x) && target.y.meets(&y)).collect();
         require(targets.len() <= TARGETS, "region", || {

@@ -188,8 +188,10 @@ fn flattening<W: Estimate>(integrator: &Integrator<W>, variables: usize, order: 
 /// A slack with which `set`, which is close to the section, can land.
 pub fn landing_slack<W: Estimate>(crossing: &Crossing<W>, set: &[Form<W>]) -> Result<Slack> {
     // A duration cancels our errors along the flow, but not the rounding by which another checker differs.
-    let last_place = set.iter().map(Form::exponent).max().unwrap_or(0);
+    // The exponent of a form that is exactly zero says nothing of its last place.
     let precision = set[0].shape().precision;
+    let rounded = set.iter().filter(|form| !form.ball(0).is_ok_and(|ball| ball.is_zero()));
+    let last_place = rounded.map(Form::exponent).max().unwrap_or(-(precision as i32));
     let drift = Ball::shortened(&0.into(), 1.into(), last_place + 16, precision)?;
     let (height, mut slack) = (crossing.height(set)?.ball(0)?.add(&drift, precision)?, vec![None; set.len()]);
     // A slack can make another component's slope nonzero, so the first rounds only find which are.
