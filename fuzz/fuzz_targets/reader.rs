@@ -1,7 +1,7 @@
 //! The bundle reader, on any bytes, and on the same bytes with their digests repaired.
 #![no_main]
 
-use odecert_check::bundle::Bundle;
+use odecert_check::bundle::Certificate;
 use sha2::{Digest, Sha256};
 
 /// Writes the digests where a reader will look for them, and drops what follows the last.
@@ -24,9 +24,9 @@ fn repair(bytes: &mut Vec<u8>) -> Option<()> {
 
 /// Whatever is read has one encoding, in bytes and through JSON.
 fn round_trip(bytes: &[u8]) {
-    let Ok(bundle) = Bundle::read(bytes) else { return };
+    let Ok(bundle) = Certificate::read(bytes) else { return };
     assert_eq!(bundle.to_bytes().unwrap(), bytes);
-    assert_eq!(serde_json::from_slice::<Bundle>(&serde_json::to_vec(&bundle).unwrap()).unwrap(), bundle);
+    assert_eq!(serde_json::from_slice::<Certificate>(&serde_json::to_vec(&bundle).unwrap()).unwrap(), bundle);
 }
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {

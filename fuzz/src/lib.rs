@@ -1,7 +1,7 @@
 //! Edits of a bundle that keep it well formed, so that the fuzzer spends its time in the rules.
 
 use fastrand::Rng;
-use odecert_check::bundle::{Bundle, decode, encode};
+use odecert_check::bundle::{Certificate, decode, encode};
 use serde_json::{Value, json};
 
 /// Sizes at the edges of the integer types and of the limits.
@@ -36,8 +36,8 @@ const FUNCTIONS: [&str; 10] = ["Sqrt", "Exp", "Log", "Sin", "Cos", "Tan", "Atan"
 
 /// The bytes of `bundle` after a few edits, unless these spoil its form.
 pub fn mutant(bundle: &[u8], random: &mut Rng) -> Option<Vec<u8>> {
-    let bundle = Bundle::read(bundle).ok()?;
-    let edited: Bundle = if random.u8(..5) == 0 {
+    let bundle = Certificate::read(bundle).ok()?;
+    let edited: Certificate = if random.u8(..5) == 0 {
         // libFuzzer's own edits know which values the code compares with.
         let mut bytes = encode(&bundle).ok()?;
         let size = bytes.len();

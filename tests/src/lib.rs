@@ -33,7 +33,7 @@ pub fn problem(text: &str) -> Problem {
 pub fn prove(problem: &Problem, jobs: usize) -> Result<Vec<u8>, Failure> {
     let mut settings = Settings::default();
     settings.jobs = jobs;
-    Ok(odecert::prove(problem, &settings)?.to_bytes()?)
+    Ok(odecert::certify(problem, settings)?.to_bytes()?)
 }
 
 /// The checker's verdict on `jobs` threads, with GMP's integers if `reference` says so.

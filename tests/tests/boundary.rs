@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use odecert::problem::parse_expression;
 use odecert::{Failure, Problem, Settings};
-use odecert_check::bundle::{Bundle, Number, Plan, Vector, Whole};
+use odecert_check::bundle::{Certificate, Number, Plan, Vector, Whole};
 use odecert_check::claims::boundary::{Algebra, Element, Witness};
 use odecert_check::statement::{Boundary, Claim, Expr, Width};
 use odecert_check::{Error, Options, Theorem};
@@ -32,11 +32,11 @@ fn problem(changes: &str) -> Problem {
     )
 }
 
-fn prove(changes: &str) -> Result<Bundle, Failure> {
-    odecert::prove(&problem(changes), &Settings::default())
+fn prove(changes: &str) -> Result<Certificate, Failure> {
+    odecert::certify(&problem(changes), Settings::default())
 }
 
-fn check(bundle: &Bundle) -> Result<Theorem, Error> {
+fn check(bundle: &Certificate) -> Result<Theorem, Error> {
     odecert_check::check(&bundle.to_bytes()?[..], &Options::default())
 }
 
@@ -62,7 +62,7 @@ fn the_examples_hold_their_true_values() {
     let read = |name: &str| std::fs::read_to_string(certs.join(name)).unwrap();
     let expected: serde_json::Value = serde_json::from_str(&read("expected.json")).unwrap();
     for name in ["boundary/layer", "boundary/reaction", "boundary/varying"] {
-        let bundle = odecert::prove(&parse(&read(&format!("{name}.toml"))), &Settings::default()).unwrap();
+        let bundle = odecert::certify(&parse(&read(&format!("{name}.toml"))), Settings::default()).unwrap();
         let bounds = check(&bundle).unwrap().bounds;
         for (bound, truth) in expected[name].as_object().unwrap() {
             let range = &bounds.iter().find(|found| found.name == *bound).unwrap().range;
@@ -145,7 +145,7 @@ fn failures_say_why() {
     }
     let mut settings = Settings::default();
     settings.deadline = Some(Instant::now());
-    assert!(odecert::prove(&problem(""), &settings).unwrap_err().to_string().contains("time limit"));
+    assert!(odecert::certify(&problem(""), settings).unwrap_err().to_string().contains("time limit"));
 }
 
 #[test]
@@ -153,12 +153,12 @@ fn the_bundle_does_not_depend_on_the_threads() {
     let [one, three] = [1, 3].map(|jobs| {
         let mut settings = Settings::default();
         settings.jobs = jobs;
-        odecert::prove(&problem("a = '1e-3 + x^2'; c = 'x - 0.1'"), &settings).unwrap()
+        odecert::certify(&problem("a = '1e-3 + x^2'; c = 'x - 0.1'"), settings).unwrap()
     });
     assert_eq!(one, three);
 }
 
-fn parts(bundle: &mut Bundle) -> (&mut Boundary, &mut Witness) {
+fn parts(bundle: &mut Certificate) -> (&mut Boundary, &mut Witness) {
     match (&mut bundle.statement.claim, &mut bundle.plan) {
         (Claim::Boundary(claim), Plan::Boundary(witness)) => (claim, witness),
         _ => panic!("not a boundary bundle"),
@@ -180,8 +180,7 @@ fn edited(edit: impl FnOnce(&mut Boundary, &mut Witness)) -> Result<Theorem, Err
         approximation: vec![element(1, &[0, 8, -4]), element(1, &[4, 0, -4])],
         flux: Number((1, 2).into()),
     };
-    let mut bundle =
-        Bundle { statement: problem("").statement, plan: Plan::Boundary(witness), records: vec![] };
+    let mut bundle = Certificate::new(problem("").statement, Plan::Boundary(witness), vec![]);
     let (claim, witness) = parts(&mut bundle);
     edit(claim, witness);
     check(&bundle)
@@ -318,7 +317,15 @@ fn sizes_past_the_limits_are_refused() {
     });
     assert_unreadable("elements", |_, witness| witness.approximation = vec![element(13, &[]); 8192]);
     assert_unreadable("points", |claim, _| claim.at = vec![claim.at[0].clone(); 1001]);
-    assert_unreadable("units of work", |_, witness| {
-        (witness.precision, witness.approximation) = (2048, vec![element(11, &[0; 512]); 2048]);
-    });
+}
+
+#[test]
+fn long_polynomials_are_metered() {
+    let (mut bundle, mut options) = (prove("").unwrap(), Options::default());
+    options.max_work = Some(10_000_000);
+    let check = |bundle: &Certificate| odecert_check::check(&bundle.to_bytes().unwrap()[..], &options);
+    assert_eq!(check(&bundle).err(), None);
+    let witness = parts(&mut bundle).1;
+    (witness.precision, witness.approximation) = (2048, vec![element(11, &[0; 512]); 2048]);
+    assert!(check(&bundle).unwrap_err().to_string().contains("units of work"));
 }

@@ -3,7 +3,7 @@
 use odecert::plot::chart::{Chart, Mark, Point};
 use odecert::plot::{self, Format};
 use odecert::{Failure, Problem, Settings, export};
-use odecert_check::bundle::Bundle;
+use odecert_check::bundle::Certificate;
 use odecert_check::statement::{Claim, Expr};
 
 /// `x = cos t` and `y = -sin t`, if `x` starts at 1.
@@ -11,7 +11,7 @@ const CIRCLE: &str = "[ode]\nx = 'y'\ny = '-x'\n[initial]\ny = '0'\n";
 
 fn bundle(text: &str) -> Vec<u8> {
     let problem = Problem::parse(text, "problem.toml").unwrap();
-    odecert::prove(&problem, &Settings::default()).unwrap().to_bytes().unwrap()
+    odecert::certify(&problem, Settings::default()).unwrap().to_bytes().unwrap()
 }
 
 fn circle(rest: &str) -> Vec<u8> {
@@ -103,7 +103,7 @@ fn unknown_axes_and_false_bundles_are_refused() {
     assert_eq!(refusal(["x", "z"]), Failure::Invalid("there is no axis \"z\": choose two of t, x, y".into()));
     assert_eq!(refusal(["x", "x"]), Failure::Invalid("both axes are x: choose two of t, x, y".into()));
 
-    let mut bad = Bundle::read(&good[..]).unwrap();
+    let mut bad = Certificate::read(&good[..]).unwrap();
     let Claim::Flow(claim) = &mut bad.statement.claim else { panic!("not a flow") };
     claim.until = Expr::number(1000);
     let bad = bad.to_bytes().unwrap();
@@ -114,7 +114,7 @@ fn unknown_axes_and_false_bundles_are_refused() {
 
 #[test]
 fn a_title_stays_text_and_both_formats_draw_a_set_that_never_moves() {
-    let mut bundle = Bundle::read(&circle("x = '0'\n[flow]\nuntil = '0'")[..]).unwrap();
+    let mut bundle = Certificate::read(&circle("x = '0'\n[flow]\nuntil = '0'")[..]).unwrap();
     bundle.statement.title = Some("</text><script>a & b\u{7}".into());
     let bundle = bundle.to_bytes().unwrap();
     let svg = String::from_utf8(plot::render(&bundle, None, Format::Svg).unwrap()).unwrap();
@@ -165,7 +165,7 @@ fn a_trapping_region_shows_its_cells_and_exports_them_exactly() {
     std::fs::write(folder.path().join("cells.csv"), cells).unwrap();
     std::fs::write(folder.path().join("cycle.toml"), format!("{ode}\n[trapping]\n{claim}")).unwrap();
     let problem = Problem::read(folder.path().join("cycle.toml")).unwrap();
-    let bundle = odecert::prove(&problem, &Settings::default()).unwrap().to_bytes().unwrap();
+    let bundle = odecert::certify(&problem, Settings::default()).unwrap().to_bytes().unwrap();
     assert_eq!(export::csv(&bundle).unwrap(), cells);
 
     let chart = plot::chart(&bundle, None).unwrap();

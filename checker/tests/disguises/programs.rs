@@ -53,18 +53,16 @@ fn no_name_poses_as_an_error() {
 
 #[test]
 fn the_step_number_has_a_name_of_its_own() -> Result<()> {
-    let cases = [
-        (["k", "x", "a"], "n"),
-        (["n", "x", "a"], "n_"),
-        (["k", "n", "a"], "n_"),
-        (["k", "x", "n"], "n_"),
-        (["n__", "n", "n_"], "n___"),
-    ];
-    for (names, n) in cases {
+    for names in [["k", "x", "a"], ["n", "x", "a"], ["k", "n", "a"], ["k", "x", "n"]] {
         let text = resting(names)?.text;
-        assert!(text.contains(&format!("t = {n}*h, it goes from step {n} to {n} + 1")), "{text}");
-        assert!(text.contains(&format!("every step {n} from")), "{text}");
-        assert!(text.contains(&format!("solution at t = {n}*h")), "{text}");
+        assert!(text.contains("t = $n*h, it goes from step $n to $n + 1"), "{text}");
+        assert!(text.contains("every step $n from") && text.contains("solution at t = $n*h"), "{text}");
+    }
+    for names in [["$n", "x", "a"], ["k", "$n", "a"], ["k", "x", "$n"]] {
+        assert!(
+            resting(names).is_err_and(|error| error.to_string().contains("not a plain name")),
+            "{names:?}"
+        );
     }
     Ok(())
 }

@@ -129,13 +129,13 @@ fn a_mistake_anywhere_in_json_is_told_without_rust_types() {
         below.chain([at.clone()]).collect()
     }
     let rust = [
-        "struct", "enum", "tuple", "variant", "sequence", "::", "u8", "u16", "u32", "u64", "usize", "i8",
+        "struct", "enum", "tuple", " variant", "sequence", "::", "u8", "u16", "u32", "u64", "usize", "i8",
         "i16", "i32", "i64",
     ];
     let mut refused = 0;
     for name in ["flow", "periodic", "scheme", "linear", "boundary"] {
         let bundle =
-            odecert::prove(&problem(starter(name)), &Default::default()).unwrap().to_bytes().unwrap();
+            odecert::certify(&problem(starter(name)), Default::default()).unwrap().to_bytes().unwrap();
         let mut good: Value = serde_json::from_str(&odecert::json::dump(&bundle[..]).unwrap()).unwrap();
         good["records"].as_array_mut().unwrap().truncate(1);
         for pointer in pointers(&good, String::new()) {

@@ -3,7 +3,7 @@
 use std::fs;
 use std::process::{Command, Output};
 
-use odecert_check::bundle::Bundle;
+use odecert_check::bundle::Certificate;
 use odecert_check::{Error, Options, check};
 
 use crate::folder::{DECAY, Folder};
@@ -121,9 +121,9 @@ fn merge_trusts_no_shard() {
     let folder = trapping();
     prove_shards(&folder, "problem.toml", 2);
     let shard = folder.read("2.shard");
-    let forge = |edit: fn(&mut Bundle)| {
+    let forge = |edit: fn(&mut Certificate)| {
         let (header, rest) = shard.split_at(76);
-        let mut bundle = Bundle::read(&rest[..rest.len() - 64]).unwrap();
+        let mut bundle = Certificate::read(&rest[..rest.len() - 64]).unwrap();
         edit(&mut bundle);
         let body = [header, &bundle.to_bytes().unwrap()].concat();
         folder.write("2.shard", [&body, odecert_check::bundle::sha256(&body).as_bytes()].concat());
@@ -131,7 +131,11 @@ fn merge_trusts_no_shard() {
     forge(|bundle| bundle.records.clear());
     folder.fails("merge 1.shard 2.shard -o out.cert", 1, "the checker refuses the merged proof");
     forge(|bundle| bundle.statement.title = None);
-    folder.fails("merge 1.shard 2.shard -o out.cert", 2, "2.shard: has other cells or another plan");
+    folder.fails(
+        "merge 1.shard 2.shard -o out.cert",
+        2,
+        "2.shard: has other cells, another plan or another format",
+    );
     assert!(!folder.path("out.cert").exists());
 }
 

@@ -6,7 +6,7 @@ mod reference;
 
 use fastrand::Rng;
 use odecert_check::Theorem;
-use odecert_check::bundle::Bundle;
+use odecert_check::bundle::Certificate;
 use odecert_tests::{check, problem, prove};
 use reference::{BITS, NAMES, Tree, flow};
 use rug::Float;
@@ -44,16 +44,16 @@ impl Case {
         flow(&self.rates, &self.start, span)
     }
 
-    fn proof(&self, claim: &str) -> (Bundle, Theorem) {
+    fn proof(&self, claim: &str) -> (Certificate, Theorem) {
         let text = format!("{}{claim}", self.text);
         let bytes = prove(&problem(&text), 1).unwrap_or_else(|failure| panic!("{failure}\n{text}"));
-        (Bundle::read(&bytes[..]).unwrap(), check(&bytes, 1, false).unwrap())
+        (Certificate::read(&bytes[..]).unwrap(), check(&bytes, 1, false).unwrap())
     }
 
     /// Asserts that `claim` fails on one of `premises` with the evidence of `bundle`.
-    fn assert_refused(&self, bundle: &Bundle, claim: &str, premises: &[&str]) {
+    fn assert_refused(&self, bundle: &Certificate, claim: &str, premises: &[&str]) {
         let text = format!("{}{claim}", self.text);
-        let forged = Bundle { statement: problem(&text).statement, ..bundle.clone() };
+        let forged = Certificate::new(problem(&text).statement, bundle.plan.clone(), bundle.records.clone());
         let premise = check(&forged.to_bytes().unwrap(), 1, false).err().and_then(|error| error.premise());
         assert!(premise.is_some_and(|premise| premises.contains(&premise)), "{premise:?}\n{text}");
     }

@@ -2,15 +2,16 @@
 
 use odecert::Failure;
 use odecert_check::Theorem;
-use odecert_check::bundle::{Bundle, End, Plan, Record};
+use odecert_check::bundle::{Certificate, End, Plan};
+use odecert_check::evidence::Record;
 use odecert_tests::{check, decimal, problem, prove};
 
 const LORENZ: &str = r#"ode = { x = "10*(y - x)", y = "x*(28 - z) - y", z = "x*y - 8/3*z" }"#;
 const VAN_DER_POL: &str = r#"ode = { x = "y", y = "(1 - x^2)*y - x" }"#;
 
-fn proved(lines: &[&str]) -> (Bundle, Theorem) {
+fn proved(lines: &[&str]) -> (Certificate, Theorem) {
     let bytes = prove(&problem(&lines.join("\n")), 0).unwrap();
-    (Bundle::read(&bytes[..]).unwrap(), check(&bytes, 0, false).unwrap())
+    (Certificate::read(&bytes[..]).unwrap(), check(&bytes, 0, false).unwrap())
 }
 
 fn assert_refused(lines: &[&str], reason: &str) {
@@ -28,8 +29,8 @@ fn assert_near(theorem: &Theorem, name: &str, value: &str, distance: &str) {
 
 #[test]
 fn precision_rises_for_a_narrow_margin() {
-    let claim = r#"flow = { until = 1, finally = ["x > 0.09999999999999999999999999"] }"#;
-    let (bundle, _) = proved(&[r#"ode = { x = "0" }"#, "initial = { x = 0.1 }", claim]);
+    let claim = r#"flow = { until = 1, finally = ["x > 1.09999999999999999999999999"] }"#;
+    let (bundle, _) = proved(&[r#"ode = { x = "1" }"#, "initial = { x = 0.1 }", claim]);
     assert!(matches!(bundle.plan, Plan::Flow { precision: 62.. }));
 }
 

@@ -1,5 +1,7 @@
 //! The problems in `certs/`, and others like them, from the problem file to the theorem.
 
+mod equality;
+mod formats;
 mod harder;
 mod repairs;
 mod shipped;

@@ -4,6 +4,8 @@ use std::time::{Duration, Instant};
 
 use odecert::{Failure, Settings};
 use odecert_check::Theorem;
+use odecert_check::bundle::Certificate;
+use odecert_check::evidence::Record;
 use odecert_check::number::Interval;
 use odecert_tests::{check, decimal, problem, prove};
 
@@ -20,8 +22,8 @@ fn assert_holds(theorem: &Theorem, name: &str, [low, high]: [&str; 2]) {
     assert!(range.contains(&Interval::between(decimal(low), decimal(high))), "{name} in {range}");
 }
 
-fn refusal(lines: &[&str], settings: &Settings) -> String {
-    match odecert::prove(&problem(&lines.join("\n")), settings) {
+fn refusal(lines: &[&str], settings: Settings) -> String {
+    match odecert::certify(&problem(&lines.join("\n")), settings) {
         Err(Failure::NotProved(why)) => why,
         outcome => panic!("{:?}", outcome.map(|_| "proved")),
     }
@@ -29,7 +31,7 @@ fn refusal(lines: &[&str], settings: &Settings) -> String {
 
 /// Asserts that the refusal has each of `phrases`, and does not advise more time.
 fn assert_hopeless(lines: &[&str], phrases: &[&str]) {
-    let why = refusal(lines, &Settings::default());
+    let why = refusal(lines, Settings::default());
     assert!(phrases.iter().all(|phrase| why.contains(phrase)), "{why}");
     assert!(!why.contains("time-limit") && !why.contains("time limit"), "{why}");
 }
@@ -66,6 +68,23 @@ fn a_start_may_straddle_a_section_that_it_crosses_the_other_way() {
     let theorem = proved(&[include_str!("repairs/straddling-start.toml")]);
     assert_holds(&theorem, "x", ["-1.104536", "-0.900001"]);
     assert_holds(&theorem, "time", ["3.030936", "3.252249"]);
+}
+
+#[test]
+fn a_start_may_straddle_a_section_in_its_direction() {
+    let claim = r#"poincare = { section = "y = 0", direction = "down" }"#;
+    let bytes =
+        prove(&problem(&[ROTATION, "initial = { x = 1, y = [-0.1, 0.1] }", claim].join("\n")), 0).unwrap();
+    assert!(Certificate::read(&bytes[..]).unwrap().records.contains(&Record::Sides));
+    // Orbits from just above the section cross at once, and those from it take a whole turn.
+    assert_holds(&check(&bytes, 0, false).unwrap(), "time", ["1e-30", "6.283185"]);
+}
+
+#[test]
+fn a_set_lands_beside_a_variable_that_is_exactly_zero() {
+    let claim = r#"poincare = { section = "x = 1", direction = "up" }"#;
+    let theorem = proved(&[r#"ode = { x = "1/(2 - x)", y = "y" }"#, "initial = { x = 0, y = 0 }", claim]);
+    assert_holds(&theorem, "time", ["1.5", "1.5"]);
 }
 
 #[test]
@@ -116,7 +135,7 @@ fn a_span_out_of_reach_is_refused_with_the_reach() {
 
 #[test]
 fn a_time_limit_does_not_lift_the_limit_on_memory() {
-    let why = refusal(&[include_str!("repairs/endless.toml")], &within(Duration::from_secs(3600)));
+    let why = refusal(&[include_str!("repairs/endless.toml")], within(Duration::from_secs(3600)));
     assert!(why.contains("4 GiB"), "{why}");
 }
 
@@ -149,7 +168,7 @@ fn sampling_stops_at_the_deadline() {
     for lines in
         [&[ROTATION, "initial = { x = 1, y = 0 }", claim][..], &[include_str!("repairs/many-returns.toml")]]
     {
-        let why = refusal(lines, &within(Duration::ZERO));
+        let why = refusal(lines, within(Duration::ZERO));
         assert!(why.contains("ran out of time") && why.contains("a longer time limit"), "{why}");
     }
 }
@@ -216,4 +235,54 @@ fn each_operand_that_leaves_its_domain_is_named() {
         let (ode, initial) = (format!("ode.x = {rate:?}"), format!("initial.x = {start}"));
         assert_hopeless(&["constants.a = [0, 1]", &ode, &initial, "flow.until = 3"], &[fault]);
     }
+}
+
+#[test]
+fn a_quotient_does_not_read_as_a_derivative() {
+    let disguise = include_str!("repairs/derivative-disguise.toml");
+    for condition in ["dx/dx <= 1", "2*dx/dx <= 2", "-dx/dx <= 1", "dx/dx^2 <= 1", "1 + dx/dx*2 in [3, 3]"] {
+        let theorem = proved(&[&disguise.replace("dx/dx <= 1", condition)]);
+        assert!(!theorem.text.contains("dx/dx"), "{theorem}");
+        assert_holds(&theorem, "dx/dx", ["22026.465794806716", "22026.465794806717"]);
+    }
+}
+
+#[test]
+fn a_letter_of_the_theorem_is_not_a_name_of_the_problem() {
+    let boundary = include_str!("repairs/boundary-letter.toml");
+    for letter in ["a", "c", "f"] {
+        let text = proved(&[&boundary.replace("c = \"-100\"", &format!("{letter} = -100"))]).text;
+        assert!(
+            text.contains(&format!("  {letter} = -100\n")) && text.contains(&format!("${letter}")),
+            "{text}"
+        );
+        assert_eq!(
+            words(&text, letter),
+            usize::from(letter == "a") * words(&proved(&[boundary]).text, "a") + 1
+        );
+    }
+    let claim = r#"periodic = { section = "q = 0", direction = "down", radius = 0.1 }"#;
+    let named = |name: &str| {
+        let ode = format!(r#"ode = {{ {name} = "q", q = "(1 - {name}^2)*q - {name}" }}"#);
+        proved(&[&ode, &format!("initial = {{ {name} = 2, q = 0 }}"), claim]).text
+    };
+    assert!(named("p").contains("$p"));
+    assert_eq!(words(&named("r"), "p"), 0);
+}
+
+/// How often `name` stands in `text` as a whole word.
+fn words(text: &str, name: &str) -> usize {
+    text.split(|c: char| !c.is_alphanumeric() && !"_$".contains(c)).filter(|word| *word == name).count()
+}
+
+#[test]
+fn exact_inputs_need_a_representable_number() {
+    let empty = include_str!("repairs/no-inputs.toml");
+    assert_hopeless(&[empty], &["holds no representable number"]);
+    assert_hopeless(&[&empty.replace("binary32", "binary16")], &["holds no representable number"]);
+    for mended in [empty.replace("binary32", "binary64"), empty.replace("3*2^-25", "4*2^-25")] {
+        assert_holds(&proved(&[&mended]), "total", ["0", "0"]);
+    }
+    let linear = "[linear]\nstep = ['y = y + h*lambda*y']\nformat = 'binary32'\nh_lambda = '[-1, 0]'";
+    assert_hopeless(&[linear, "h = '[1 + 2^-25, 1 + 3*2^-25]'"], &["hold no representable number"]);
 }

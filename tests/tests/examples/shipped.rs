@@ -1,7 +1,9 @@
 //! Each example is proved as its snapshot says, or refused with its reason. `make snapshots` renews them.
 
+use std::path::PathBuf;
+
 use odecert::{Failure, Problem, Settings};
-use odecert_check::bundle::sha256;
+use odecert_check::bundle::{Certificate, sha256};
 use odecert_check::number::{Interval, decimal::power};
 use odecert_check::{Options, Theorem};
 use odecert_tests::{certs, check, decimal, examples, prove};
@@ -52,7 +54,12 @@ fn run(prefix: &str) {
                 assert_eq!(theorem, check(&bytes, 1, false).unwrap(), "{name}");
                 assert_true_values(&name, &theorem);
                 let shipped = path.with_extension("cert");
-                if bytes.len() <= LARGEST_SHIPPED {
+                if bytes.len() > LARGEST_SHIPPED {
+                    if std::env::var_os("ODECERT_RENEW").is_some() && shipped.exists() {
+                        std::fs::remove_file(&shipped).unwrap();
+                    }
+                    assert!(!shipped.exists(), "the bundle of {name} has grown too large to ship");
+                } else {
                     if std::env::var_os("ODECERT_RENEW").is_some() {
                         std::fs::write(&shipped, &bytes).unwrap();
                     }
@@ -108,7 +115,7 @@ fn other_lorenz_systems_get_a_region_with_their_growth() {
         let (problem, mut settings) = (Problem::read(certs().join(name)).unwrap(), Settings::default());
         settings.shard = Some((0, 16));
         let bundle =
-            odecert::prove(&problem, &settings).unwrap_or_else(|failure| panic!("{name}: {failure}"));
+            odecert::certify(&problem, settings).unwrap_or_else(|failure| panic!("{name}: {failure}"));
         assert!(!bundle.records.is_empty(), "{name}");
     }
 }
@@ -124,4 +131,20 @@ fn shipped_bundles_prove_their_problems_in_both_kinds_of_integer() {
         count += 1;
     }
     assert!(count >= 30, "only {count} bundles are shipped");
+}
+
+#[test]
+fn shipped_bundles_pass_a_checker_that_rounds_otherwise() {
+    let shipped = |(name, path): (_, PathBuf)| Some((name, std::fs::read(path.with_extension("cert")).ok()?));
+    let bundles: Vec<_> = examples().into_iter().filter_map(shipped).collect();
+    assert!(!bundles.is_empty());
+    for (name, bytes) in bundles {
+        assert_eq!(Certificate::read(&bytes[..]).unwrap().format, 2, "{name}");
+        for extra_bits in [3, 64] {
+            let mut options = Options::default();
+            options.extra_bits = extra_bits;
+            let theorem = odecert_check::check(&bytes[..], &options);
+            assert_true_values(&name, &theorem.unwrap_or_else(|why| panic!("{name}, {extra_bits}: {why}")));
+        }
+    }
 }

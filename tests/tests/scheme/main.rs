@@ -9,20 +9,20 @@ mod problems;
 mod rounding;
 
 use odecert::{Failure, Problem, Settings};
-use odecert_check::bundle::Bundle;
+use odecert_check::bundle::Certificate;
 use odecert_check::{Options, Theorem};
 use rug::Rational;
 
-fn search(text: &str) -> Result<Bundle, Failure> {
+fn search(text: &str) -> Result<Certificate, Failure> {
     let problem = Problem::parse(text, "test.toml").unwrap_or_else(|error| panic!("{error}"));
-    odecert::prove(&problem, &Settings::default())
+    odecert::certify(&problem, Settings::default())
 }
 
-fn prove(text: &str) -> Bundle {
+fn prove(text: &str) -> Certificate {
     search(text).unwrap_or_else(|failure| panic!("{failure}\n{text}"))
 }
 
-fn check(bundle: &Bundle) -> odecert_check::Result<Theorem> {
+fn check(bundle: &Certificate) -> odecert_check::Result<Theorem> {
     odecert_check::check(&bundle.to_bytes()?[..], &Options::default())
 }
 

@@ -2,8 +2,9 @@
 
 use fastrand::Rng;
 use odecert_check::Options;
-use odecert_check::bundle::{Bundle, Plan, Reader, Record};
+use odecert_check::bundle::{Certificate, Plan, Reader};
 use odecert_check::claims::scheme::{ERRORS, Entry, watch};
+use odecert_check::evidence::Record;
 use odecert_check::statement::{Claim, Statement, Value};
 use rug::{Float, Rational};
 
@@ -14,7 +15,7 @@ use crate::{check, example, prove, theorem, upper};
 const SLACK: f64 = 1e-11;
 
 /// The certified bounds at each step.
-fn bounds(bundle: &Bundle) -> Vec<[f64; 3]> {
+fn bounds(bundle: &Certificate) -> Vec<[f64; 3]> {
     let bytes = bundle.to_bytes().unwrap();
     let (mut reader, statement, plan) = Reader::open(&bytes[..]).unwrap();
     let (Claim::Scheme(claim), Plan::Scheme(witness)) = (&statement.claim, &plan) else { panic!() };
@@ -57,7 +58,7 @@ fn draw(random: &mut Rng, value: &Value) -> Rational {
 
 /// Runs the program once, and gives the greatest share of its bound that each error reaches.
 fn observe<T: Real>(
-    bundle: &Bundle,
+    bundle: &Certificate,
     bounds: &[[f64; 3]],
     random: &mut Rng,
     parts: u32,

@@ -4,9 +4,11 @@ use std::sync::LazyLock;
 
 use odecert::Problem;
 use odecert_check::Error;
-use odecert_check::bundle::{Bundle, Number, Plan, Record, Whole};
+use odecert_check::bundle::{Certificate, Number, Plan, Whole};
 use odecert_check::claims::linear::Cut;
 use odecert_check::claims::scheme::{Enclosure, Entry, Leap, Strides};
+use odecert_check::evidence::Record;
+use odecert_check::number::Size;
 use odecert_check::statement::scheme::{Format, Linear, Scheme};
 use odecert_check::statement::{Claim, Expr, Function, Token, Value};
 
@@ -16,46 +18,46 @@ const DECAY: &str = "ode.x = '-x'\ninitial.x = '[1, 2]'\n[scheme]\nstep = ['x = 
 const EULER: &str =
     "[linear]\nstep = ['y = y + h*lambda*y']\nformat = 'binary32'\nh = '[1/8, 1]'\nh_lambda = '[-2, 0]'";
 
-static SHORT: LazyLock<Bundle> = LazyLock::new(|| prove(DECAY));
-static LONG: LazyLock<Bundle> = LazyLock::new(|| prove(&example("leapfrog-long")));
-static LINEAR: LazyLock<Bundle> = LazyLock::new(|| prove(EULER));
+static SHORT: LazyLock<Certificate> = LazyLock::new(|| prove(DECAY));
+static LONG: LazyLock<Certificate> = LazyLock::new(|| prove(&example("leapfrog-long")));
+static LINEAR: LazyLock<Certificate> = LazyLock::new(|| prove(EULER));
 
-fn refusal(bundle: &Bundle, change: impl FnOnce(&mut Bundle)) -> Error {
+fn refusal(bundle: &Certificate, change: impl FnOnce(&mut Certificate)) -> Error {
     let mut changed = bundle.clone();
     change(&mut changed);
     check(&changed).map(|theorem| theorem.text).unwrap_err()
 }
 
 #[track_caller]
-fn breaks(premise: &str, bundle: &Bundle, change: impl FnOnce(&mut Bundle)) {
+fn breaks(premise: &str, bundle: &Certificate, change: impl FnOnce(&mut Certificate)) {
     let error = refusal(bundle, change);
     assert_eq!(error.premise(), Some(premise), "{error}");
 }
 
 #[track_caller]
-fn unreadable(words: &str, bundle: &Bundle, change: impl FnOnce(&mut Bundle)) {
+fn unreadable(words: &str, bundle: &Certificate, change: impl FnOnce(&mut Certificate)) {
     let error = refusal(bundle, change);
     assert!(matches!(&error, Error::Unreadable(why) if why.contains(words)), "{error}");
 }
 
-fn scheme(bundle: &mut Bundle) -> &mut Scheme {
+fn scheme(bundle: &mut Certificate) -> &mut Scheme {
     let Claim::Scheme(claim) = &mut bundle.statement.claim else { panic!() };
     claim
 }
 
-fn linear(bundle: &mut Bundle) -> &mut Linear {
+fn linear(bundle: &mut Certificate) -> &mut Linear {
     let Claim::Linear(claim) = &mut bundle.statement.claim else { panic!() };
     claim
 }
 
-fn cuts(bundle: &mut Bundle) -> &mut Vec<Cut> {
+fn cuts(bundle: &mut Certificate) -> &mut Vec<Cut> {
     let Plan::Linear(witness) = &mut bundle.plan else { panic!() };
     &mut witness.cuts
 }
 
 macro_rules! first {
     ($name:ident -> $type:ty, $pattern:pat => $part:expr) => {
-        fn $name(bundle: &mut Bundle) -> &mut $type {
+        fn $name(bundle: &mut Certificate) -> &mut $type {
             let mut records = bundle.records.iter_mut();
             records
                 .find_map(|record| if let Record::Scheme($pattern) = record { Some($part) } else { None })
@@ -81,13 +83,20 @@ fn expr(text: &str) -> Expr {
 }
 
 /// Adds an assignment that changes no variable.
-fn also(text: &str) -> impl FnOnce(&mut Bundle) {
+fn also(text: &str) -> impl FnOnce(&mut Certificate) {
     move |bundle| scheme(bundle).step.insert(0, ("unused".into(), expr(text)))
 }
 
-fn from_point(change: impl FnOnce(&mut Bundle)) -> impl FnOnce(&mut Bundle) {
+/// The errors that the first step states.
+fn stated(bundle: &mut Certificate) -> &mut Vec<Size> {
+    let Record::Errors(errors) = &mut bundle.records[1] else { panic!() };
+    errors
+}
+
+fn from_point(change: impl FnOnce(&mut Certificate)) -> impl FnOnce(&mut Certificate) {
     |bundle| {
         bundle.statement.initial[0] = Value::Point(expr("1.1"));
+        stated(bundle).fill(Size(1, -50));
         change(bundle);
     }
 }
@@ -144,6 +153,31 @@ fn inputs() {
 }
 
 #[test]
+fn errors() {
+    // These are the radii of the ideal program, the round-off and the solution, before the second step.
+    let second = SHORT.records.iter().enumerate().filter(|(_, record)| matches!(record, Record::Errors(_)));
+    let at = second.map(|(at, _)| at).nth(1).unwrap();
+    let rounded = prove(&DECAY.replace("1/8", "1/10"));
+    for set in 0..3 {
+        breaks("errors", &rounded, |bundle| {
+            let Record::Errors(errors) = &mut bundle.records[at] else { panic!() };
+            errors[set] = Size(1, -1000);
+        });
+    }
+}
+
+#[test]
+fn each_step_states_one_error_for_each_component() {
+    breaks("lengths", &SHORT, |bundle| stated(bundle).push(Size(1, 0)));
+    breaks("lengths", &SHORT, |bundle| stated(bundle).truncate(2));
+    breaks("lengths", &SHORT, |bundle| strides(bundle).strides += 1);
+    let error =
+        refusal(&SHORT, |bundle| bundle.records.retain(|record| !matches!(record, Record::Errors(_))));
+    assert_eq!(error.to_string(), "step 1, cover: the step states no errors");
+    breaks("cover", &SHORT, |bundle| bundle.records.insert(0, bundle.records[1].clone()));
+}
+
+#[test]
 fn at_most() {
     for name in ["total", "roundoff", "method", "x"] {
         breaks("at_most", &SHORT, |bundle| scheme(bundle).at_most.push((name.into(), expr("0.001"))));
@@ -165,7 +199,7 @@ fn cover() {
         witness.cuts = vec![1, 0, 0];
         // This is a proof for one half, of one step.
         (scheme(bundle).steps, *count(bundle)) = (1, 1);
-        bundle.records.truncate(1);
+        bundle.records.truncate(2);
     });
     for period in [0, leap(&mut LONG.clone()).period + 1, u64::MAX] {
         breaks("cover", &LONG, |bundle| leap(bundle).period = period);
@@ -203,6 +237,14 @@ fn the_step_rules_apply() {
     breaks("containment", &SHORT, |bundle| {
         let enclosure = enclosure(bundle);
         enclosure.inverse.iter_mut().for_each(|row| row.exponent -= 1);
+    });
+}
+
+#[test]
+fn the_enclosures_that_end_a_probe_are_tested() {
+    breaks("containment", &LONG, |bundle| {
+        let Some(Record::Scheme(Entry::Enclose(last))) = bundle.records.last_mut() else { panic!() };
+        last.inverse.iter_mut().for_each(|row| row.exponent -= 1);
     });
 }
 
@@ -262,7 +304,7 @@ fn names_and_operations_have_one_meaning() {
 fn a_small_bundle_buys_little_work() {
     let huge = Format::Float { radix: u32::MAX, digits: 2, emin: i32::MIN, emax: i32::MAX };
     unreadable("limit", &SHORT, |bundle| scheme(bundle).format = huge);
-    unreadable("limit", &SHORT, |bundle| strides(bundle).strides = u32::MAX);
+    breaks("lengths", &SHORT, |bundle| strides(bundle).strides = u32::MAX);
     for tail in [vec![Token::FloorTo(i32::MIN)], vec![Token::Neg; 1 << 14]] {
         unreadable("limit", &SHORT, |bundle| scheme(bundle).step[0].1.0.extend(tail));
     }

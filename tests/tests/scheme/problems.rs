@@ -86,7 +86,7 @@ fn the_search_honours_its_deadline() {
     for name in ["leapfrog-box", "linear-rk4"] {
         let mut settings = Settings::default();
         settings.deadline = Some(std::time::Instant::now());
-        let failure = odecert::prove(&Problem::parse(&example(name), name).unwrap(), &settings).unwrap_err();
+        let failure = odecert::certify(&Problem::parse(&example(name), name).unwrap(), settings).unwrap_err();
         assert!(failure.to_string().contains("--time-limit"), "{failure}");
     }
 }

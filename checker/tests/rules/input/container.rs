@@ -81,7 +81,7 @@ fn damage_is_reported_before_a_rejection() {
 fn the_magic_number_the_version_and_the_statement_digest_are_tested() {
     let frames = frames(&small());
     refuses(check_bytes(&sealed(0, &frames)), "format version 0");
-    refuses(check_bytes(&sealed(2, &frames)), "format version 2");
+    refuses(check_bytes(&sealed(3, &frames)), "format version 3");
     refuses(check_bytes(&sealed(1, &frames).with(|bytes| bytes[0] = b'o')), "magic");
     refuses(
         check_bytes(&sealed(1, &frames).with(|bytes| bytes[16 + frames[0].len()] ^= 1)),

@@ -8,8 +8,8 @@ use odecert_check::number::{Ball, Primitive};
 use odecert_check::statement::scheme::Format;
 use odecert_check::statement::{Claim, Expr, Token, Width};
 
-use super::limits::{at_rest, drift, passes, sines};
-use crate::support::bundles::{Evidence, Proof, fixture};
+use super::limits::{at_rest, drift, passes, sines, tree};
+use crate::support::bundles::{Evidence, Proof, fixture, takes_much_work};
 use crate::support::parse::{definitions, expr, interval, number, rational};
 use crate::support::programs::{cuts, linear, running};
 use crate::support::statements::{Parts, flow, inside};
@@ -22,11 +22,6 @@ fn numbered(text: &str, count: usize) -> String {
 
 fn at_precision(precision: u32, bundle: Bundle) -> Bundle {
     bundle.with(|b| b.plan = Plan::Flow { precision })
-}
-
-/// A full tree of halvings of the first symbol.
-fn tree(depth: u32) -> Vec<u8> {
-    if depth == 0 { vec![0] } else { [vec![1], tree(depth - 1).repeat(2)].concat() }
 }
 
 #[test]
@@ -53,7 +48,7 @@ fn derivatives_are_charged() {
 
 #[test]
 fn each_enclosure_of_the_constants_is_charged() {
-    let long = format!("s = {};", sines("pi", 0..500));
+    let long = format!("s = {};", sines("pi", 0..900));
     passes(limits::ALGEBRA, drift().constants(&(long.clone() + &numbered("c# = [0, pi];", 63))).over("rest"));
     let widths = Width::Each(definitions(&numbered("x# = 1;", 100), expr));
     passes(limits::ALGEBRA, at_rest(100, "0").constants(&long).width(widths).over("rest"));
@@ -70,7 +65,7 @@ fn real_sizes_are_within_the_limits() {
     );
     assert_eq!(lorenz_96.over("rest").with(|b| b.step(0).degree = 1).check().err(), None);
 
-    // Eight strides at 300 digits are a step of some 700 bytes. This one is charged, and then fails at once.
+    // Eight strides at 300 digits are within every size. This step fails at once, for another reason.
     let lorenz = flow("x' = 10*(y - x); y' = x*(28 - z) - y; z' = x*y - 8/3*z", "15; 15; 36", "1");
     let step = at_precision(1027, lorenz.over(&"1/32;".repeat(8))).with(|b| {
         b.step(0).degree = 1;
@@ -100,10 +95,7 @@ fn a_huge_angle_is_not_reduced() {
 #[test]
 fn the_final_conditions_are_charged_at_each_leaf() {
     let bundle = drift().finally(&format!("{} < 9999", sines("x", 0..900))).over("rest");
-    refuses(
-        bundle.with(|b| (b.step(0).degree, *b.finish().1) = (20, tree(13))).check(),
-        limits::work_allowed(0).what,
-    );
+    takes_much_work(&bundle.with(|b| (b.step(0).degree, *b.finish().1) = (1, tree(13))));
 }
 
 #[test]
@@ -172,15 +164,11 @@ fn a_long_program_has_short_numbers() {
 }
 
 #[test]
-fn a_step_of_a_scheme_is_charged_before_it_is_taken() {
-    // Once it is taken, this step fails at once for want of slacks.
-    let with_strides = |strides| {
-        let each = scheme::Strides { strides, order: 400, slack: Vec::new() };
-        let records = vec![Record::Scheme(scheme::Entry::Steps { count: 1, each })];
-        Bundle { records, ..running(flow("x' = x^7", "0", "1"), "x = x", Format::Exact, 1) }.check()
-    };
-    rejects(with_strides(1), "lengths", "slacks");
-    refuses(with_strides(8000), limits::work_allowed(0).what);
+fn the_strides_and_the_steps_of_a_scheme_are_metered() {
+    let each = scheme::Strides { strides: u32::MAX, order: 400, slack: vec![None] };
+    let records = vec![Record::Scheme(scheme::Entry::Steps { count: 1, each })];
+    takes_much_work(&Bundle { records, ..running(flow("x' = x^7", "0", "1"), "x = x", Format::Exact, 1) });
+    takes_much_work(&running(at_rest(1, "1"), "k = x0 + x0", Format::Exact, u32::MAX));
 }
 
 #[test]
@@ -189,7 +177,7 @@ fn estimates_are_charged_for_the_length_of_their_numbers() {
     let format = Format::Float { radix: 2, digits: 53, emin: -32_000, emax: 32_000 };
     let bundle =
         linear(&"y = y + y;".repeat(30), format, "[1/2, 1]", "[-2, -1]").with(|b| *cuts(b) = tree.collect());
-    refuses(bundle.check(), "units of work on estimates");
+    takes_much_work(&bundle);
 }
 
 #[test]

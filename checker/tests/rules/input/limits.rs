@@ -8,7 +8,7 @@ use odecert_check::claims::on_words;
 use odecert_check::limits::{self, Limit};
 use odecert_check::statement::{Claim, Expr, Statement, Token};
 
-use crate::support::bundles::{Evidence, Proof, check_bytes, fixture, named_set};
+use crate::support::bundles::{Evidence, Proof, check_bytes, fixture, named_set, takes_much_work};
 use crate::support::parse::{number, rational, vector};
 use crate::support::statements::{Parts, flow, inside, poincare};
 use crate::support::{With, refuses};
@@ -42,6 +42,11 @@ pub fn sines(argument: &str, Range { start, end }: Range<usize>) -> String {
         return format!("sin({argument} + {start})");
     }
     format!("({} + {})", sines(argument, start..middle), sines(argument, middle..end))
+}
+
+/// A full tree of halvings of the first symbol.
+pub fn tree(depth: u32) -> Vec<u8> {
+    if depth == 0 { vec![0] } else { [vec![1], tree(depth - 1).repeat(2)].concat() }
 }
 
 fn naming(change: impl FnOnce(&mut NamedSet), inverse_exponent: i32) -> Bundle {
@@ -144,7 +149,9 @@ fn symbols_products_and_generators() {
     passes(limits::SYMBOLS, at_rest(65, "[0, 1]").over("rest"));
     passes(limits::PRODUCTS, at_rest(10, "[0, 1]").over("rest").with(|b| b.step(0).degree = 6));
     passes(limits::GENERATORS, naming(|set| set.generators = 8193, 0));
-    passes(limits::GENERATORS, at_rest(200, "0").over(&"0;".repeat(41)));
+    let ode: String = (0..10).map(|i| format!("x{i}' = x{i}/3;")).collect();
+    let growing = flow(&ode, &"1;".repeat(10), "1");
+    passes(limits::GENERATORS, growing.over(&"1/1024;".repeat(1024)));
 }
 
 /// The highest precision and order, in this degree.
@@ -157,7 +164,7 @@ fn costly(statement: Statement, lengths: &str, degree: u8) -> Bundle {
 
 #[test]
 fn words_in_a_set_and_in_a_table() {
-    passes(limits::SET, costly(at_rest(1, "0"), "rest", 24));
+    passes(limits::SET, costly(at_rest(30, "[0, 1]"), "rest", 2).with(|b| b.stride().order = 1));
     passes(limits::WORDS, costly(at_rest(1, "0").always(&"x0 < 1;".repeat(100)), "rest", 1));
 }
 
@@ -187,12 +194,16 @@ fn cells_returns_and_unknowns() {
 }
 
 #[test]
-fn a_small_bundle_cannot_buy_much_work() {
-    let what = limits::work_allowed(0).what;
-    refuses(costly(flow("x' = x^7", "0", "1"), &"0;".repeat(20), 1).check(), what);
+fn strides_and_cuts_are_metered() {
+    takes_much_work(&costly(flow("x' = x^7", "[0, 1/3]", "1"), "1/2; rest", 1));
     let many_cuts =
-        at_rest(8, "[0, 1]").over("rest").with(|b| (b.step(0).degree, *b.finish().1) = (6, vec![0; 5000]));
-    refuses(many_cuts.check(), what);
-    let many_conditions = at_rest(8, "[0, 1]").always(&"x0 < 2;".repeat(64)).over("rest");
-    refuses(many_conditions.with(|b| (b.step(0).degree, b.stride().cuts) = (6, vec![0; 20])).check(), what);
+        at_rest(8, "[0, 1]").over("rest").with(|b| (b.step(0).degree, *b.finish().1) = (6, tree(12)));
+    takes_much_work(&many_cuts);
+    let many_conditions = at_rest(8, "[0, 1]").always(&"x0 <= 1;".repeat(64)).over("rest");
+    takes_much_work(&many_conditions.with(|b| (b.step(0).degree, b.stride().cuts) = (6, tree(4))));
+}
+
+#[test]
+fn the_default_allowance_grows_with_the_bundle() {
+    assert_eq!([0, 1024].map(|bytes| limits::work_allowed(bytes).most), [4 << 30, 5 << 30]);
 }

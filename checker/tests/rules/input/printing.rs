@@ -116,7 +116,7 @@ fn a_flow_theorem_shows_each_part_of_its_statement() {
             "from t = 1 to t = 2",
         ],
     );
-    says(&text, &["every such t\n  x >= 0\n", "At t = 2\n  x < 9\n", "da/db", "on x is at most 3 wide"]);
+    says(&text, &["every such t\n  x >= 0\n", "At t = 2\n  x < 9\n", "d$a/d$b", "on x is at most 3 wide"]);
     says(&text, &["Bounds\n  x in [1, 3]\n  dx/dx in [1, 1]\nProved in 1 step"]);
 }
 
@@ -133,10 +133,10 @@ fn a_poincare_theorem_shows_each_part_of_its_statement() {
             "Each bound is at most 2 wide",
         ],
     );
-    assert!(!text.contains("da/db"));
+    assert!(!text.contains("d$a/d$b"));
     says(
         &fixture("poincare").check().unwrap().text,
-        &["number 2,", "falling", "crossing\n  x < 1.17\n", "da/db"],
+        &["number 2,", "falling", "crossing\n  x < 1.17\n", "d$a/d$b"],
     );
 }
 

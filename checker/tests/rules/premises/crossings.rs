@@ -125,13 +125,13 @@ fn count_and_level_give_each_other_where_the_side_is_known() {
 
 #[test]
 fn a_named_set_cannot_change_its_count_or_its_level() {
-    for (count, level) in [(Some(0), Some(1)), (Some(1), Some(0)), (None, Some(1)), (Some(1), None)] {
+    for (count, level) in [(Some(0), Some(1)), (Some(1), Some(0)), (None, Some(0)), (Some(0), None)] {
         let bundle = fixture("poincare").with(|b| {
             let End::Into { set, .. } = &mut b.step(0).end else { panic!("no named set") };
             assert_eq!(set.clock, Clock::Crossings { count: Some(1), level: Some(1) });
             set.clock = Clock::Crossings { count, level };
         });
-        rejects(bundle.check(), "clock", "named clock");
+        rejects(bundle.check(), "clock", "another clock");
     }
 }
 

@@ -102,8 +102,8 @@ fn a_function_passes_on_an_error_at_its_steepest_slope() {
 #[test]
 fn the_domain_is_tested_on_the_rounded_argument() {
     let root = |h| linear("y = sqrt(h - 1)*y", SMALL, h, "0");
-    assert_eq!(root("1 + 2^-9").check().err(), None);
-    rejects(with_rounded_h(root("1 + 2^-9")).check(), "domain", "sqrt(h - 1)");
+    assert_eq!(root("[1 + 2^-9, 1 + 2^-7]").check().err(), None);
+    rejects(with_rounded_h(root("[1 + 2^-9, 1 + 2^-7]")).check(), "domain", "sqrt(h - 1)");
 }
 
 #[test]
@@ -114,8 +114,8 @@ fn a_node_may_reach_the_largest_number_and_no_more() {
     assert_eq!(claim("3*y*512*512*32").check().err(), None);
     rejects(claim("3*y*512*512*64").check(), "overflow", "can reach 1026,");
     // That error must leave some room for y.
-    assert_eq!(linear("y = 2*y*h", SMALL, "1019*2^14", "0").check().err(), None);
-    rejects(linear("y = 2*y*h", SMALL, "1020*2^14", "0").check(), "overflow", "can reach 1020,");
+    assert_eq!(linear("y = 2*y*h", SMALL, "[1, 1019*2^14]", "0").check().err(), None);
+    rejects(linear("y = 2*y*h", SMALL, "[1, 1020*2^14]", "0").check(), "overflow", "can reach 1020,");
 }
 
 #[test]
@@ -148,4 +148,14 @@ fn a_constant_may_reach_its_limit_and_no_more() {
     assert_eq!(limited("C = 4; D = 1").check().err(), None);
     rejects(limited("C = 3.999").check(), "at_most", "C is 4, which exceeds 3.999 by 0.001");
     rejects(limited("D = 0.999").check(), "at_most", "D is 1");
+}
+
+#[test]
+fn exact_step_sizes_hold_a_representable_number() {
+    let between = linear("y = y", SMALL, "[1 + 2^-9, 1 + 3*2^-9]", "0");
+    rejects(between.check(), "inputs", "no representable number");
+    rejects(linear("y = y", SMALL, "[1021, 1022]", "0").check(), "inputs", "no representable number");
+    let rounded = between.with(|b| inside!(Claim::Linear, &mut b.statement.claim).exact_h = false);
+    assert_eq!(rounded.check().err(), None);
+    assert_eq!(linear("y = y", SMALL, "[1 + 2^-9, 1 + 2^-7]", "0").check().err(), None);
 }

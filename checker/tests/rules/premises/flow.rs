@@ -47,7 +47,7 @@ fn a_named_set_has_the_clock_that_the_strides_reach() {
     };
     assert_eq!(*bound(&named(Clock::Elapsed(number("1/2"))).unwrap(), "x"), interval("[1, 2]"));
     for clock in [Clock::Elapsed(number("1/2 + 2^-200")), Clock::Ended, Clock::LEAVING] {
-        rejects(named(clock), "clock", "named clock");
+        rejects(named(clock), "clock", "another clock");
     }
 }
 

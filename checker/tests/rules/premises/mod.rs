@@ -2,14 +2,17 @@
 
 mod containment;
 mod crossings;
+mod errors;
 mod estimates;
 mod flow;
+mod invariants;
 mod leaps;
 mod periodic;
 mod programs;
 mod region;
 mod saddle;
 mod shooting;
+mod sides;
 mod strides;
 mod trapping;
 mod walk;

@@ -175,3 +175,30 @@ fn a_step_has_a_stride() {
     each.strides = 0;
     rejects(bundle.check(), "lengths", "no strides");
 }
+
+#[test]
+fn exact_inputs_hold_a_representable_number() {
+    let from = |initial| {
+        let bundle = running(flow("x' = 0", initial, "1"), "x = x", SMALL, 1);
+        bundle.with(|b| scheme(b).exact_inputs = true).check()
+    };
+    for initial in ["1", "[1, 1 + 2^-9]", "[1 + 2^-9, 1 + 2^-7]"] {
+        assert_eq!(from(initial).err(), None, "{initial}");
+    }
+    for initial in ["1 + 2^-9", "[1 + 2^-9, 1 + 3*2^-9]", "[1 + 2^-50, 1 + 2^-7 - 2^-50]", "[2^-15, 2^-14]"] {
+        rejects(from(initial), "inputs", "representable");
+    }
+}
+
+#[test]
+fn the_equations_are_defined_at_the_start_of_a_run_without_steps() {
+    let from = |rate, initial| {
+        running(flow(rate, initial, "1"), "x = x", SMALL, 0).with(|b| b.records.clear()).check()
+    };
+    assert_eq!(from("x' = 1/x", "1").err(), None);
+    for (rate, initial) in
+        [("x' = 1/x", "0"), ("x' = log(x)", "[0, 1]"), ("x' = 0*sqrt(x)", "-1"), ("x' = 1/t", "1")]
+    {
+        rejects(from(rate, initial), "domain", "the solution");
+    }
+}

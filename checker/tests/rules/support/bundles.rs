@@ -9,6 +9,7 @@ use odecert_check::statement::{Claim, Statement, Value};
 use odecert_check::{Options, Result, Theorem};
 
 use super::parse::{list, number, vector};
+use super::refuses;
 use super::statements::inside;
 
 pub const FIXTURES: [&str; 4] = ["flow", "poincare", "periodic", "trapping"];
@@ -25,6 +26,17 @@ pub fn check_bytes(bytes: &[u8]) -> Result<Theorem> {
     let mut options = Options::default();
     options.jobs = 1;
     odecert_check::check(bytes, &options)
+}
+
+/// Asserts that the check is refused once it has done a hundred million units of work.
+#[track_caller]
+pub fn takes_much_work(bundle: &Bundle) {
+    let mut options = Options::default();
+    options.max_work = Some(100_000_000);
+    refuses(
+        odecert_check::check(&bundle.to_bytes().unwrap()[..], &options),
+        "more than 100000000 units of work",
+    );
 }
 
 pub fn bound<'a>(theorem: &'a Theorem, name: &str) -> &'a Interval {

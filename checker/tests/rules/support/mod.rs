@@ -7,6 +7,7 @@ pub mod matrix;
 pub mod parse;
 pub mod programs;
 pub mod real;
+pub mod stated;
 pub mod statements;
 pub mod trapping;
 
