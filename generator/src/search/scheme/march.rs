@@ -170,9 +170,9 @@ impl<'a, W: Estimate> March<'a, W> {
 
     /// Encloses each set that has gathered many generators, or `all`.
     fn simplify(&mut self, state: &mut State<W>, all: bool) -> Result<()> {
-        for number in 0..3 {
+        for (number, each) in KEEP.into_iter().enumerate() {
             let set = &state.sets[number];
-            let (keep, Shape { generators, .. }) = ((KEEP[number] * set.len()).min(200), set[0].shape());
+            let (keep, Shape { generators, .. }) = ((each * set.len()).min(200), set[0].shape());
             if !all && generators <= keep + set.len() + (BATCH * set.len()).min(400) {
                 continue;
             }
