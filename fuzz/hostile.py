@@ -1,9 +1,9 @@
 #!/usr/bin/env python3
 """Writes bundles that try to be costly, and prints the checker's CPU time, memory and verdict on each.
 
-usage: hostile.py CHECKER [NAME...]
+usage: hostile.py CHECKER [--max-work=N] [NAME...]
 
-The encoder follows spec/bundle.md. An expression is a list of tokens in postfix order.
+Options go to the checker. The encoder follows spec/bundle.md. An expression is a list of tokens in postfix order.
 """
 
 import hashlib
@@ -35,6 +35,7 @@ Conditions = Sequence[tuple[Expr, Expr]]
 OPERATIONS = {"pi": 1, "neg": 3, "+": 4, "-": 5, "*": 6, "/": 7, "^": 8}
 FUNCTIONS = "sqrt exp log sin cos tan atan sinh cosh tanh".split()
 NONE = EMPTY = FALSE = b"\0"
+TRUE = b"\1"
 
 
 def unsigned(n: int) -> bytes:
@@ -94,10 +95,10 @@ def total(terms: Sequence[Expr]) -> list[Token]:
 
 
 def bundle(claim: bytes, plan: bytes, records: Iterable[bytes] = (), constants: Named = (), ode: Named = (),
-           initial: Iterable[Value] = ()) -> bytes:
+           initial: Iterable[Value] = (), format: int = 1) -> bytes:
     statement = NONE + named(constants, value) + named(ode) + items(map(value, initial)) + claim
     first, *rest = [struct.pack("<I", len(payload)) + payload for payload in (statement, plan, *records, b"")]
-    body = b"ODECERT\n\1\0\0\0" + first + hashlib.sha256(statement).digest() + b"".join(rest)
+    body = b"ODECERT\n" + struct.pack("<I", format) + first + hashlib.sha256(statement).digest() + b"".join(rest)
     return body + hashlib.sha256(body).digest()
 
 
@@ -116,14 +117,59 @@ def into(generators: int, forms: Iterable[bytes]) -> bytes:
 
 def flow(rates: Sequence[Expr] = ([1],), start: Value = [0], constants: Named = (), until: Exact = 1,
          always: Conditions = (), final: Conditions = (), width: bytes = b"\0", derivative: bool = False,
-         precision: int = 61, records: list[bytes] | None = None) -> bytes:
+         precision: int = 61, records: list[bytes] | None = None, format: int = 1) -> bytes:
     """The variables are x0, x1 and so on. A condition is a pair of a smaller and a larger side."""
     conditions = b"".join(items(b"\0" + expr(a) + expr(b) for a, b in each) for each in (always, final))
     claim = b"\0" + expr([0]) + expr([until]) + conditions + width + bytes([derivative])
     n = len(rates) + sum(isinstance(given, Range) for _, given in constants) + derivative * len(rates) ** 2
     ode = [(f"x{i}", rate) for i, rate in enumerate(rates)]
     records = records or [step([stride(n)])]
-    return bundle(claim, b"\0" + unsigned(precision), records, constants, ode, [start] * len(rates))
+    return bundle(claim, b"\0" + unsigned(precision), records, constants, ode, [start] * len(rates), format)
+
+
+def sizes(count: int, exponent: int = -30) -> bytes:
+    return items([b"\1" + signed(exponent)] * count)
+
+
+def stating(n: int, strides: Sequence[bytes], exponent: int = -30) -> bytes:
+    """A step of format 2."""
+    return step(strides) + items([sizes(n, exponent)] * len(strides))
+
+
+def invariant(gap: Expr, rates: Iterable[Iterable[bytes]] = ()) -> bytes:
+    """That `gap` is positive."""
+    return expr([0]) + expr(gap) + TRUE + items(map(items, rates))
+
+
+def summand(factor: Expr, gaps: Iterable[int] = ()) -> bytes:
+    return expr(factor) + expr([1]) + items(map(unsigned, gaps))
+
+
+def keeping(invariants: Iterable[bytes], n: int = 1, start: Value = [1], records: Sequence[bytes] = (),
+            always: Conditions = ()) -> bytes:
+    """A flow of `n` variables at rest."""
+    rest = records or [stating(n, [stride(n)])]
+    return flow([[0]] * n, start, always=always, records=[b"\5" + items(invariants), *rest], format=2)
+
+
+def halvings(depth: int, leaf: bytes) -> list[bytes]:
+    return [b"\0\0"] + halvings(depth - 1, leaf) * 2 if depth else [leaf]
+
+
+def drop(number: int) -> bytes:
+    return b"\6" + unsigned(number)
+
+
+def many_sides(count: int) -> bytes:
+    claim = b"\1" + expr(["x"]) + expr([0]) + b"\1\1" + EMPTY + b"\0" + FALSE
+    return bundle(claim, b"\1\x3d", [b"\0\0"] * 199 + [b"\4"] * count, ode=[("x", [1])], initial=[UNIT], format=2)
+
+
+def stated_scheme(steps: int, strides: int) -> bytes:
+    claim = b"\4" + named([("x", ["x"])]) + BINARY + expr([1]) + unsigned(steps) + FALSE + FALSE + EMPTY
+    records = [b"\2\0" + unsigned(steps) + unsigned(strides) + b"\1" + items([NONE])]
+    records += [b"\3" + items([b"\0\0"] * (2 + strides))] * steps
+    return bundle(claim, b"\4\x3d\1" + EMPTY, records, ode=[("x", [0])], initial=[[1]], format=2)
 
 
 def trapping(count: int, precision: int) -> bytes:
@@ -178,7 +224,10 @@ UNIT = Range([1], [2])
 TINY, WIDE, BINARY = Fraction(1, 2**15000), floating(7, 16, 10_000), floating(2, 53, 1022)
 PRIMES = [p for p in range(3, 7000) if all(p % q for q in range(2, int(p**0.5) + 1))]
 
-# The first group asks too much of the statement or of memory, and the second asks for much work.
+SUM = total([[f"x{i}"] for i in range(12)])
+
+# The first group asks too much of the statement or of memory, the second asks for much work, and the third uses the
+# records of format 2.
 BUNDLES: dict[str, Callable[[], bytes]] = {
     "many-constants": lambda: flow(constants=copies(140_000, [1])),
     "long-constants": lambda: flow(constants=LONG + copies(4000, ["s"])),
@@ -216,17 +265,33 @@ BUNDLES: dict[str, Callable[[], bytes]] = {
     "wide-rectangles": lambda: linear(10, WIDE, TINY, 1000),
     "many-points": lambda: boundary(2048, points=1000, constants=[("s", calls("atan", 1, 30))]),
     "many-elements": lambda: boundary(64, ["x", Fraction(1, 3), "+", 30, "^", 1, "+"], depth=12),
+
+    "huge-errors": lambda: flow([["x0", "x0", "*"]], records=[stating(1, [stride(1, 0)] * 100, 32_000)], format=2),
+    "tiny-errors": lambda: flow([[0]], records=[stating(1, [stride(1, 0)] * 8000, -32_000)], format=2),
+    "many-errors": lambda: stated_scheme(4, 1_000_000),
+    "many-sides": lambda: many_sides(400_000),
+    "many-drops": lambda: keeping([], records=[drop(k % 256) for k in range(400_000)]),
+    "dropped-halves": lambda: keeping([invariant([1])] * 256, start=UNIT, records=[*map(drop, range(256)), *halvings(15, stating(1, [stride(1)]))]),
+    "shown-often": lambda: keeping([invariant(["x0"])] * 256, always=[([0], ["x0"]), ([0], [1])] * 512, records=[stating(1, [stride(1, 0)] * 4000)]),
+    "many-invariants": lambda: keeping([invariant(calls("atan", "x0", 20) + [k, "+"]) for k in range(256)], start=UNIT),
+    "many-slopes": lambda: keeping([invariant(total(ring(64)) + [k, "+"]) for k in range(256)], 64, UNIT),
+    "many-rates": lambda: keeping([invariant(["x0"], [[]] * 2_000_000)]),
+    "watched-rates": lambda: keeping([invariant(["x0"], [[summand([1]), summand([-1])]] * 500)], records=[stating(1, [stride(1, 0)] * 4000)]),
+    "many-gaps": lambda: keeping([invariant(["x0"], [[summand([0], [0] * 2_000_000)]])]),
+    "large-expansion": lambda: keeping([invariant(["x0"], [[summand(SUM + [40, "^"])]])], 12),
+    "many-expansions": lambda: keeping([invariant(["x0"], [[summand(SUM + [1, "+", 2, "^", 2, "^"], [0]), summand(SUM + [1, "+", 3, "^", *SUM, 1, "+", "*", "neg"], [0])]] * 1000)], 12),
+    "exact-powers": lambda: keeping([invariant(["x0", Fraction(1, 3), "+", 5000 + k, "^"]) for k in range(256)], start=UNIT),
 }
 
 
-def measure(checker: str, name: str) -> None:
+def measure(command: list[str], name: str) -> None:
     with tempfile.NamedTemporaryFile() as file, tempfile.TemporaryFile("w+") as output:
         # A child makes the bundle, since a process starts with the peak memory of its parent.
         if os.fork() == 0:
             os.write(file.fileno(), BUNDLES[name]())
             os._exit(0)
         os.wait()
-        run = subprocess.Popen([checker, "--jobs", "1", file.name], stdout=output, stderr=output)
+        run = subprocess.Popen([*command, "--jobs", "1", file.name], stdout=output, stderr=output)
         usage = os.wait4(run.pid, 0)[2]
         output.seek(max(0, output.tell() - 4000))
         verdict = output.read().rstrip().rpartition("\n")[2][:120]
@@ -238,5 +303,6 @@ if __name__ == "__main__":
     if len(sys.argv) < 2:
         sys.exit(__doc__)
     resource.setrlimit(resource.RLIMIT_CPU, (120, 120))
-    for name in sys.argv[2:] or BUNDLES:
-        measure(sys.argv[1], name)
+    options = [word for word in sys.argv[2:] if word.startswith("-")]
+    for name in [word for word in sys.argv[2:] if word not in options] or BUNDLES:
+        measure([sys.argv[1], *options], name)
