@@ -273,7 +273,7 @@ BUNDLES: dict[str, Callable[[], bytes]] = {
     "many-drops": lambda: keeping([], records=[drop(k % 256) for k in range(400_000)]),
     "dropped-halves": lambda: keeping([invariant([1])] * 256, start=UNIT, records=[*map(drop, range(256)), *halvings(15, stating(1, [stride(1)]))]),
     "shown-often": lambda: keeping([invariant(["x0"])] * 256, always=[([0], ["x0"]), ([0], [1])] * 512, records=[stating(1, [stride(1, 0)] * 4000)]),
-    "many-invariants": lambda: keeping([invariant(calls("atan", "x0", 20) + [k, "+"]) for k in range(256)], start=UNIT),
+    "many-invariants": lambda: keeping([invariant([*calls("atan", "x0", 20), k, "+"]) for k in range(256)], start=UNIT),
     "many-slopes": lambda: keeping([invariant(total(ring(64)) + [k, "+"]) for k in range(256)], 64, UNIT),
     "many-rates": lambda: keeping([invariant(["x0"], [[]] * 2_000_000)]),
     "watched-rates": lambda: keeping([invariant(["x0"], [[summand([1]), summand([-1])]] * 500)], records=[stating(1, [stride(1, 0)] * 4000)]),

@@ -1,0 +1,38 @@
+#!/bin/sh
+# Lints the checker without features and with each one alone, and tests what its core accepts and refuses.
+set -eu
+cd "$(dirname "$0")/.."
+target=${CARGO_TARGET_DIR:-target}
+scratch=$(mktemp -d)
+trap 'rm -r "$scratch"' EXIT
+
+features=$(sed -n '/^\[features\]/,/^$/s/^\([a-z0-9-]*\) = .*/\1/p' checker/Cargo.toml | grep -vx default)
+for feature in "" $features; do
+    cargo clippy --release --locked -p odecert-check --no-default-features --features "$feature" -- -D warnings
+done
+
+# The demo's profile builds soonest, and leaves the release build of the whole checker as it is.
+cargo build --profile demo --locked -p odecert-check --no-default-features
+core=$target/demo/odecert-check
+digest=$("$target/release/odecert" statement certs/flow/vanderpol.toml | grep -o '[0-9a-f]\{64\}')
+"$core" certs/flow/vanderpol.cert --expect "$digest" > /dev/null
+
+# Requires that the core answers the bundle $2 with status 2, and names the feature $1.
+lacks() {
+    status=0
+    "$core" "$2" 2> "$scratch/errors" || status=$?
+    if [ "$status" != 2 ] || ! grep -q "lacks the feature \`$1\`" "$scratch/errors"; then
+        echo "error: without $1, $2 gives status $status and: $(cat "$scratch/errors")" >&2
+        exit 1
+    fi
+}
+
+examples=tests/tests/examples
+for claim in poincare periodic trapping scheme linear boundary; do
+    "$target/release/odecert" prove "$examples/released/$claim.toml" -o "$scratch/$claim.cert" > /dev/null
+    lacks "$claim" "$scratch/$claim.cert"
+done
+"$target/release/odecert" prove "$examples/repairs/box-edge.toml" -o "$scratch/invariants.cert" > /dev/null
+lacks invariants "$scratch/invariants.cert"
+lacks format-1 "$examples/released/flow.cert"
+echo "The core accepts a flow, and names each feature that it lacks."
