@@ -213,7 +213,7 @@ fn the_manual_shows_each_starter_and_each_is_proved() {
 
 #[test]
 fn verify_and_shards_tell_clauses_apart() {
-    let (folder, ball) = (Folder::new(), starter("ball"));
+    let (folder, ball) = (Folder::new(), &starter("ball").replace("[2, 2.05]", "2"));
     folder.write("p.toml", ball);
     folder.run("prove p.toml --shard 1/1 -o p.part");
     folder.run("merge p.part -o p.cert");
