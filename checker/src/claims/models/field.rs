@@ -4,6 +4,7 @@ use rug::Rational;
 
 use super::lower::Lower;
 use super::setting::Setting;
+use super::signs::Truth;
 use crate::error::{Error, Result};
 use crate::evidence::switching::Choice;
 use crate::form::{Form, Shape};
@@ -23,6 +24,19 @@ pub struct Demand {
     pub number: usize,
 }
 
+impl Demand {
+    /// Whether it must hold in a neighbourhood of the solutions.
+    pub fn is_open(&self) -> bool {
+        matches!(self.premise, "branch" | "transversal")
+    }
+
+    /// Whether it is enough to know this of its formula.
+    pub fn is_met_by(&self, truth: Truth) -> bool {
+        let is_quiet = matches!(truth, Truth::False | Truth::Falling);
+        truth == Truth::True || is_quiet && matches!(self.premise, "events" | "transversal")
+    }
+}
+
 /// A branch of each call, with the disturbances as further components that rest.
 pub struct Field<'a, W> {
     /// The statement.
@@ -39,7 +53,10 @@ pub struct Field<'a, W> {
     pub tape: Tape<W>,
     /// Whether each component's rate is a number.
     pub(super) steady: Vec<bool>,
-    /// From a point and a direction, to the rates of the state and the watched outputs, and then their slopes.
+    /// Whether it is affine in the disturbances.
+    affine: Vec<bool>,
+    /// From a point and a direction: the rates of the state and the watched outputs, their slopes, and the rates of
+    /// the first slopes.
     tangent: Tape<W>,
 }
 
@@ -139,13 +156,35 @@ impl<'a, W: Word> Field<'a, W> {
         let tape = Tape::new(scope.graph.clone(), &[&state[..], &watched].concat(), &rates, precision)?;
 
         let (mut graph, mut outputs) = (scope.graph.clone(), [&rates[..], &watched].concat());
+        let mut affine = vec![true; n];
         if !disturbances.is_empty() {
             let direction = (dimension..2 * dimension).map(|i| graph.input(i)).collect::<Result<Vec<_>>>()?;
-            outputs.extend(graph.derive(&outputs, &direction)?);
+            let slopes = graph.derive(&outputs, &direction)?;
+            for disturbance in n..dimension {
+                let effects = graph.partial(&rates, disturbance)?;
+                let curvatures =
+                    graph.derive(&effects, &[&vec![Term::default(); n], &direction[n..]].concat())?;
+                affine
+                    .iter_mut()
+                    .zip(curvatures)
+                    .for_each(|(affine, curvature)| *affine &= curvature.0.is_empty());
+            }
+            let turns = graph.derive(&slopes[..n], &rates)?;
+            outputs.extend([slopes, turns].concat());
         }
         let (tangent, steady) =
             (Tape::new(graph, &outputs, &[], precision)?, rates.iter().map(|rate| rate.rational().is_some()));
-        Ok(Self { setting, scope, disturbances, demands, gaps, tape, steady: steady.collect(), tangent })
+        Ok(Self {
+            setting,
+            scope,
+            disturbances,
+            demands,
+            gaps,
+            tape,
+            steady: steady.collect(),
+            affine,
+            tangent,
+        })
     }
 
     /// The position of a watched quantity among the gaps.
@@ -169,6 +208,7 @@ impl<'a, W: Word> Field<'a, W> {
             let outputs = self.tangent.evaluate(shape, &forms.collect::<Result<Vec<_>>>()?)?;
             outputs.iter().map(|output| Ok(output.ball(0)?.range())).collect()
         };
+        let length = h.range().magnitude();
         let still = |count| std::iter::repeat_n(Interval::point(0), count);
         let mut values = along(room.iter().take(n).map(around).chain(still(m)).collect())?;
         let slopes = values.split_off(n + 2 * self.gaps.len());
@@ -181,11 +221,15 @@ impl<'a, W: Word> Field<'a, W> {
                 .split_off(values.len());
             spread.iter_mut().zip(&effects).for_each(|(spread, effect)| *spread += effect.magnitude() * 2);
             for (i, effect) in effects.iter().take(n).enumerate() {
-                at_end[i] += effect.width() / 2;
-                within[i] += (effect.width() + effect.middle().abs()) / 2;
+                // What counts is how the effect varies along one solution, and not across the set.
+                let turn = effects[values.len() + i].magnitude() * &length;
+                let variation: Rational =
+                    if self.affine[i] { effect.width().min(turn) } else { effect.width() } / 2;
+                within[i] += effect.magnitude() / 2 + &variation;
+                at_end[i] += variation;
             }
         }
-        within.iter_mut().chain(&mut at_end).for_each(|size| *size *= h.range().magnitude());
+        within.iter_mut().chain(&mut at_end).for_each(|size| *size *= &length);
         Ok(Deviation { within, at_end, spread, values })
     }
 }

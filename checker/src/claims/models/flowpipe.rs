@@ -177,11 +177,9 @@ impl<'a, W: Word> Flowpipe<'a, W> {
     }
 
     /// The truth of a demand. Premise: it is met.
-    pub fn meet(&self, Demand { premise, formula, number }: &Demand) -> Result<Truth> {
-        let truth = formula.truth(|gap| self.signs(gap, matches!(*premise, "branch" | "transversal")))?;
-        let quiet =
-            matches!(*premise, "events" | "transversal") && matches!(truth, Truth::False | Truth::Falling);
-        require(truth == Truth::True || quiet, premise, || match *premise {
+    pub fn meet(&self, demand @ Demand { premise, formula, number }: &Demand) -> Result<Truth> {
+        let truth = formula.truth(|gap| self.signs(gap, demand.is_open()))?;
+        require(demand.is_met_by(truth), premise, || match *premise {
             "events" => format!("event {} may fire, as {formula} may turn true", number + 1),
             "transversal" => format!("{formula} may turn true"),
             _ => format!("{formula} is not shown"),

@@ -3,13 +3,15 @@
 use std::collections::BTreeSet;
 
 use odecert_check::Result;
-use odecert_check::claims::models::{Instant, Lower, Setting, Truth};
+use odecert_check::claims::models::{Instant, Lower, Setting, Signs, Truth};
 use odecert_check::evidence::switching::Choice;
 use odecert_check::form::{Form, Shape};
 use odecert_check::number::{Fits, Interval};
 use odecert_check::statement::{Call, Clause, Expr};
+use odecert_check::system::{Scope, Term};
 
 use crate::search::approximate::Estimate;
+use crate::search::expression::of_term;
 
 /// The series of `exprel` is followed up to about this size of its argument.
 const SERIES_REACH: f64 = 3.0;
@@ -38,10 +40,10 @@ fn centre<W: Estimate>(instant: &Instant<W>) -> Result<Instant<W>> {
 }
 
 fn choose<W: Estimate>(
-    setting: &Setting,
-    instant: &Instant<W>,
+    (setting, instant): (&Setting, &Instant<W>),
     call: &Call,
     perturb: bool,
+    mut after: impl FnMut(&Expr) -> Result<Signs>,
 ) -> Result<Choice> {
     let branches = match call {
         Call::Exprel(x) if values(setting, instant, x)?.least_magnitude() < 1 => {
@@ -65,7 +67,7 @@ fn choose<W: Estimate>(
         _ => vec![0, 1],
     };
     for &branch in branches.iter().filter(|_| !perturb) {
-        if call.condition(branch).truth(|gap| instant.after(setting, gap))? == Truth::True {
+        if call.condition(branch).truth(&mut after)? == Truth::True {
             return Ok(Choice { branch, perturbed: false });
         }
     }
@@ -80,43 +82,69 @@ fn choose<W: Estimate>(
     Ok(Choice { branch: *branches.iter().find(holds).unwrap_or(&branches[0]), perturbed: true })
 }
 
+/// Chooses a branch of each call as it is needed.
+struct Chooser<'a, W> {
+    setting: &'a Setting<'a>,
+    instant: &'a Instant<W>,
+    perturb: &'a BTreeSet<usize>,
+    scope: Scope,
+    depth: usize,
+    choices: Vec<(u32, Choice)>,
+}
+
+impl<W: Estimate> Chooser<'_, W> {
+    fn holds_disturbance(&mut self, term: &Term) -> Result<bool> {
+        (self.instant.set.len()..self.scope.inputs).try_fold(false, |found, input| {
+            Ok(found || !self.scope.graph.partial(std::slice::from_ref(term), input)?[0].0.is_empty())
+        })
+    }
+
+    /// The signs of a gap just after the instant, with the branches that are chosen within it.
+    fn after(&mut self, gap: &Expr) -> Result<Signs> {
+        let (term, signs) = (self.term(gap)?, self.instant.after(self.setting, gap)?);
+        if signs.sign().is_some() || self.holds_disturbance(&term)? {
+            return Ok(signs);
+        }
+        let smooth = of_term(&self.scope.graph, &self.setting.base.scope, &term);
+        Ok(self.instant.after(self.setting, &smooth).unwrap_or(signs))
+    }
+}
+
+impl<'a, W: Estimate> Lower<'a> for Chooser<'a, W> {
+    fn parts(&mut self) -> (&'a Setting<'a>, &mut Scope, &mut usize) {
+        (self.setting, &mut self.scope, &mut self.depth)
+    }
+
+    fn choose(&mut self, clause: usize, call: &Call) -> Result<Choice> {
+        let (setting, instant, perturb) = (self.setting, self.instant, self.perturb.contains(&clause));
+        let choice = choose((setting, instant), call, perturb, |gap| self.after(gap))?;
+        call.condition(choice.branch).gaps()?.iter().try_for_each(|gap| self.term(gap).map(drop))?;
+        self.choices.push((clause as u32, choice));
+        Ok(choice)
+    }
+
+    fn disturb(&mut self, clause: usize, branch: i64) -> Result<Term> {
+        self.setting.bounding(clause, branch).iter().try_for_each(|expr| self.term(expr).map(drop))?;
+        self.scope.fresh()
+    }
+}
+
 /// A choice for each call that a stride from `instant` needs. The calls in the clauses `perturb` are perturbed.
 pub fn choices<W: Estimate>(
     setting: &Setting,
     instant: &Instant<W>,
     perturb: &BTreeSet<usize>,
 ) -> Result<Vec<(u32, Choice)>> {
+    let scope = setting.scope(&instant.modes(setting));
+    let mut chooser = Chooser { setting, instant, perturb, scope, depth: 0, choices: Vec::new() };
     let formulas = setting.events.iter().map(|event| &event.when).chain(&setting.conditions[1]);
-    let rates = setting.statement.ode.iter().map(|(_, rate)| rate);
-    let mut pending: Vec<_> = rates
-        .chain(formulas.flat_map(|formula| formula.expressions()))
-        .cloned()
-        .chain([setting.end()])
-        .collect();
-    let (mut seen, mut choices) = (BTreeSet::new(), Vec::new());
-    while let Some(expr) = pending.pop() {
-        for &clause in
-            expr.names().filter_map(|name| setting.names.get(name)).filter(|clause| seen.insert(**clause))
-        {
-            match &setting.clauses[clause] {
-                Clause::Define(_, value) => pending.push(value.clone()),
-                Clause::Call(call) => {
-                    let choice = choose(setting, instant, call, perturb.contains(&clause))?;
-                    pending.extend(call.condition(choice.branch).gaps()?);
-                    let needs_all = choice.perturbed || !matches!(call, Call::If(..));
-                    pending.extend(if needs_all {
-                        call.expressions().into_iter().cloned().collect()
-                    } else {
-                        vec![call.branch(choice.branch)]
-                    });
-                    choices.extend((choice != Choice::default()).then_some((clause as u32, choice)));
-                }
-                _ => {}
-            }
-        }
+    let (rates, end) = (setting.statement.ode.iter().map(|(_, rate)| rate), setting.end());
+    for expr in rates.chain(formulas.flat_map(|formula| formula.expressions())).chain([&end]) {
+        chooser.term(expr)?;
     }
-    choices.sort_by_key(|(clause, _)| *clause);
-    Ok(choices)
+    chooser.choices.retain(|(_, choice)| *choice != Choice::default());
+    chooser.choices.sort_by_key(|(clause, _)| *clause);
+    Ok(chooser.choices)
 }
 
 /// Whether a choice can go stale without any demand failing.

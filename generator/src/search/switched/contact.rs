@@ -2,7 +2,7 @@
 
 use odecert_check::Result;
 use odecert_check::bundle::Stride;
-use odecert_check::claims::models::{Demand, Flowpipe, Signs, Truth};
+use odecert_check::claims::models::{Demand, Flowpipe, Signs};
 use odecert_check::statement::{Expr, Token};
 
 use super::enclosure::{Enclosure, Start};
@@ -77,7 +77,7 @@ impl Contact {
         pipe: &Flowpipe<W>,
         demand: &Demand,
     ) -> Result<Option<Self>> {
-        let (open, mut contacts) = (matches!(demand.premise, "branch" | "transversal"), Vec::new());
+        let (open, mut contacts) = (demand.is_open(), Vec::new());
         for gap in demand.formula.gaps()? {
             if pipe.signs(&gap, open)?.sign().is_none() {
                 contacts.push(Self::new(enclosure, pipe, &gap)?);
@@ -93,9 +93,7 @@ impl Contact {
                     _ => pipe.signs(gap, open),
                 }
             })?;
-            let is_quiet = matches!(demand.premise, "events" | "transversal")
-                && matches!(truth, Truth::False | Truth::Falling);
-            if truth != Truth::True && !is_quiet {
+            if !demand.is_met_by(truth) {
                 return Ok(Some(contacts.swap_remove(reached - 1)));
             }
         }
@@ -126,7 +124,7 @@ impl Contact {
         let (profile, first) = (&self.profile, self.first.unwrap_or(0.0));
         let terms = enclosure.shape().monomials() + start.set.len();
         let whole = self.last.and(profile.root()).map(|root| (root, profile.shifts(root.min(1.0), 12)));
-        let whole = whole.filter(|(root, shifts)| reach(shifts) < *root && root + reach(shifts) <= 1.0);
+        let whole = whole.filter(|(root, shifts)| reach(shifts) < *root && root + reach(shifts) <= 0.99);
         // A set that is longer than a stride is lined up bit by bit, while its first orbits all but wait.
         let slope = profile.at_centre(0.0).1.max(profile.at_centre(1.0).1);
         let lags: Vec<_> =
@@ -140,8 +138,8 @@ impl Contact {
                 }
                 _ => {
                     let caution = libm::pow(0.7, f64::from(attempt + 1));
-                    let lead = (caution * first).min(0.5);
-                    let scale = ((1.0 - lead) / 2.0 / reach(&lags)).min(caution);
+                    let lead = caution * (first - 0.5).clamp(0.02 * first, 0.5);
+                    let scale = (0.49 * (1.0 - lead) / reach(&lags)).min(caution);
                     duration(lead + scale * reach(&lags), scale, &lags[..terms], 30)
                 }
             };
@@ -150,7 +148,8 @@ impl Contact {
                 Stride { duration: Some(stated_duration(listed, start.set)), ..enclosure.stride.clone() };
             let [_, end] = enclosure.pipe(start, &stride)?.ends(&self.gap)?;
             let overshoot = if self.sign > 0.0 { end.high.to_f64() } else { -end.low.to_f64() };
-            let margin = drift.min(1e-9 * slope) + if is_whole { end.width().to_f64() / 64.0 } else { 0.0 };
+            let margin =
+                drift.min(0.01 * first * slope) + if is_whole { end.width().to_f64() / 64.0 } else { 0.0 };
             if overshoot + margin < 0.0 {
                 return Ok(Some((stride, is_whole)));
             }

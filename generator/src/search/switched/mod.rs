@@ -7,6 +7,7 @@ mod choice;
 mod contact;
 mod enclosure;
 mod failure;
+mod lineup;
 mod part;
 mod stride;
 mod tracer;

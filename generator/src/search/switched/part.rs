@@ -64,7 +64,8 @@ impl Part {
                 order,
                 accuracy: widths.fold(accuracy, f64::max).min(points.accuracy),
                 remainder_share: 8.0,
-                keep,
+                keep: 1500,
+                strides: 48,
                 ..points
             };
         }

@@ -14,6 +14,7 @@ use rug::Rational;
 use super::choice::{choices, needs_review};
 use super::contact::Contact;
 use super::enclosure::{Enclosure, Start};
+use super::lineup::{Lineup, lineup};
 use crate::search::approximate::{Estimate, log_rational, size};
 use crate::search::trace::pace::Pace;
 
@@ -36,6 +37,8 @@ pub struct Orbits<W> {
     pub branching: Branching,
     /// Whether the last stride lined them up with a guard.
     pub is_aligned: bool,
+    /// The most that the next stride may be, if the same calls stay perturbed.
+    pub longest: f64,
 }
 
 /// Where a stride leads.
@@ -48,6 +51,8 @@ pub enum Outcome<W> {
 pub enum Next<W> {
     Take(Stride, Branching, Outcome<W>),
     Divide(Cases),
+    /// To halve this symbol.
+    Split(usize),
 }
 
 /// What the enclosure of one try suggests.
@@ -118,8 +123,11 @@ impl<'a, W: Estimate> Strider<'a, W> {
         if orbits.instant.is_some() || needs_review(setting, &branching.choices) {
             rechoose(&mut branching, &perturb)?;
         }
+        if branching.choices != orbits.branching.choices {
+            orbits.longest = f64::INFINITY;
+        }
         branching.guard = None;
-        let (mut cap, mut natural, mut failure) = (longest, None, None);
+        let (mut cap, mut natural, mut failure) = (longest.min(orbits.longest), None, None);
         for _ in 0..200 {
             let (field, mut pace) = (self.field(orbits, &branching)?, orbits.pace.clone());
             let enclosure = Enclosure::new(&field, start, (&mut pace, cap), branching)?;
@@ -133,7 +141,12 @@ impl<'a, W: Estimate> Strider<'a, W> {
             branching = enclosure.branching;
             let landed = branching.guard.take();
             cap = match plan {
-                Plan::Done(next) => return Ok(next),
+                Plan::Done(next) => {
+                    let is_perturbed = branching.choices.iter().any(|(_, choice)| choice.perturbed);
+                    orbits.longest = if is_perturbed && landed.is_none() { 4.0 * h } else { f64::INFINITY };
+                    return Ok(next);
+                }
+                Plan::Shorten(share) if share * h < start.shortest => break,
                 Plan::Shorten(share) => share * h,
                 Plan::Retreat(error)
                     if h < start.shortest || failure.as_ref().is_some_and(|(_, first)| h < 1e-4 * first) =>
@@ -182,6 +195,23 @@ impl<'a, W: Estimate> Strider<'a, W> {
             return Ok(Plan::Shorten(share));
         }
         let Some((demand, contact, error)) = self.obstacle(orbits, enclosure, &pipe)? else {
+            match lineup(enclosure, start, &pipe)?.filter(|_| enclosure.h > 0.7 * natural) {
+                Some(Lineup::StopShort) => return Ok(Plan::Shorten(0.5)),
+                Some(Lineup::Split(symbol)) if orbits.race.is_none() => {
+                    return Ok(Plan::Done(Next::Split(symbol)));
+                }
+                Some(Lineup::Shift(stride)) => {
+                    let shifted = enclosure.pipe(start, &stride)?;
+                    if self.obstacle(orbits, enclosure, &shifted)?.is_none() {
+                        return Ok(Plan::Done(Next::Take(
+                            stride,
+                            enclosure.branching.clone(),
+                            Outcome::Image(shifted.image()?),
+                        )));
+                    }
+                }
+                _ => {}
+            }
             orbits.is_aligned = false;
             return Ok(Plan::Done(Next::Take(
                 enclosure.stride.clone(),
@@ -210,9 +240,15 @@ impl<'a, W: Estimate> Strider<'a, W> {
             {
                 return Ok(Plan::Retreat(error));
             }
+            // Alternatives mostly overlap, so a landing between them is the last resort.
+            if enclosure.h > natural / 20.0 && !orbits.is_aligned {
+                return Ok(Plan::Shorten(0.5));
+            }
         }
         let Some(first) = contact.first else { return Ok(Plan::Shorten(0.5)) };
-        if let Some(last) = contact.last.filter(|last| *last < 0.2 && (first > 0.0 || !contact.is_monotone)) {
+        if let Some(last) = contact.last.filter(|last| {
+            *last < 0.2 && last * enclosure.h > start.shortest && (first > 0.0 || !contact.is_monotone)
+        }) {
             return Ok(Plan::Shorten(3.0 * last));
         }
         let guard = contact.guard(enclosure).filter(|_| contact.is_monotone);
@@ -260,7 +296,7 @@ impl<'a, W: Estimate> Strider<'a, W> {
         let near = libm::exp2(-f64::from(start.tuning.precision) / 2.0 - 3.0) * natural / enclosure.h;
         let first = contact.first.unwrap_or(0.0);
         match contact.last {
-            Some(last) if last < near || orbits.is_aligned && first < 4.0 * (last - first) => {
+            Some(last) if last < near || orbits.is_aligned && last * enclosure.h < 0.05 * natural => {
                 return Ok(Plan::Land(guard, 1.25 * last));
             }
             Some(last) if last - first < near / 16.0 => {
@@ -408,6 +444,8 @@ impl<'a, W: Estimate> Strider<'a, W> {
                             needed *= 0.8;
                         }
                     }
+                    // The range of a disturbance shrinks with the stride, and so the gap's motion may.
+                    let needed = needed.max(libm::sqrt(needed) / 4.0);
                     // The effect falls at least as fast as the length does.
                     share = share.min(needed.max(0.5 * libm::sqrt(tolerance / enclosure.effect)));
                 }

@@ -7,7 +7,7 @@ use odecert_check::claims::models::{Arrival, Instant, Model, Race};
 use odecert_check::error::require;
 use odecert_check::evidence::switching::{Branching, Cases, Switching};
 use odecert_check::evidence::{Record, Step};
-use odecert_check::form::{Errors, Form, for_each_leaf};
+use odecert_check::form::{Errors, Form, for_each_leaf, halves};
 use odecert_check::number::{Interval, Size};
 use odecert_check::statement::{Call, Claim, Clause};
 use odecert_check::system::Scope;
@@ -119,7 +119,20 @@ impl<'a, W: Estimate> Tracer<'a, W> {
         }
         let mut pending = vec![self.begin(start.clone(), true)?];
         while let Some(mut piece) = pending.pop() {
-            let Some(cases) = self.follow_piece(&mut piece)? else { continue };
+            let cases = match self.follow_piece(&mut piece)? {
+                Some(Next::Divide(cases)) => cases,
+                Some(Next::Split(symbol)) => {
+                    require(pending.len() < CASES, SPREAD, || "the set is too long for its strides".into())?;
+                    self.name(&mut piece)?;
+                    self.trace.records.push(Record::Split(symbol as u8));
+                    for upper in [true, false] {
+                        let half = pending.push_mut(piece.clone());
+                        half.orbits.set = halves(&piece.orbits.set, symbol, upper)?;
+                    }
+                    continue;
+                }
+                _ => continue,
+            };
             require(pending.len() < CASES, SPREAD, || {
                 "its orbits meet their events in too many orders".into()
             })?;
@@ -166,6 +179,7 @@ impl<'a, W: Estimate> Tracer<'a, W> {
             pace,
             branching,
             is_aligned: false,
+            longest: f64::INFINITY,
         };
         let (margin, forecast, firings) =
             (Margin::default(), Forecast::default(), vec![None; setting.events.len()]);
@@ -176,16 +190,19 @@ impl<'a, W: Estimate> Tracer<'a, W> {
     }
 
     /// Follows a piece to its end, or until its orbits must be divided.
-    fn follow_piece(&mut self, piece: &mut Piece<W>) -> Result<Option<Cases>> {
+    fn follow_piece(&mut self, piece: &mut Piece<W>) -> Result<Option<Next<W>>> {
         while !piece.ends {
             require(!self.settings.out_of_time(), EFFORT, || "the search ran out of time".into())?;
             let Orbits { set, instant, race, .. } = &piece.orbits;
-            if piece.strides.len() >= self.tuning.strides && instant.is_none() && race.is_none() {
+            let growth = set.len() + piece.orbits.branching.ranges.len();
+            let is_full = !piece.strides.is_empty()
+                && capacity::strides(set[0].shape(), growth, &Tuning { strides: 8, ..self.tuning })? < 8;
+            if (is_full || piece.strides.len() >= self.tuning.strides) && instant.is_none() && race.is_none()
+            {
                 self.name(piece)?;
                 self.review(piece)?;
                 continue;
             }
-            capacity::strides(set[0].shape(), set.len(), &self.tuning)?;
             let mut margin = piece.margin.clone();
             let (set, errors) = margin.state(set)?;
             let (instant, race, times) = (instant.clone(), race.clone(), set[set.len() - 1].range());
@@ -196,7 +213,8 @@ impl<'a, W: Estimate> Tracer<'a, W> {
                     .magnitude()
                     .to_f64()
             });
-            let longest = left.max(1e-6 * times.magnitude().to_f64()).max(1e-100);
+            // A stride may well pass the end, as its length is the scale by which a landing is judged.
+            let longest = self.span.map_or(left, |[from, until]| left.max((until - from).abs() / 16.0));
             let start = Start {
                 set: &set,
                 instant: instant.as_ref(),
@@ -205,8 +223,8 @@ impl<'a, W: Estimate> Tracer<'a, W> {
                 shortest,
             };
             let (stride, branching, outcome) = match self.strider.next(&mut piece.orbits, &start, longest)? {
-                Next::Divide(cases) => return Ok(Some(cases)),
                 Next::Take(stride, branching, outcome) => (stride, branching, outcome),
+                division => return Ok(Some(division)),
             };
             margin.add_exact(branching.ranges.len());
             let is_jump = |clause: &usize| matches!(&self.model().setting.clauses[*clause], Clause::Call(call) if matches!(call, Call::If(..) | Call::Floor(_) | Call::Ceil(_)));
