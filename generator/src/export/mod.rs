@@ -6,8 +6,9 @@
 pub(crate) mod watch;
 
 use odecert_check::bounds::Bound;
-use odecert_check::bundle::{Bundle, End, Plan, Reader, Record};
+use odecert_check::bundle::{Certificate, Reader};
 use odecert_check::claims::boundary::{Algebra, Equation, Piece, Polynomial, Witness};
+use odecert_check::evidence::{End, Plan, Record};
 use odecert_check::number::{Interval, decimal};
 use odecert_check::statement::{Boundary, Cell, Claim, Statement};
 use odecert_check::step::Sighting;
@@ -59,8 +60,8 @@ fn cell(Cell { x, y, angle, expansion, preexpansion }: &Cell) -> String {
 }
 
 fn strides(bundle: &[u8], statement: &Statement) -> Result<String, Failure> {
-    let (timeline, count) = (Timeline::new(statement)?, statement.ode.len());
-    let (_, rows) = watch(bundle, move |sighting| {
+    let (timeline, count) = (Timeline::new(bundle, statement)?, statement.ode.len());
+    let (_, rows) = watch(bundle, Options::default(), move |sighting| {
         let Sighting::Stride { sweeps, .. } = sighting else { return None };
         let [start, end] = timeline.span(sighting);
         Some(
@@ -72,21 +73,27 @@ fn strides(bundle: &[u8], statement: &Statement) -> Result<String, Failure> {
                 .join(","),
         )
     })?;
-    let pieces = pieces(&Bundle::read(bundle)?.records);
+    let pieces = pieces(&Certificate::read(bundle)?.records);
     let columns: String = statement.variables().map(|name| format!(",{name}_min,{name}_max")).collect();
     let row = |(step, ranges): (u64, String)| format!("{},{step},{ranges}", pieces[step as usize - 1]);
     Ok(table(&format!("piece,step,t_min,t_max{columns}"), rows.into_iter().map(row)))
 }
 
-/// The piece of each step, counted from 1. A piece runs until its set is split or meets its goal.
+/// The piece of each step, counted from 1. A piece runs until its set is divided or meets its goal.
 fn pieces(records: &[Record]) -> Vec<usize> {
     let (mut pieces, mut count, mut running) = (Vec::new(), 0, false);
     for record in records {
-        if let Record::Step(_) = record {
-            count += usize::from(!running);
-            pieces.push(count);
+        match record {
+            // A part that `given` excludes has no rows, so it takes no number.
+            Record::Switching(switching) => running |= switching.excluded,
+            Record::Step(step) => {
+                count += usize::from(!running);
+                pieces.push(count);
+                running = matches!(step.end, End::Into { .. });
+            }
+            Record::Split(_) | Record::Sides | Record::Cases(_) => running = false,
+            _ => {}
         }
-        running = matches!(record, Record::Step(step) if matches!(step.end, End::Into { .. }));
     }
     pieces
 }

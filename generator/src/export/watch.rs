@@ -2,11 +2,12 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use odecert_check::bundle::Clock;
+use odecert_check::bundle::Reader;
+use odecert_check::evidence::{Clock, Record};
 use odecert_check::number::Interval;
-use odecert_check::statement::{Claim, Statement};
+use odecert_check::statement::{Claim, Statement, Value};
 use odecert_check::step::Sighting;
-use odecert_check::system::{Dynamics, Scope};
+use odecert_check::system::Scope;
 use odecert_check::{Options, Theorem};
 
 use crate::Failure;
@@ -14,27 +15,51 @@ use crate::Failure;
 /// The bits to which the ends of a span are enclosed.
 const PRECISION: u32 = 128;
 
+/// What the threads of a check have noted.
+pub struct Notes<T>(Arc<Mutex<Vec<T>>>);
+
+impl<T> Notes<T> {
+    /// No notes yet, and a function that adds one.
+    pub fn new() -> (Self, impl Fn(T)) {
+        let notes = Arc::new(Mutex::new(Vec::new()));
+        (Self(Arc::clone(&notes)), move |note| {
+            notes.lock().unwrap_or_else(PoisonError::into_inner).push(note)
+        })
+    }
+
+    /// The notes, in the order in which they came.
+    pub fn take(self) -> Vec<T> {
+        std::mem::take(&mut *self.0.lock().unwrap_or_else(PoisonError::into_inner))
+    }
+}
+
 /// Checks `bundle`. Gives what `digest` keeps of each sighting, with its step, in the bundle's order.
 pub fn watch<T: Send + 'static>(
     bundle: &[u8],
+    mut options: Options,
     digest: impl Fn(&Sighting) -> Option<T> + Send + Sync + 'static,
 ) -> Result<(Theorem, Vec<(u64, T)>), Failure> {
-    let seen = Arc::new(Mutex::new(Vec::new()));
-    let (mut options, shared) = (Options::default(), Arc::clone(&seen));
+    let (seen, note) = Notes::new();
+    options.with_clauses = true;
     options.observer = Some(Arc::new(move |sighting| {
         let (Sighting::Stride { step, .. } | Sighting::Final { step, .. }) = sighting;
         if let Some(kept) = digest(&sighting) {
-            shared.lock().unwrap_or_else(PoisonError::into_inner).push((step, kept));
+            note((step, kept));
         }
     }));
     let theorem = odecert_check::check(bundle, &options)?;
-    let mut seen = std::mem::take(&mut *seen.lock().unwrap_or_else(PoisonError::into_inner));
+    let mut seen = seen.take();
     // One thread checks a whole step, so a stable sort restores the order.
     seen.sort_by_key(|(step, _)| *step);
     Ok((theorem, seen))
 }
 
-/// Where a claim keeps the time.
+/// Whether the rules for switches prove `bundle`.
+pub fn is_switched(bundle: &[u8]) -> Result<bool, Failure> {
+    Ok(Reader::open(bundle)?.0.next_record()? == Some(Record::Switched))
+}
+
+/// Where a proof keeps the time.
 pub enum Timeline {
     /// All orbits share it, from one time until another.
     Shared(Box<[Interval; 2]>),
@@ -43,15 +68,20 @@ pub enum Timeline {
 }
 
 impl Timeline {
-    /// The timeline of a statement with equations.
-    pub fn new(statement: &Statement) -> Result<Self, Failure> {
-        let Claim::Flow(claim) = &statement.claim else {
-            return Ok(Self::Component(Dynamics::new(statement, true)?.state.len() - 1));
-        };
-        let mut scope = Scope::of_constants(statement)?;
-        Ok(Self::Shared(
-            [scope.enclose(&claim.from, PRECISION)?, scope.enclose(&claim.until, PRECISION)?].into(),
-        ))
+    /// The timeline of a bundle whose statement has equations.
+    pub fn new(bundle: &[u8], statement: &Statement) -> Result<Self, Failure> {
+        match &statement.claim {
+            Claim::Flow(claim) if !is_switched(bundle)? => {
+                let mut scope = Scope::of_constants(statement)?;
+                let ends = [scope.enclose(&claim.from, PRECISION)?, scope.enclose(&claim.until, PRECISION)?];
+                Ok(Self::Shared(ends.into()))
+            }
+            _ => {
+                let uncertain =
+                    statement.constants.iter().filter(|(_, value)| matches!(value, Value::Range(..)));
+                Ok(Self::Component(statement.ode.len() + uncertain.count()))
+            }
+        }
     }
 
     /// The component that holds the time, if one does.

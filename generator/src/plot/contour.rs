@@ -7,6 +7,9 @@ use super::chart::Point;
 /// The number of grid cells along each axis.
 const CELLS: usize = 160;
 
+/// How far from a curve its two sides are tested, as a share of the view.
+const ASIDE: f64 = 2e-4;
+
 /// Two neighbouring points of the grid.
 type Edge = [[usize; 2]; 2];
 
@@ -43,6 +46,28 @@ pub fn zeros(function: impl Fn(Point) -> f64, view: [[f64; 2]; 2]) -> Vec<Vec<Po
         Some(curve)
     };
     starts.into_iter().filter_map(follow).collect()
+}
+
+/// The parts of `curve` that have `holds` true on one side and false on the other.
+pub fn dividing(curve: &[Point], holds: impl Fn(Point) -> bool, view: [[f64; 2]; 2]) -> Vec<Vec<Point>> {
+    let (size, mut parts) = (view.map(|[low, high]| high - low), Vec::<Vec<Point>>::new());
+    for ends in curve.windows(2).map(|ends| [ends[0], ends[1]]) {
+        let [x, y] = [0, 1].map(|i| (ends[1][i] - ends[0][i]) / size[i]);
+        let scale = ASIDE / libm::hypot(x, y);
+        let aside = |point: Point, by: f64| [point[0] - by * y * size[0], point[1] + by * x * size[1]];
+        let sign = |point| if holds(aside(point, scale)) == holds(aside(point, -scale)) { -1.0 } else { 1.0 };
+        let signs = ends.map(sign);
+        if signs == [-1.0; 2] || !scale.is_finite() {
+            continue;
+        }
+        let cut = root(sign, ends, signs);
+        let [from, to] = [0, 1].map(|end| cut.filter(|_| signs[end] < 0.0).unwrap_or(ends[end]));
+        match parts.last_mut() {
+            Some(last) if last.last() == Some(&from) => last.push(to),
+            _ => parts.push(vec![from, to]),
+        }
+    }
+    parts
 }
 
 /// A zero between two points, unless the sign does not change or changes at a pole.

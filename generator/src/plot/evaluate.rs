@@ -2,7 +2,8 @@
 
 use odecert_check::statement::{Expr, Function, Statement, Token, Value};
 
-fn evaluate(expr: &Expr, lookup: impl Fn(&str) -> Option<f64>) -> f64 {
+/// The value of `expr`, or NaN where it has none.
+pub fn evaluate(expr: &Expr, lookup: impl Fn(&str) -> Option<f64>) -> f64 {
     use Function::*;
     let value = expr.fold(|token, of: &[f64]| {
         Ok(match token {
@@ -49,7 +50,12 @@ impl<'a> Constants<'a> {
 
     /// The value of an expression, given the values of its other names.
     pub fn value(&self, expr: &Expr, others: &[(&str, f64)]) -> f64 {
-        evaluate(expr, |name| others.iter().chain(&self.0).find(|known| known.0 == name).map(|known| known.1))
+        evaluate(expr, |name| self.lookup(name, others))
+    }
+
+    /// The value of a name: the first in `others`, or else the constant's.
+    pub fn lookup(&self, name: &str, others: &[(&str, f64)]) -> Option<f64> {
+        others.iter().chain(&self.0).find(|known| known.0 == name).map(|known| known.1)
     }
 
     /// The ends of a value.

@@ -1,14 +1,20 @@
 //! The sets that a check sweeps through and ends in, seen along two axes.
 
-use odecert_check::Theorem;
+use std::cmp::Ordering;
+use std::sync::Arc;
+
+use odecert_check::number::Interval;
 use odecert_check::statement::Statement;
 use odecert_check::step::Sighting;
+use odecert_check::{Options, Theorem};
 
 use super::chart::{Chart, Colour, Mark, Point, extent, with_margin};
+use super::events::Firing;
 use super::page::SIZE;
 use super::patch::{Coordinate, Patch};
+use super::switched::Steps;
 use crate::Failure;
-use crate::export::watch::{Timeline, watch};
+use crate::export::watch::{Notes, Timeline, watch};
 
 /// About how many polygons the strides share.
 const POLYGONS: usize = 200_000;
@@ -19,6 +25,8 @@ pub struct Flowpipe {
     pub strides: Vec<(usize, Patch)>,
     /// The parts of the final sets, each with its root.
     pub finals: Vec<(usize, Patch)>,
+    /// The events that fire.
+    pub firings: Vec<Firing>,
 }
 
 /// The size of a pixel on each axis, if `points` fill the picture.
@@ -43,24 +51,37 @@ impl Flowpipe {
         axes: [&str; 2],
         sweeping: bool,
     ) -> Result<(Theorem, Self), Failure> {
-        let timeline = Timeline::new(statement)?;
-        let components = axes.map(|axis| statement.variables().position(|name| name == axis));
-        let (theorem, patches) = watch(bundle, move |sighting| {
-            let (root, series, moving) = match sighting {
+        let (timeline, steps) = (Timeline::new(bundle, statement)?, Steps::read(bundle)?);
+        let components =
+            axes.map(|axis| statement.variables().position(|name| name == axis).or(timeline.component()));
+        let (mut options, (firings, note)) = (Options::default(), Notes::new());
+        // A proof with events always has the time as a component.
+        if let [Some(x), Some(y)] = components {
+            options.event_observer = Some(Arc::new(move |event, states| {
+                let ends = |range: &Interval| [range.low.to_f64(), range.high.to_f64()];
+                let [before, after] = states.map(|state| [ends(&state[x]), ends(&state[y])]);
+                note(Firing { event, before, after });
+            }));
+        }
+        let (theorem, patches) = watch(bundle, options, move |sighting| {
+            let (root, series, moving, extras) = match sighting {
                 Sighting::Stride { .. } if !sweeping => return None,
-                Sighting::Stride { root, series, .. } => (*root, series, true),
-                Sighting::Final { root, set, .. } => (*root, set, false),
+                Sighting::Stride { root, step, series, .. } => (*root, series, true, steps.next(*step)),
+                Sighting::Final { root, set, .. } => (*root, set, false, None),
             };
-            let coordinate = |component: Option<usize>| match component.or(timeline.component()) {
-                Some(i) => Coordinate::State(&series[i]),
-                None => {
+            let coordinate = |component: Option<usize>| match (component, extras) {
+                (Some(i), Some(extras)) => extras.coordinate(series, i),
+                (Some(i), None) => Coordinate::state(&series[i]),
+                (None, _) => {
                     let [start, end] = timeline.span(sighting).map(|time| time.middle().to_f64());
-                    Coordinate::Time(start, end - start)
+                    Coordinate::time(start, end - start)
                 }
             };
             Some((moving, (root, Patch::new(components.map(coordinate)))))
         })?;
-        let mut flowpipe = Self { strides: Vec::new(), finals: Vec::new() };
+        let mut flowpipe = Self { strides: Vec::new(), finals: Vec::new(), firings: firings.take() };
+        // The picture must not depend on the order of the threads.
+        flowpipe.firings.sort_by(|a, b| a.partial_cmp(b).unwrap_or(Ordering::Equal));
         for (_, (moving, patch)) in patches {
             if moving { &mut flowpipe.strides } else { &mut flowpipe.finals }.push(patch);
         }

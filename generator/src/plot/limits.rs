@@ -1,45 +1,61 @@
 //! A claim's conditions and its section, as curves in the plane of the two axes.
 
-use odecert_check::statement::{Condition, Expr, Section, Statement};
+use odecert_check::statement::{Claim, Clause, Condition, Formula, Logic, Section, Statement};
 
 use super::chart::{Chart, Colour, Mark, Point, extent, with_margin};
 use super::contour;
 use super::evaluate::Constants;
+use super::logic::Test;
 
-/// The places where one of some pairs of expressions are equal.
+/// The places where a formula turns from true to false.
 pub struct Limit<'a> {
     label: String,
     colour: Colour,
-    sides: Vec<[&'a Expr; 2]>,
-    /// The time at which it applies, if not always.
+    test: Test<'a>,
+    /// The time at which it applies, if not always. It is NaN if orbits end at different times.
     when: Option<f64>,
+    /// Whether it depends on an input, and so has no fixed place.
+    disturbed: bool,
 }
 
 impl<'a> Limit<'a> {
-    /// The edge of a condition that holds at all times.
-    pub fn always(condition: &'a Condition) -> Self {
-        use Condition::*;
-        let sides = match condition {
-            Less(a, b) | AtMost(a, b) | Greater(a, b) | AtLeast(a, b) => vec![[a, b]],
-            Within(a, low, high) => vec![[a, low], [a, high]],
+    /// The section of a claim, and its conditions.
+    pub fn all(statement: &Statement, clauses: &'a [Clause]) -> Vec<Self> {
+        let (section, always, finally, end): (_, &[_], &[_], _) = match &statement.claim {
+            Claim::Flow(claim) => {
+                (None, &claim.always, &claim.finally, Constants::new(statement).value(&claim.until, &[]))
+            }
+            Claim::Poincare(claim) => (Some(&claim.section), &[], &claim.finally, f64::NAN),
+            Claim::Periodic(claim) => (Some(&claim.section), &[], &[], f64::NAN),
+            Claim::Trapping(claim) => (Some(&claim.section), &[], &[], f64::NAN),
+            _ => return Vec::new(),
         };
-        Self { label: format!("always {condition}"), colour: Colour::RED, sides, when: None }
-    }
-
-    /// The edge of a condition that holds at the end, at the time `when`, or NaN if orbits end at different times.
-    pub fn finally(condition: &'a Condition, when: f64) -> Self {
-        let (label, when) = (format!("finally {condition}"), Some(when));
-        Self { label, colour: Colour::PURPLE, when, ..Self::always(condition) }
-    }
-
-    /// A section.
-    pub fn section(Section { left, right, .. }: &'a Section) -> Self {
-        Self {
-            label: format!("section {left} = {right}"),
-            colour: Colour::INK,
-            sides: vec![[left, right]],
-            when: None,
+        let formulas = |list: &[Condition]| list.iter().cloned().map(Formula::from).collect::<Vec<_>>();
+        let (mut always, mut finally) = (formulas(always), formulas(finally));
+        for clause in clauses {
+            match clause {
+                Clause::Always(formula) => always.push(formula.clone()),
+                Clause::Finally(formula) => finally.push(formula.clone()),
+                _ => {}
+            }
         }
+        let section = section
+            .map(|Section { left, right, .. }| Formula(vec![Logic::Equal(left.clone(), right.clone())]));
+        let kinds = [
+            ("section", Colour::INK, None, Vec::from_iter(section)),
+            ("always", Colour::RED, None, always),
+            ("finally", Colour::PURPLE, Some(end), finally),
+        ];
+        let each = kinds.into_iter().flat_map(|(kind, colour, when, formulas)| {
+            formulas.into_iter().map(move |formula| {
+                let (label, test) = (format!("{kind} {formula}"), Test::new(formula, clauses));
+                let disturbed = clauses
+                    .iter()
+                    .any(|clause| matches!(clause, Clause::Input(name, _) if test.mentions(name)));
+                Self { label, colour, test, when, disturbed }
+            })
+        });
+        each.collect()
     }
 
     /// The variables that it depends on, in order.
@@ -47,9 +63,34 @@ impl<'a> Limit<'a> {
         statement.variables().map(String::as_str).filter(|name| self.mentions(name)).collect()
     }
 
-    /// Whether it uses `name`.
+    /// Whether it uses `name`, directly or not.
     pub fn mentions(&self, name: &str) -> bool {
-        self.sides.iter().flatten().any(|side| side.mentions(name))
+        self.test.mentions(name)
+    }
+
+    /// Whether the axes hold all that it depends on.
+    pub fn fits(&self, statement: &Statement, axes: [&str; 2]) -> bool {
+        let timeless = axes.contains(&"t") || !self.mentions("t") || self.when.is_some_and(f64::is_finite);
+        timeless && !self.disturbed && self.variables(statement).iter().all(|name| axes.contains(name))
+    }
+
+    /// Its curves within `view`. Each comparison is traced alone, which keeps corners sharp and narrow bands open.
+    fn curves(&self, constants: &Constants, axes: [&str; 2], view: [[f64; 2]; 2]) -> Vec<Vec<Point>> {
+        let known = |[x, y]: Point| [(axes[0], x), (axes[1], y), ("t", self.when.unwrap_or(f64::NAN))];
+        let sides = self.test.formula.expressions();
+        let curves = sides.chunks_exact(2).flat_map(|pair| {
+            let difference = |point| {
+                let known = known(point);
+                let values = self.test.at(constants, &known);
+                values.of(pair[0]) - values.of(pair[1])
+            };
+            contour::zeros(difference, view)
+        });
+        if !self.test.formula.0.iter().any(|item| matches!(item, Logic::And | Logic::Or)) {
+            return curves.collect();
+        }
+        let holds = |point| self.test.at(constants, &known(point)).hold();
+        curves.flat_map(|curve| contour::dividing(&curve, holds, view)).collect()
     }
 }
 
@@ -57,20 +98,8 @@ impl<'a> Limit<'a> {
 /// The note lists those that depend on a quantity that is on neither axis.
 pub fn draw(chart: &mut Chart, statement: &Statement, axes: [&str; 2], limits: &[Limit]) {
     let (constants, time) = (Constants::new(statement), axes.iter().position(|axis| *axis == "t"));
-    let (shown, hidden): (Vec<_>, Vec<_>) = limits.iter().partition(|limit| {
-        let timeless = time.is_some() || !limit.mentions("t") || limit.when.is_some_and(f64::is_finite);
-        timeless && limit.variables(statement).iter().all(|name| axes.contains(name))
-    });
-    let curves = |limit: &Limit, view| -> Vec<Vec<Point>> {
-        let each = limit.sides.iter().flat_map(|[left, right]| {
-            let difference = |[x, y]: Point| {
-                let known = [(axes[0], x), (axes[1], y), ("t", limit.when.unwrap_or(f64::NAN))];
-                constants.value(left, &known) - constants.value(right, &known)
-            };
-            contour::zeros(difference, view)
-        });
-        each.collect()
-    };
+    let (shown, hidden): (Vec<_>, Vec<_>) = limits.iter().partition(|limit| limit.fits(statement, axes));
+    let curves = |limit: &Limit, view| limit.curves(&constants, axes, view);
 
     let data = chart.view();
     let around = [0, 1].map(|i| {

@@ -6,17 +6,21 @@ mod boundary;
 pub mod chart;
 mod contour;
 mod evaluate;
+mod events;
 mod flowpipe;
 mod font;
 mod geometry;
+mod initial;
 mod lens;
 mod limits;
+mod logic;
 mod orbits;
 mod page;
 mod patch;
 mod png;
 mod scheme;
 mod svg;
+mod switched;
 mod thin;
 mod ticks;
 mod trapping;
@@ -43,7 +47,7 @@ pub fn render(bundle: &[u8], axes: Option<[&str; 2]>, format: Format) -> Result<
 
 /// Checks `bundle`, and gives what its picture shows.
 pub fn chart(bundle: &[u8], axes: Option<[&str; 2]>) -> Result<Chart, Failure> {
-    let (_, statement, plan) = Reader::open(bundle)?;
+    let (reader, statement, plan) = Reader::open(bundle)?;
     statement.validate()?;
     match (&statement.claim, &plan) {
         (Claim::Scheme(_) | Claim::Linear(_), _) => scheme::chart(bundle, axes),
@@ -57,13 +61,14 @@ pub fn chart(bundle: &[u8], axes: Option<[&str; 2]>) -> Result<Chart, Failure> {
                 (Some(axes), Some(free)) if axes.iter().all(|axis| free.contains(axis)) => {
                     trapping::chart(bundle, &statement, claim, axes)
                 }
-                _ => orbits::chart(bundle, &statement, axes),
+                _ => orbits::chart(bundle, (&statement, reader.clauses()), axes),
             }
         }
         (Claim::Boundary(_), _) => {
             Err(Failure::NotProved("the evidence is for another kind of claim".into()))
         }
-        _ => admit(&statement, axes, true).and_then(|()| orbits::chart(bundle, &statement, axes)),
+        _ => admit(&statement, axes, true)
+            .and_then(|()| orbits::chart(bundle, (&statement, reader.clauses()), axes)),
     }
 }
 

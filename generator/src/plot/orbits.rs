@@ -1,32 +1,23 @@
 //! Pictures of the orbits of `[flow]`, `[poincare]`, `[periodic]` and `[trapping]` claims.
 
-use odecert_check::statement::{Claim, Statement};
+use odecert_check::statement::{Claim, Clause, Expr, Statement};
 
 use super::chart::{Axis, Chart, Colour, Mark, Point};
 use super::evaluate::Constants;
 use super::flowpipe::{self, Flowpipe};
 use super::geometry::rectangle;
 use super::limits::{self, Limit};
+use super::{events, initial};
 use crate::Failure;
 
 /// Checks `bundle`, and charts its flowpipe with the claim's sets and limits.
-pub fn chart(bundle: &[u8], statement: &Statement, axes: Option<[&str; 2]>) -> Result<Chart, Failure> {
-    let constants = Constants::new(statement);
-    let (start, limits): (_, Vec<_>) = match &statement.claim {
-        Claim::Flow(claim) => {
-            let [from, until] = [&claim.from, &claim.until].map(|time| constants.value(time, &[]));
-            let finally = claim.finally.iter().map(|condition| Limit::finally(condition, until));
-            (from, claim.always.iter().map(Limit::always).chain(finally).collect())
-        }
-        Claim::Poincare(claim) => {
-            let finally = claim.finally.iter().map(|condition| Limit::finally(condition, f64::NAN));
-            (0.0, [Limit::section(&claim.section)].into_iter().chain(finally).collect())
-        }
-        Claim::Periodic(claim) => (0.0, vec![Limit::section(&claim.section)]),
-        Claim::Trapping(claim) => (0.0, vec![Limit::section(&claim.section)]),
-        _ => (0.0, Vec::new()),
-    };
-    let axes = axes.unwrap_or_else(|| default_axes(statement, &limits));
+pub fn chart(
+    bundle: &[u8],
+    (statement, clauses): (&Statement, &[Clause]),
+    axes: Option<[&str; 2]>,
+) -> Result<Chart, Failure> {
+    let limits = Limit::all(statement, clauses);
+    let axes = axes.unwrap_or_else(|| default_axes(statement, clauses, &limits));
     let (theorem, mut flowpipe) = Flowpipe::watch(bundle, statement, axes, true)?;
     if let (Claim::Periodic(_), Some(time)) = (&statement.claim, axes.iter().position(|axis| *axis == "t")) {
         chain(&mut flowpipe, time);
@@ -36,10 +27,7 @@ pub fn chart(bundle: &[u8], statement: &Statement, axes: Option<[&str; 2]>) -> R
     chart.note = format!("Proved in {} step{}.", theorem.steps, if theorem.steps == 1 { "" } else { "s" });
     let pixel = flowpipe.pixel();
     flowpipe.draw(&mut chart, pixel);
-    let side = |axis: &str, range: &dyn Fn(usize) -> [f64; 2]| {
-        statement.variables().position(|name| name == axis).map_or([start; 2], range)
-    };
-    let set = |range: &dyn Fn(usize) -> [f64; 2]| vec![rectangle(side(axes[0], range), side(axes[1], range))];
+    events::draw(&mut chart, clauses, &flowpipe.firings, pixel);
     let finals: Vec<Vec<Point>> = flowpipe::polygons(&flowpipe.finals, pixel);
     match &statement.claim {
         Claim::Trapping(claim) => {
@@ -49,37 +37,51 @@ pub fn chart(bundle: &[u8], statement: &Statement, axes: Option<[&str; 2]>) -> R
             }
         }
         Claim::Periodic(_) => {
-            let bound = |i: usize| {
-                [&theorem.bounds[i].range.low, &theorem.bounds[i].range.high].map(|end| end.to_f64())
-            };
-            chart.add("periodic point", Colour::ORANGE, Mark::Set, set(&bound));
+            let [x, y] = axes.map(|axis| {
+                let range =
+                    statement.variables().position(|name| name == axis).map(|i| &theorem.bounds[i].range);
+                range.map_or([0.0; 2], |range| [range.low.to_f64(), range.high.to_f64()])
+            });
+            chart.add("periodic point", Colour::ORANGE, Mark::Set, vec![rectangle(x, y)]);
         }
         claim => {
-            let name = if matches!(claim, Claim::Flow(_)) { "final set" } else { "crossing" };
+            let (name, start) = match claim {
+                Claim::Flow(claim) => ("final set", Constants::new(statement).value(&claim.from, &[])),
+                _ => ("crossing", 0.0),
+            };
             chart.add(name, Colour::ORANGE, Mark::Set, finals);
-            let initial = set(&|i| constants.range(&statement.initial[i]));
-            chart.add("initial set", Colour::GREEN, Mark::Outline, initial);
+            initial::draw(&mut chart, (statement, clauses), axes, start);
         }
     }
     limits::draw(&mut chart, statement, axes, &limits);
     // The sets are small, so nothing may hide them.
-    chart.layers.sort_by_key(|layer| matches!(layer.mark, Mark::Set | Mark::Outline));
+    chart.layers.sort_by_key(|layer| matches!(layer.mark, Mark::Dots | Mark::Set | Mark::Outline));
     Ok(chart)
 }
 
-/// Axes on which the first limit that fits in a plane can be seen.
-fn default_axes<'a>(statement: &'a Statement, limits: &[Limit]) -> [&'a str; 2] {
-    let names: Vec<_> = statement.variables().map(String::as_str).collect();
-    let mut used = limits.iter().map(|limit| (limit.variables(statement), limit.mentions("t")));
-    let flow = matches!(statement.claim, Claim::Flow(_));
-    match used.find(|(variables, timed)| !variables.is_empty() && variables.len() + usize::from(*timed) <= 2)
-    {
-        _ if names.len() == 1 => ["t", names[0]],
-        Some((variables, _)) if variables.len() == 2 => [variables[0], variables[1]],
-        Some((variables, timed)) if timed || (flow && names.len() > 2) => ["t", variables[0]],
-        Some((variables, _)) if variables[0] != names[0] => [names[0], variables[0]],
-        _ => [names[0], names[1]],
+/// The axes of the first limit that fits in a plane, unless those of a later one show more.
+fn default_axes<'a>(statement: &'a Statement, clauses: &[Clause], limits: &[Limit]) -> [&'a str; 2] {
+    let mut names: Vec<_> = statement.variables().map(String::as_str).collect();
+    // Events and inputs make a flowpipe cover itself in the plane of two variables.
+    let over_time = names.len() == 1
+        || clauses.iter().any(|clause| matches!(clause, Clause::Event(_) | Clause::Input(..)));
+    if over_time {
+        names.sort_by_key(|name| {
+            statement.ode.iter().any(|(own, rate)| own == name && *rate == Expr::number(0))
+        });
     }
+    let flow = matches!(statement.claim, Claim::Flow(_));
+    let fitting =
+        limits.iter().filter_map(|limit| match (&limit.variables(statement)[..], limit.mentions("t")) {
+            (&[first, second], false) => Some([first, second]),
+            (&[only], timed) if timed || over_time || (flow && names.len() > 2) => Some(["t", only]),
+            (&[only], _) => Some([names[0], if only == names[0] { names[1] } else { only }]),
+            _ => None,
+        });
+    let hidden = |axes: &[&str; 2]| limits.iter().filter(|limit| !limit.fits(statement, *axes)).count();
+    fitting
+        .min_by_key(hidden)
+        .unwrap_or_else(|| if over_time { ["t", names[0]] } else { [names[0], names[1]] })
 }
 
 /// Each leg of a periodic orbit starts its own clock. This puts them end to end.

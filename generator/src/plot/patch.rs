@@ -15,11 +15,36 @@ const NEGLIGIBLE: f64 = 2e-4;
 type Path = Vec<Point>;
 
 /// What one axis shows of a patch.
-pub enum Coordinate<'a> {
+pub struct Coordinate<'a> {
+    /// For each power of `s`, the coefficients of the monomials and then of the errors.
+    pub rows: Vec<Vec<f64>>,
+    /// The exponents of the symbols in each monomial.
+    pub monomials: &'a [Vec<u8>],
+    /// How far the true value may be from that polynomial.
+    pub radius: f64,
+}
+
+/// `word * 2^exponent`, where the word alone may be too large for a float.
+pub fn float(word: &Integer, exponent: i32) -> f64 {
+    let (fraction, own) = word.to_f64_exp();
+    libm::ldexp(fraction, exponent.saturating_add(own as i32))
+}
+
+impl<'a> Coordinate<'a> {
     /// A component of the state.
-    State(&'a Series<Integer>),
-    /// The time at the start, and the length of the stride.
-    Time(f64, f64),
+    pub fn state(series: &'a Series<Integer>) -> Self {
+        let value = |word: &Integer| float(word, series.exponent());
+        Self {
+            rows: (0..series.rows()).map(|k| series.coefficients(k).iter().map(value).collect()).collect(),
+            monomials: &series.shape().basis.monomials,
+            radius: (0..series.rows()).map(|k| value(&series.radius(k))).sum(),
+        }
+    }
+
+    /// The time of a stride with the length `h`.
+    pub fn time(start: f64, h: f64) -> Self {
+        Self { rows: vec![vec![start], vec![h]], monomials: &[], radius: 0.0 }
+    }
 }
 
 /// `centre(s) + sum of term(s) * monomial + sum of error(s) * [-1, 1] ± radius`.
@@ -62,25 +87,12 @@ impl Patch {
             path[k][axis] = value;
         };
         for (axis, coordinate) in coordinates.into_iter().enumerate() {
-            match coordinate {
-                Coordinate::Time(start, h) => {
-                    [(0, start), (1, h)].into_iter().for_each(|(k, value)| put(0, k, axis, value))
-                }
-                Coordinate::State(series) => {
-                    let value = |word: &Integer| {
-                        let (fraction, exponent) = word.to_f64_exp();
-                        libm::ldexp(fraction, exponent as i32 + series.exponent())
-                    };
-                    monomials = &series.shape().basis.monomials;
-                    for k in 0..series.rows() {
-                        series
-                            .coefficients(k)
-                            .iter()
-                            .enumerate()
-                            .for_each(|(term, word)| put(term, k, axis, value(word)));
-                        radius[axis] += value(&series.radius(k));
-                    }
-                }
+            for (k, row) in coordinate.rows.into_iter().enumerate() {
+                row.into_iter().enumerate().for_each(|(term, value)| put(term, k, axis, value));
+            }
+            radius[axis] = coordinate.radius;
+            if !coordinate.monomials.is_empty() {
+                monomials = coordinate.monomials;
             }
         }
         let mut patch = Self { centre: std::mem::take(&mut paths[0]), radius, ..Self::default() };

@@ -1,0 +1,55 @@
+//! The marks of the events that fire.
+
+use std::collections::BTreeSet;
+
+use odecert_check::statement::Clause;
+
+use super::chart::{Chart, Colour, Mark, Point};
+
+/// A colour for each event. With more events than these, all share the first.
+const COLOURS: [Colour; 3] = [Colour::INK, Colour(0x88, 0x22, 0x55), Colour(0x99, 0x99, 0x33)];
+
+/// The dots of one event share a square of this many pixels, so that many pieces do not make a blot.
+const SPACING: f64 = 6.0;
+
+/// One event of one piece, seen along two axes.
+#[derive(PartialEq, PartialOrd)]
+pub struct Firing {
+    /// The number of the event, from 0.
+    pub event: usize,
+    /// The range on each axis just after it.
+    pub after: [[f64; 2]; 2],
+    /// The same a moment before it.
+    pub before: [[f64; 2]; 2],
+}
+
+fn centre(ranges: [[f64; 2]; 2]) -> Point {
+    ranges.map(|[low, high]| low.midpoint(high))
+}
+
+/// Draws a dot where each event leaves the state, a bar over its spread, and a line along its jump.
+pub fn draw(chart: &mut Chart, clauses: &[Clause], firings: &[Firing], pixel: Point) {
+    let moves = |[from, to]: &[Point; 2]| (0..2).any(|i| (to[i] - from[i]).abs() > SPACING * pixel[i]);
+    let jumps = firings.iter().map(|firing| [firing.before, firing.after].map(centre)).filter(moves);
+    chart.add("jumps", Colour::GREY, Mark::Hairline, jumps.map(Vec::from).collect());
+
+    let events = clauses.iter().filter_map(|clause| match clause {
+        Clause::Event(event) => Some(event.to_string()),
+        _ => None,
+    });
+    let labels = Some(events.collect::<Vec<_>>()).filter(|labels| labels.len() <= COLOURS.len());
+    let labels = labels.unwrap_or_else(|| vec!["events".into()]);
+    for (number, (label, colour)) in labels.iter().zip(COLOURS).enumerate() {
+        let own = firings.iter().filter(|firing| labels.len() == 1 || firing.event == number);
+        let boxes = own.map(|firing| firing.after);
+        // Only a flat box has the shape of its set.
+        let flat =
+            boxes.clone().filter(|ranges| (0..2).any(|i| ranges[i][1] - ranges[i][0] < 2.0 * pixel[i]));
+        let bars = flat.map(|[x, y]| [[x[0], y[0]], [x[1], y[1]]]).filter(moves);
+        chart.add("", colour, Mark::Line, bars.map(Vec::from).collect());
+        let mut taken = BTreeSet::new();
+        let fresh =
+            |dot: &Point| taken.insert([0, 1].map(|i| (dot[i] / (SPACING * pixel[i])).floor() as i64));
+        chart.add(label, colour, Mark::Dots, vec![boxes.map(centre).filter(fresh).collect()]);
+    }
+}
