@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use odecert::{Failure, Problem, Settings};
+use odecert::{Failure, Model, Problem, Settings};
 use odecert_check::{Options, Theorem};
 use rug::Rational;
 
@@ -29,8 +29,13 @@ pub fn problem(text: &str) -> Problem {
     Problem::parse(text, Path::new("test.toml")).unwrap_or_else(|error| panic!("{error}\n{text}"))
 }
 
+/// The same, for a text that may need clauses.
+pub fn model(text: &str) -> Model {
+    Model::parse(text, Path::new("test.toml")).unwrap_or_else(|error| panic!("{error}\n{text}"))
+}
+
 /// The bytes of the bundle that a search on `jobs` threads finds.
-pub fn prove(problem: &Problem, jobs: usize) -> Result<Vec<u8>, Failure> {
+pub fn prove(problem: impl Into<Model>, jobs: usize) -> Result<Vec<u8>, Failure> {
     let mut settings = Settings::default();
     settings.jobs = jobs;
     Ok(odecert::certify(problem, settings)?.to_bytes()?)
@@ -39,7 +44,7 @@ pub fn prove(problem: &Problem, jobs: usize) -> Result<Vec<u8>, Failure> {
 /// The checker's verdict on `jobs` threads, with GMP's integers if `reference` says so.
 pub fn check(bundle: &[u8], jobs: usize, reference: bool) -> odecert_check::Result<Theorem> {
     let mut options = Options::default();
-    (options.jobs, options.reference) = (jobs, reference);
+    (options.jobs, options.reference, options.with_clauses) = (jobs, reference, true);
     odecert_check::check(bundle, &options)
 }
 

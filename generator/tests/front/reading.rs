@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-use odecert::Problem;
+use odecert::Model;
 use odecert::examples::STARTERS;
 use odecert::problem::parse_expression;
 use odecert_check::statement::{Claim, Expr, Token, Value};
@@ -19,7 +19,7 @@ fn every_shipped_problem_is_a_valid_statement() {
     let problems: Vec<_> = files.filter(|path| path.extension().is_some_and(|end| end == "toml")).collect();
     assert!(problems.len() > 60);
     for path in problems {
-        let problem = Problem::read(&path).unwrap_or_else(|error| panic!("{error}"));
+        let problem = Model::read(&path).unwrap_or_else(|error| panic!("{error}")).problem;
         assert_eq!(problem.statement.validate(), Ok(()), "{}", path.display());
     }
 }

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use odecert::{Failure, Problem, Settings};
+use odecert::{Failure, Model, Problem, Settings};
 use odecert_check::bundle::{Certificate, sha256};
 use odecert_check::number::{Interval, decimal::power};
 use odecert_check::{Options, Theorem};
@@ -44,7 +44,7 @@ fn run(prefix: &str) {
     let chosen: Vec<_> = examples().into_iter().filter(|(name, _)| name.starts_with(prefix)).collect();
     assert!(!chosen.is_empty());
     for (name, path) in chosen {
-        let problem = Problem::read(&path).unwrap();
+        let problem = Model::read(&path).unwrap();
         let outcome = prove(&problem, 2);
         assert!(outcome == prove(&problem, 1), "{name} depends on the number of threads");
         let summary = match outcome {
@@ -104,6 +104,21 @@ fn boundary_problems() {
 }
 
 #[test]
+fn models() {
+    run("models/");
+}
+
+#[test]
+fn events() {
+    run("events/");
+}
+
+#[test]
+fn inputs() {
+    run("inputs/");
+}
+
+#[test]
 fn false_lorenz_growth() {
     run("lorenz/unprovable");
 }
@@ -126,7 +141,7 @@ fn shipped_bundles_prove_their_problems_in_both_kinds_of_integer() {
     for (name, path) in examples() {
         let Ok(bytes) = std::fs::read(path.with_extension("cert")) else { continue };
         let theorem =
-            odecert::verify(&Problem::read(&path).unwrap(), &bytes[..], &Options::default()).unwrap();
+            odecert::verify_model(&Model::read(&path).unwrap(), &bytes[..], &Options::default()).unwrap();
         assert_eq!(theorem, check(&bytes, 0, true).unwrap(), "{name}");
         count += 1;
     }
@@ -142,7 +157,7 @@ fn shipped_bundles_pass_a_checker_that_rounds_otherwise() {
         assert_eq!(Certificate::read(&bytes[..]).unwrap().format, 2, "{name}");
         for extra_bits in [3, 64] {
             let mut options = Options::default();
-            options.extra_bits = extra_bits;
+            (options.extra_bits, options.with_clauses) = (extra_bits, true);
             let theorem = odecert_check::check(&bytes[..], &options);
             assert_true_values(&name, &theorem.unwrap_or_else(|why| panic!("{name}, {extra_bits}: {why}")));
         }
