@@ -40,10 +40,19 @@ pub struct Constants<'a>(Vec<(&'a str, f64)>);
 impl<'a> Constants<'a> {
     /// Evaluates the constants in order.
     pub fn new(statement: &'a Statement) -> Self {
+        Self::choosing(statement, f64::midpoint)
+    }
+
+    /// The same, but an uncertain constant has no value.
+    pub fn exact(statement: &'a Statement) -> Self {
+        Self::choosing(statement, |low, high| if low == high { low } else { f64::NAN })
+    }
+
+    fn choosing(statement: &'a Statement, choose: fn(f64, f64) -> f64) -> Self {
         let mut constants = Self(Vec::new());
         for (name, value) in &statement.constants {
             let [low, high] = constants.range(value);
-            constants.0.push((name, low.midpoint(high)));
+            constants.0.push((name, choose(low, high)));
         }
         constants
     }

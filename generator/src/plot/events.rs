@@ -30,14 +30,23 @@ fn centre(ranges: [[f64; 2]; 2]) -> Point {
 /// Draws a dot where each event leaves the state, a bar over its spread, and a line along its jump.
 pub fn draw(chart: &mut Chart, clauses: &[Clause], firings: &[Firing], pixel: Point) {
     let moves = |[from, to]: &[Point; 2]| (0..2).any(|i| (to[i] - from[i]).abs() > SPACING * pixel[i]);
-    let jumps = firings.iter().map(|firing| [firing.before, firing.after].map(centre)).filter(moves);
-    chart.add("jumps", Colour::GREY, Mark::Hairline, jumps.map(Vec::from).collect());
-
     let events = clauses.iter().filter_map(|clause| match clause {
-        Clause::Event(event) => Some(event.to_string()),
+        Clause::Event(event) => Some(event),
         _ => None,
     });
-    let labels = Some(events.collect::<Vec<_>>()).filter(|labels| labels.len() <= COLOURS.len());
+    let events: Vec<_> = events.collect();
+    let jump = |firing: &Firing| {
+        let [before, after] = [firing.before, firing.after].map(centre);
+        // The state also flows a little between the two, which is no jump.
+        let assigned =
+            |i: usize| events[firing.event].then.iter().any(|(name, _)| *name == chart.axes[i].label);
+        [[0, 1].map(|i| if assigned(i) { before[i] } else { after[i] }), after]
+    };
+    let jumps = firings.iter().map(jump).filter(moves).map(Vec::from).collect();
+    chart.add("jumps", Colour::GREY, Mark::Hairline, jumps);
+
+    let labels =
+        (events.len() <= COLOURS.len()).then(|| events.iter().map(ToString::to_string).collect::<Vec<_>>());
     let labels = labels.unwrap_or_else(|| vec!["events".into()]);
     for (number, (label, colour)) in labels.iter().zip(COLOURS).enumerate() {
         let own = firings.iter().filter(|firing| labels.len() == 1 || firing.event == number);

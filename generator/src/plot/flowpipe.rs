@@ -51,7 +51,7 @@ impl Flowpipe {
         axes: [&str; 2],
         sweeping: bool,
     ) -> Result<(Theorem, Self), Failure> {
-        let (timeline, steps) = (Timeline::new(bundle, statement)?, Steps::read(bundle)?);
+        let (timeline, steps) = (Timeline::new(bundle, statement)?, Steps::read(bundle, statement, axes)?);
         let components =
             axes.map(|axis| statement.variables().position(|name| name == axis).or(timeline.component()));
         let (mut options, (firings, note)) = (Options::default(), Notes::new());
@@ -77,7 +77,9 @@ impl Flowpipe {
                     Coordinate::time(start, end - start)
                 }
             };
-            Some((moving, (root, Patch::new(components.map(coordinate)))))
+            let mut patch = Patch::new(components.map(coordinate));
+            patch.within = extras.and_then(|extras| extras.within);
+            Some((moving, (root, patch)))
         })?;
         let mut flowpipe = Self { strides: Vec::new(), finals: Vec::new(), firings: firings.take() };
         // The picture must not depend on the order of the threads.
@@ -118,7 +120,7 @@ impl Flowpipe {
         chart.add("flowpipe", Colour::SKY, Mark::Area, areas);
         chart.add("", Colour::SKY, Mark::Line, curves);
         // Some orbits show the flow's direction where the flowpipe covers itself.
-        let spacing = spines.len().div_ceil(40);
+        let spacing = spines.len().div_ceil(40).max(1);
         chart.add(
             "centres of pieces",
             Colour::BLUE,
@@ -130,7 +132,8 @@ impl Flowpipe {
 
 /// Adds a curve, as part of the last one if it goes on from there.
 fn join(curves: &mut Vec<Vec<Point>>, curve: Vec<Point>, pixel: Point) {
-    let near = |end: &Point| (0..2).all(|i| (end[i] - curve[0][i]).abs() < pixel[i]);
+    let Some(&start) = curve.first() else { return };
+    let near = |end: &Point| (0..2).all(|i| (end[i] - start[i]).abs() < pixel[i]);
     match curves.last_mut() {
         Some(last) if last.last().is_some_and(near) => last.extend(&curve[1..]),
         _ => curves.push(curve),

@@ -35,6 +35,39 @@ pub fn hull(mut points: Vec<Point>) -> Vec<Point> {
     if corners.is_empty() { points } else { corners }
 }
 
+/// The points at which `a x + b y + c` is not positive, for these `[a, b, c]`.
+#[derive(Clone, Copy)]
+pub struct HalfPlane([f64; 3]);
+
+impl HalfPlane {
+    /// Where `function` is not positive, if some probes find it affine.
+    pub fn of(function: impl Fn(Point) -> f64) -> Option<Self> {
+        let c = function([0.0; 2]);
+        let plane = Self([function([1.0, 0.0]) - c, function([0.0, 1.0]) - c, c]);
+        let size: f64 = plane.0.iter().map(|term| term.abs()).sum();
+        let agrees = |probe| (function(probe) - plane.height(probe)).abs() < 1e-9 * size;
+        [[-2.3, 0.7], [31.7, -53.9]].into_iter().all(agrees).then_some(plane)
+    }
+
+    fn height(self, [x, y]: Point) -> f64 {
+        self.0[0] * x + self.0[1] * y + self.0[2]
+    }
+
+    /// The points of `path` that it holds, and those at which the path crosses its edge.
+    pub fn clip(self, path: &[Point]) -> Vec<Point> {
+        let mut kept = Vec::new();
+        for (k, &point) in path.iter().enumerate() {
+            let next = *path.get(k + 1).unwrap_or(&point);
+            let [here, there] = [point, next].map(|end| self.height(end));
+            kept.extend((here <= 0.0).then_some(point));
+            if (here <= 0.0) != (there <= 0.0) {
+                kept.push([0, 1].map(|i| point[i] + (next[i] - point[i]) * here / (here - there)));
+            }
+        }
+        kept
+    }
+}
+
 /// The corners of the sums of `centre` and each generator times a number in `[-1, 1]`.
 pub fn zonotope(centre: Point, mut generators: Vec<Point>) -> Vec<Point> {
     generators.retain(|generator| *generator != [0.0; 2]);

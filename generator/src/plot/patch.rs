@@ -6,7 +6,7 @@ use odecert_check::form::Series;
 use rug::Integer;
 
 use super::chart::Point;
-use super::geometry::{hull, simplify, zonotope};
+use super::geometry::{HalfPlane, hull, simplify, zonotope};
 
 /// A term this much smaller than its patch's own size goes into the radius.
 const NEGLIGIBLE: f64 = 2e-4;
@@ -55,6 +55,8 @@ pub struct Patch {
     terms: BTreeMap<Vec<u8>, Path>,
     errors: Vec<Path>,
     radius: Point,
+    /// The side of a guard that the orbits stop on, although the polynomial goes past it.
+    pub within: Option<HalfPlane>,
 }
 
 fn at(path: &Path, s: f64) -> Point {
@@ -195,7 +197,8 @@ impl Patch {
 
     /// The path of the centre.
     pub fn curve(&self, pixel: Point) -> Vec<Point> {
-        self.shares(pixel, 200).map(|s| self.centre(s)).collect()
+        let curve: Vec<_> = self.shares(pixel, 200).map(|s| self.centre(s)).collect();
+        self.within.map(|side| side.clip(&curve)).unwrap_or(curve)
     }
 
     /// Convex polygons, about `most` at most, that together cover what the set sweeps.
@@ -205,7 +208,11 @@ impl Patch {
             let corners = pair.iter().flatten().map(|point| [0, 1].map(|i| point[i] / pixel[i])).collect();
             simplify(&hull(corners), 0.15).iter().map(|point| [0, 1].map(|i| point[i] * pixel[i])).collect()
         };
-        polygons.windows(2).map(between).collect()
+        let clipped = |polygon: Vec<Point>| match self.within {
+            Some(side) => side.clip(&[&polygon[..], &polygon[..1]].concat()),
+            None => polygon,
+        };
+        polygons.windows(2).map(between).map(clipped).filter(|polygon| !polygon.is_empty()).collect()
     }
 }
 

@@ -1,4 +1,4 @@
-//! What a proof with switches adds to the series of its strides: room for disturbances, and durations.
+//! What a proof with switches adds to the series of its strides: room for disturbances, durations and guards.
 
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -7,8 +7,11 @@ use odecert_check::bundle::Reader;
 use odecert_check::evidence::Record;
 use odecert_check::form::Series;
 use odecert_check::number::{Size, Vector};
+use odecert_check::statement::{Expr, Statement};
 use rug::Integer;
 
+use super::evaluate::Constants;
+use super::geometry::HalfPlane;
 use super::patch::{Coordinate, float};
 use crate::Failure;
 use crate::export::watch::is_switched;
@@ -20,6 +23,8 @@ const NEGLIGIBLE: f64 = 1e-6;
 pub struct Extras {
     room: Vec<Size>,
     duration: Option<Vector>,
+    /// Where its guard is negative, if the axes show that as a half-plane.
+    pub within: Option<HalfPlane>,
 }
 
 /// For each step, how many of its strides have been seen, and their extras. It is empty for a smooth proof.
@@ -27,7 +32,10 @@ pub struct Steps(Vec<(AtomicUsize, Vec<Extras>)>);
 
 impl Steps {
     /// Reads the records. The check finds those that do not fit together.
-    pub fn read(bundle: &[u8]) -> Result<Self, Failure> {
+    pub fn read(bundle: &[u8], statement: &Statement, axes: [&str; 2]) -> Result<Self, Failure> {
+        let constants = Constants::exact(statement);
+        let side =
+            |guard: Expr| HalfPlane::of(|[x, y]| constants.value(&guard, &[(axes[0], x), (axes[1], y)]));
         let (mut reader, mut steps, mut branchings) = (Reader::open(bundle)?.0, Vec::new(), Vec::new());
         let switched = is_switched(bundle)?;
         while switched && let Some(record) = reader.next_record()? {
@@ -38,6 +46,7 @@ impl Steps {
                     let extras = pairs.map(|(branching, stride)| Extras {
                         room: branching.room,
                         duration: stride.duration,
+                        within: branching.guard.and_then(side),
                     });
                     steps.push((AtomicUsize::new(0), extras.collect()));
                 }

@@ -2,6 +2,7 @@
 
 mod measure;
 mod orbits;
+mod tightness;
 
 use std::path::PathBuf;
 
@@ -63,11 +64,17 @@ fn main() {
     let files =
         parts.iter().filter(|part| part.ends_with(".toml")).map(|part| (part.clone(), PathBuf::from(part)));
     let problems = examples().into_iter().filter(|(name, _)| chosen(name) && !name.contains("unprovable"));
+    let mut disturbed = Vec::new();
     for (row, (name, path)) in problems.chain(files).enumerate() {
         if row == 0 {
             println!("{HEADER}");
         }
-        print_row(&name, &Bench::new(1.0).measure(&path));
+        let measured = Bench::new(1.0).measure(&path);
+        print_row(&name, &measured);
+        disturbed.extend(name.starts_with("inputs/").then_some((name, measured.result)));
+    }
+    if !disturbed.is_empty() {
+        tightness::print(&disturbed);
     }
     if chosen("orbits") {
         orbits::run();
