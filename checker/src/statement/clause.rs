@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::expr::{Expr, Token};
 use super::formula::Formula;
+use crate::number::bits;
 use crate::work;
 
 /// An addition to the setting or the claim. It may use the names of the clauses before it.
@@ -62,8 +63,18 @@ impl Expr {
 
     /// `operation` of these operands.
     pub fn of(operation: Token, operands: &[&Self]) -> Self {
-        work::spend(operands.iter().map(|operand| 50 * operand.0.len()).sum());
+        work::spend(operands.iter().map(|operand| operand.bytes()).sum());
         Self(operands.iter().flat_map(|operand| operand.0.iter().cloned()).chain([operation]).collect())
+    }
+
+    /// The memory that it takes, about. The name of a call can be long.
+    pub(crate) fn bytes(&self) -> usize {
+        let each = self.0.iter().map(|token| match token {
+            Token::Name(name) => name.len(),
+            Token::Number(number) => bits(&number.0) / 8,
+            _ => 0,
+        });
+        each.map(|own| 48 + own).sum()
     }
 
     /// The difference.

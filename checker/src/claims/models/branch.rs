@@ -7,7 +7,7 @@ use crate::number::{Ball, Interval, Primitive};
 use crate::statement::{Call, Condition, Expr, Formula, Function, Logic, Token};
 
 /// The most terms of the series of `exprel`.
-const TERMS: i64 = 1000;
+pub(super) const TERMS: i64 = 1000;
 
 /// The bits at which a deviation is bounded.
 const BITS: u32 = 64;
@@ -29,9 +29,10 @@ impl Call {
             Self::Acos(x) => Expr::of(Div, &[&Expr(vec![Token::Pi]), &Expr::number(2)])
                 .minus(&Self::Asin(x.clone()).branch(0)),
             Self::Exprel(x) if k <= 0 => Expr::of(Div, &[&call(Function::Exp, x).minus(&one), x]),
-            Self::Exprel(x) => (2..=k.min(TERMS)).rev().fold(one.clone(), |tail, j| {
-                Expr::of(Add, &[&Expr::of(Mul, &[&Expr::of(Mul, &[&tail, x]), &Expr::number((1, j))]), &one])
-            }),
+            Self::Exprel(x) => {
+                let term = |j| [&x.0[..], &[Mul], &Expr::number((1, j)).0, &[Mul], &one.0, &[Add]].concat();
+                Expr(one.0.iter().cloned().chain((2..=k.min(TERMS)).rev().flat_map(term)).collect())
+            }
             Self::PositivePower(x, a) | Self::AbsolutePower(x, a) if k > 0 => Expr::of(Pow, &[x, a]),
             Self::AbsolutePower(x, a) if k < 0 => Expr::of(Pow, &[&Expr::of(Neg, &[x]), a]),
             Self::PositivePower(..) | Self::AbsolutePower(..) => Expr::number(0),

@@ -14,12 +14,15 @@ use crate::bundle::Reader;
 use crate::claims::conclusion::{Conclusion, on_words};
 use crate::claims::dispatch;
 use crate::error::{Error, Result, require};
-use crate::evidence::switching::{Branching, Cases};
+use crate::evidence::switching::{Branching, Cases, Choice};
 use crate::evidence::{Clock, End, Plan, Record};
 use crate::form::{Form, with_radii};
 use crate::number::{Ball, Interval, Word};
 use crate::statement::{Claim, Expr, Statement};
 use crate::step::{Integrator, Options, Task, include, walk_by};
+
+/// What a field is made for: the modes, the choices, and what else it watches.
+type Key = (Vec<Option<Rational>>, Vec<(u32, Choice)>, Vec<Expr>);
 
 /// The orbits of a step between two strides.
 struct Progress<W> {
@@ -61,7 +64,7 @@ struct Check<'a, W> {
     at_times: Mutex<Vec<Vec<Interval>>>,
 }
 
-impl<W: Word> Check<'_, W> {
+impl<'a, W: Word> Check<'a, W> {
     fn arrive(&self, progress: &mut Progress<W>, arrival: Arrival<W>, options: &Options) -> Result<()> {
         let Arrival { settled, crossings, ends, times } = arrival;
         let instant = settled.instant;
@@ -116,13 +119,18 @@ impl<W: Word> Check<'_, W> {
         task: &Task,
         (index, branching): (usize, &Branching),
         progress: &mut Progress<W>,
+        last: &mut Option<(Key, Field<'a, W>)>,
     ) -> Result<()> {
         let (setting, precision, stride) =
             (self.model.setting, self.model.root.course.precision, &task.step.strides[index]);
         let (from, race) = (progress.instant.take().map(|(instant, _)| instant), progress.race.clone());
         let watched = branching.watched(setting, from.as_ref(), race.as_ref())?;
-        let field = Field::new(setting, &progress.modes, (&branching.choices, watched), precision)?;
-        let start = branching.disturbed(&field, &with_radii(&progress.set, &task.step.errors[index])?)?;
+        let key = (progress.modes.clone(), branching.choices.clone(), watched);
+        let (_, field) = &*match last.take().filter(|(known, _)| *known == key) {
+            Some(same) => last.insert(same),
+            None => last.insert((key.clone(), Field::new(setting, &key.0, (&key.1, key.2), precision)?)),
+        };
+        let start = branching.disturbed(field, &with_radii(&progress.set, &task.step.errors[index])?)?;
         let h = stride
             .h
             .as_ref()
@@ -132,7 +140,7 @@ impl<W: Word> Check<'_, W> {
         integrator.enclose(&start, &h, stride.order.into(), &stride.slack)?;
 
         let assumed: Vec<_> = branching.guard.iter().chain(race.as_ref().map(|race| &race.other)).collect();
-        let mut pipe = Flowpipe::new((&field, &integrator), (&start, &h), (stride, branching), &assumed)?;
+        let mut pipe = Flowpipe::new((field, &integrator), (&start, &h), (stride, branching), &assumed)?;
         pipe.from = from.as_ref();
         let truths = pipe.require()?;
         #[cfg(feature = "library")]
@@ -173,8 +181,10 @@ impl<W: Word> Check<'_, W> {
             || "each stride needs its errors and its branching".into(),
         )?;
         let Some(mut progress) = self.start(task, switching.excluded)? else { return Ok(Vec::new()) };
+        // Most strides follow the field of the one before.
+        let mut field = None;
         for (index, branching) in switching.strides.iter().enumerate() {
-            let outcome = self.stride(task, (index, branching), &mut progress);
+            let outcome = self.stride(task, (index, branching), &mut progress, &mut field);
             outcome.map_err(|error| error.at(format_args!("stride {}", index + 1)))?;
         }
         require(progress.race.is_none(), "race", || "the step ends before its guard".into())?;
@@ -212,7 +222,9 @@ fn walk<W: Word>(
         at_times.into_inner().unwrap_or_else(PoisonError::into_inner).concat(),
     ]
     .concat();
-    require(ranges.len() == model.names.len(), "given", || "it holds for no initial point".into())?;
+    require(ranges.len() == model.names.len(), "given", || {
+        "every part of the initial set is excluded".into()
+    })?;
     let bounds = report(&model.names, &ranges, &model.limits)?;
     Ok(Conclusion { text: String::new(), bounds, steps: walked.steps, strides: walked.strides })
 }

@@ -138,7 +138,7 @@ impl<'a, W: Word> Field<'a, W> {
         let rates = (0..n).map(|i| builder.rate(i)).collect::<Result<Vec<_>>>()?;
         let mut gaps: Vec<(Expr, Term, bool)> = Vec::new();
         while let Some(gap) = builder.wanted.pop() {
-            work::spend(gaps.len() * gap.0.len());
+            work::spend(gaps.len() * gap.bytes() / 16);
             if gaps.iter().all(|(known, ..)| *known != gap) {
                 gaps.push((gap.clone(), builder.term(&gap)?, true));
                 limits::CONDITIONS.admit(gaps.len() / 4)?;
@@ -189,7 +189,7 @@ impl<'a, W: Word> Field<'a, W> {
 
     /// The position of a watched quantity among the gaps.
     pub fn position(&self, gap: &Expr) -> Result<usize> {
-        work::spend(self.gaps.len() * gap.0.len());
+        work::spend(self.gaps.len() * gap.bytes() / 16);
         let position = self.gaps.iter().position(|(known, ..)| known == gap);
         position.ok_or_else(|| Error::rejected("branch", format!("{gap} is not watched")))
     }

@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 
 use super::setting::Setting;
 use crate::error::{Error, Result};
-use crate::number::bits;
 use crate::statement::{Claim, Clause, Condition, Expr, Section, Statement, Token};
 use crate::{limits, work};
 
@@ -26,7 +25,7 @@ impl Setting<'_> {
                     )));
                 }
             };
-            size += value.as_ref().map_or(0, words);
+            size += value.as_ref().map_or(0, |value| value.bytes() / 8);
             limits::WORDS.admit(size)?;
             written.insert(name, value);
         }
@@ -43,7 +42,7 @@ impl Setting<'_> {
         };
         for expr in statement.ode.iter_mut().map(|(_, rate)| rate).chain(parts) {
             *expr = inline(expr, &written)?;
-            size += words(expr);
+            size += expr.bytes() / 8;
             limits::WORDS.admit(size)?;
         }
         Ok(statement)
@@ -61,13 +60,6 @@ fn inline(expr: &Expr, written: &BTreeMap<String, Result<Expr>>) -> Result<Expr>
     }
     work::spend(100 * tokens.len());
     work::within_allowance().map(|()| Expr(tokens))
-}
-
-/// The words of memory that an expression takes, about.
-fn words(expr: &Expr) -> usize {
-    let each =
-        expr.0.iter().map(|token| if let Token::Number(number) = token { bits(&number.0) / 64 } else { 0 });
-    each.map(|digits| 16 + digits).sum()
 }
 
 fn sides(section: &mut Section) -> [&mut Expr; 2] {

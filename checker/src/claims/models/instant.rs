@@ -22,6 +22,8 @@ pub struct Settled<W> {
     pub instant: Instant<W>,
     /// The numbers of those that fired, in order.
     pub fired: Vec<usize>,
+    /// Whether it is left to the next stride to show that some event is not due.
+    pub(super) is_deferred: bool,
 }
 
 /// Whether a condition holds at an instant, and whether it does then or just after.
@@ -119,6 +121,7 @@ impl<W: Word> Instant<W> {
         let steady = |value| Trigger { now: value, soon: value };
         let mut last: Vec<_> = (0..setting.events.len()).map(|i| before?[i].value().map(steady)).collect();
         let (mut due, mut fired) = (VecDeque::new(), Vec::new());
+        let mut is_deferred = false;
         loop {
             for (number, (event, last)) in setting.events.iter().zip(&mut last).enumerate() {
                 let next = self.trigger(setting, &event.when)?;
@@ -128,7 +131,10 @@ impl<W: Word> Instant<W> {
                     (_, Some(next)) if starts => !next.now,
                     (Some(last), Some(next)) => !last.soon || last.now && !next.now,
                     // The first stride then shows that the condition does not turn true at the start either.
-                    (_, None) if starts && !self.is_on_edge(setting, &event.when)? => false,
+                    (_, None) if starts && !self.is_on_edge(setting, &event.when)? => {
+                        is_deferred = true;
+                        false
+                    }
                     _ => {
                         return Err(Error::rejected(
                             "due",
@@ -140,6 +146,10 @@ impl<W: Word> Instant<W> {
                 *last = next;
             }
             let Some(number) = due.pop_front() else { break };
+            // That stride would start from another state.
+            require(!is_deferred, "due", || {
+                format!("it is not decided which events fire with event {}", number + 1)
+            })?;
             require(fired.len() < CASCADE, "due", || {
                 format!("event {} keeps firing at one instant", number + 1)
             })?;
@@ -147,6 +157,6 @@ impl<W: Word> Instant<W> {
             fired.push(number);
         }
         self.require(setting, &setting.conditions[1], "always")?;
-        Ok(Settled { instant: self, fired })
+        Ok(Settled { instant: self, fired, is_deferred })
     }
 }

@@ -2,19 +2,23 @@
 
 use rug::Rational;
 
+use super::branch::TERMS;
 use super::setting::Setting;
 use crate::error::{Error, Result};
 use crate::evidence::switching::Choice;
-use crate::limits::{self, Limit};
+use crate::limits::Limit;
 use crate::number::Interval;
 use crate::statement::{Call, Clause, Expr};
 use crate::system::{Scope, Term};
+use crate::work;
 
+const SERIES: Limit = Limit { what: "bytes in the series of an exprel", most: 1 << 21 };
 const DEPTH: Limit = Limit { what: "nested definitions and calls", most: 400 };
 
 impl Setting<'_> {
     /// The scope of the state, where each variable that has an `exact` value is that number, as may be the time.
     pub fn scope(&self, exact: &[Option<Rational>]) -> Scope {
+        work::spend(300 * self.base.scope.names.len() + 30 * self.base.scope.graph.work());
         let (mut scope, time) = (self.base.scope.clone(), "t".to_owned());
         let names = self.statement.variables().enumerate().chain([(self.base.state.len() - 1, &time)]);
         let values =
@@ -80,7 +84,7 @@ pub trait Lower<'a> {
             Clause::Call(call) => {
                 let Choice { branch, perturbed } = self.choose(clause, call)?;
                 if let Call::Exprel(x) = call {
-                    limits::TOKENS.admit(x.0.len().saturating_mul(branch.clamp(0, 1 << 20) as usize))?;
+                    SERIES.admit(x.bytes() * branch.clamp(0, TERMS) as usize)?;
                 }
                 let smooth = self.term(&call.branch(branch))?;
                 Ok(if perturbed { smooth.plus(&self.disturb(clause, branch)?) } else { smooth })

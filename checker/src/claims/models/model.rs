@@ -116,7 +116,15 @@ impl<'a, W: Word> Model<'a, W> {
     /// The start, after its events. Premise: no time of `at` has passed.
     pub fn start(&self, start: Instant<W>) -> Result<Arrival<W>> {
         self.require_times(&start, Ordering::is_le)?;
-        self.arrive(start.settle(self.setting, None)?, 0, false)
+        let arrival = self.arrive(start.settle(self.setting, None)?, 0, false)?;
+        if arrival.ends {
+            // No stride will show that the equations are defined, or that an event is not due.
+            require(!arrival.settled.is_deferred, "due", || "it is not decided which events fire".into())?;
+            let mut view = arrival.settled.instant.view(self.setting, false)?;
+            (0..self.setting.statement.ode.len())
+                .try_for_each(|i| view.rate(i).and_then(|rate| view.form(&rate)).map(drop))?;
+        }
+        Ok(arrival)
     }
 
     /// The instant at which the guard of a stride reaches 0, after its events. `truths` are those of its demands.

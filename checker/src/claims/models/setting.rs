@@ -85,6 +85,14 @@ impl<'a> Setting<'a> {
                 .then_some(())
                 .ok_or_else(|| unfit(format!("clause {} has no rule in this claim", number + 1)))?;
         }
+        let mut parts: Vec<_> = setting.conditions.iter().flatten().flat_map(Formula::expressions).collect();
+        parts.extend(statement.ode.iter().map(|(_, rate)| rate));
+        match &statement.claim {
+            Claim::Flow(claim) => parts.extend([&claim.from, &claim.until]),
+            Claim::Poincare(claim) => parts.extend([&claim.section.left, &claim.section.right]),
+            _ => {}
+        }
+        setting.require_meaning(&parts)?;
         setting.conditions.iter().try_for_each(|list| limits::CONDITIONS.admit(list.len()))?;
         Ok(setting)
     }
@@ -128,30 +136,35 @@ impl<'a> Setting<'a> {
                 (None, Vec::new())
             }
         };
-        // A malformed operand would print as a stand-in, and might join its neighbour in a branch.
-        used.iter().try_for_each(|expr| expr.fold(|_, _: &[()]| Ok(())))?;
         if let Clause::Call(crate::statement::Call::If(formula, ..))
         | Clause::Event(Event { when: formula, .. }) = clause
         {
             formula.gaps()?;
         }
+        self.require_meaning(&used)?;
         let used: Vec<_> = used.iter().flat_map(|expr| expr.names()).collect();
-        let is_known =
-            |name: &String| self.names.contains_key(name) || self.base.scope.names.contains_key(name);
-        if let Some(unknown) = used.iter().find(|name| !is_known(name)) {
-            return Err(unfit(format!("the name {unknown:?} has no meaning yet")));
-        }
         let varies = matches!(clause, Clause::Input(..)) || used.iter().any(|name| disturbed.contains(*name));
         if varies && matches!(clause, Clause::Event(_) | Clause::Given(_)) {
             return Err(unfit("an input has no value at an instant"));
         }
         let Some(name) = name else { return Ok(()) };
-        if is_known(&name) {
+        if self.knows(&name) {
             return Err(unfit(format!("the name {name} is defined twice")));
         }
         disturbed.extend(varies.then(|| name.clone()));
         self.names.insert(name, number);
         Ok(())
+    }
+
+    fn knows(&self, name: &String) -> bool {
+        self.names.contains_key(name) || self.base.scope.names.contains_key(name)
+    }
+
+    /// Refuses an unknown name, and a malformed expression, which might join its neighbour in a gap or a branch.
+    fn require_meaning(&self, expressions: &[&Expr]) -> Result<()> {
+        expressions.iter().try_for_each(|expr| expr.fold(|_, _: &[()]| Ok(())))?;
+        let unknown = expressions.iter().flat_map(|expr| expr.names()).find(|name| !self.knows(name));
+        unknown.map_or(Ok(()), |name| Err(unfit(format!("the name {name:?} has no meaning yet"))))
     }
 
     /// Whether a component is a variable with the rate 0.

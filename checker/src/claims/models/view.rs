@@ -13,6 +13,7 @@ use crate::form::Form;
 use crate::number::{Ball, Interval, Word};
 use crate::statement::{Call, Expr, Formula};
 use crate::system::{Scope, Tape, Term};
+use crate::work;
 
 /// A set, with what is known exactly of its orbits beside it.
 #[derive(Clone, Debug)]
@@ -50,6 +51,8 @@ impl<W: Word> Instant<W> {
     /// The view of the instant itself, or with `open` of a neighbourhood of it.
     pub fn view<'a>(&self, setting: &'a Setting<'a>, open: bool) -> Result<View<'a, W>> {
         let mut scope = setting.scope(&if open { self.modes(setting) } else { self.exact.clone() });
+        work::spend(self.set.len() * (50 + self.set[0].shape().words()));
+        work::within_allowance()?;
         let facts = self.facts.iter().filter(|(_, sign)| !open || sign.is_ne());
         let known = facts.map(|(gap, sign)| Ok((scope.compile(gap)?, *sign))).collect::<Result<_>>()?;
         Ok(View { setting, scope, depth: 0, inputs: self.set.clone(), known, open, choices: Vec::new() })

@@ -1,7 +1,7 @@
 //! Enclosing one stride of a field, with ranges for its disturbances and room for their effect.
 
 use odecert_check::bundle::{Clock, Number, Stride, Vector, Whole};
-use odecert_check::claims::models::{Field, Flowpipe, Instant};
+use odecert_check::claims::models::{Deviation, Field, Flowpipe, Instant};
 use odecert_check::evidence::switching::Branching;
 use odecert_check::form::{Form, Shape};
 use odecert_check::number::{Ball, Interval, Size};
@@ -39,6 +39,8 @@ pub struct Enclosure<'a, W: Estimate> {
     pub h: f64,
     /// The most by which the disturbances move any component.
     pub effect: f64,
+    /// The share of that which is lost to the stride's length, and which a shorter one would spare.
+    pub waste: f64,
 }
 
 /// The middle and the radius of a range that holds `range` strictly, and reaches further by `share` where it is not 0.
@@ -98,7 +100,8 @@ impl<'a, W: Estimate> Enclosure<'a, W> {
                 start.shortest,
             )?;
             let h = stride.h.get_or_insert(Number(dyadic(cap, 53))).0.to_f64();
-            let mut enclosure = Self { field, integrator, set, stride, branching, h, effect: 0.0 };
+            let mut enclosure =
+                Self { field, integrator, set, stride, branching, h, effect: 0.0, waste: 0.0 };
             let has_room = m == 0 || enclosure.fit_room()?;
             if has_room && (m == 0 || enclosure.fit_ranges(start, round)?) {
                 *pace = trial;
@@ -122,10 +125,11 @@ impl<'a, W: Estimate> Enclosure<'a, W> {
     fn fit_room(&mut self) -> Result<bool> {
         for _ in 0..12 {
             let room: Vec<_> = self.branching.room.iter().map(value_of).collect();
-            let within = match self.field.deviation(&self.integrator, &self.length()?, &room) {
-                Err(error) if error.premise().is_some() => return Ok(false),
-                deviation => deviation?.within,
-            };
+            let Deviation { within, at_end, .. } =
+                match self.field.deviation(&self.integrator, &self.length()?, &room) {
+                    Err(error) if error.premise().is_some() => return Ok(false),
+                    deviation => deviation?,
+                };
             let logs: Vec<_> = within.iter().map(log_rational).collect();
             let greatest = logs.iter().copied().fold(-8000.0, f64::max);
             let wanted = logs.iter().map(|log| log.max(greatest - 60.0));
@@ -134,6 +138,7 @@ impl<'a, W: Estimate> Enclosure<'a, W> {
                 .zip(&room)
                 .all(|(log, room)| (0.02..0.8).contains(&(log_rational(room) - log)));
             if fits {
+                self.waste = libm::exp2(at_end.iter().map(log_rational).fold(f64::MIN, f64::max) - greatest);
                 self.effect = libm::exp2(greatest + 1.0);
                 return Ok(true);
             }

@@ -4,7 +4,8 @@
 
 use odecert_check::Result;
 use odecert_check::bundle::Stride;
-use odecert_check::claims::models::{Flowpipe, Signs};
+use odecert_check::claims::models::{Demand, Flowpipe, Signs};
+use odecert_check::statement::{Call, Clause};
 
 use super::enclosure::{Enclosure, Start};
 use crate::search::approximate::{Estimate, centre};
@@ -46,7 +47,17 @@ impl Ahead {
 /// The nearest gap whose zero would stop the strides, if it matters yet.
 fn nearest<W: Estimate>(enclosure: &Enclosure<W>, pipe: &Flowpipe<W>) -> Result<Option<Ahead>> {
     let mut found = Vec::new();
-    for demand in enclosure.field.demands.iter().filter(|demand| demand.premise != "always") {
+    // The strides towards the zero of a power shrink without end, so a set is perturbed past it instead.
+    let is_power = |number: usize| {
+        matches!(
+            enclosure.field.setting.clauses[number],
+            Clause::Call(Call::PositivePower(..) | Call::AbsolutePower(..))
+        )
+    };
+    let is_guard = |demand: &&Demand| {
+        demand.premise != "always" && !(demand.premise == "branch" && is_power(demand.number))
+    };
+    for demand in enclosure.field.demands.iter().filter(is_guard) {
         for gap in demand.formula.gaps()? {
             let series = enclosure.integrator.series(enclosure.set.len() + enclosure.field.position(&gap)?);
             let profile = Profile::of(series, enclosure.stride.order.into());

@@ -3,12 +3,14 @@
 //! Each round follows the parts of the initial set that need it. One that is lost, or that makes a bound too wide,
 //! gets a higher degree, shorter strides or is halved. If it is a single point, the precision rises.
 
+mod accuracy;
 mod choice;
 mod contact;
 mod enclosure;
 mod failure;
 mod lineup;
 mod part;
+mod plan;
 mod stride;
 mod tracer;
 
@@ -21,7 +23,6 @@ use odecert_check::claims::models::{Model, Setting};
 use odecert_check::evidence::Record;
 use odecert_check::number::{Interval, WORD_PRECISION, decimal};
 use odecert_check::statement::Claim;
-use odecert_check::step::Goal;
 use odecert_check::{Error, limits};
 use rayon::prelude::*;
 use rug::{Integer, Rational};
@@ -106,9 +107,7 @@ fn search<W: Estimate>(
                     .map(|error| error.premise().ok_or_else(|| error.clone()))
                     .transpose()?;
                 let why = failure::explain(model.setting, traces[first], settings);
-                if matches!(premise, Some(EFFORT | LIMIT))
-                    || premise == Some(ZENO) && model.root.symbols(0) == 0
-                {
+                if matches!(premise, Some(EFFORT | LIMIT | ZENO)) {
                     return give_up(why);
                 }
                 // No halving mends what fails at a single point.
@@ -140,7 +139,7 @@ fn search<W: Estimate>(
             } else {
                 String::new()
             };
-            return give_up(format!("{why}.{parts} If the claim is true, try {}", settings.more_time()));
+            return give_up(format!("{why}.{parts}"));
         }
         let refine =
             |(at, part): (usize, Part)| if faulty.contains(&at) { part.refined(model) } else { vec![part] };

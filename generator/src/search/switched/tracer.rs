@@ -3,13 +3,13 @@
 use std::cmp::Ordering;
 
 use odecert_check::bundle::{End, Number, Stride};
-use odecert_check::claims::models::{Arrival, Instant, Model, Race};
+use odecert_check::claims::models::{Arrival, Instant, Lower, Model, Race};
 use odecert_check::error::require;
 use odecert_check::evidence::switching::{Branching, Cases, Switching};
 use odecert_check::evidence::{Record, Step};
 use odecert_check::form::{Errors, Form, for_each_leaf, halves};
 use odecert_check::number::{Interval, Size};
-use odecert_check::statement::{Call, Claim, Clause};
+use odecert_check::statement::{Call, Claim, Clause, Expr};
 use odecert_check::system::Scope;
 use odecert_check::{Error, Result, work};
 
@@ -17,6 +17,7 @@ use super::enclosure::Start;
 use super::stride::{Next, Orbits, Outcome, Strider};
 use crate::search::Settings;
 use crate::search::approximate::{Estimate, centre, log_rational, log_size};
+use crate::search::expression::of_term;
 use crate::search::journey::finish::Extent;
 use crate::search::trace::cuts::{Verdict, find_cuts, most_curved, shares};
 use crate::search::trace::forecast::Forecast;
@@ -27,6 +28,8 @@ use crate::search::trace::{EFFORT, SPREAD, Tuning, capacity};
 
 /// The premise under which a trace reports that its events accumulate.
 pub const ZENO: &str = "zeno";
+
+const CASES_LAST_FIRST: [Ordering; 3] = [Ordering::Greater, Ordering::Equal, Ordering::Less];
 
 /// The most cases that may wait, each from a division of the one before.
 const CASES: usize = 40;
@@ -117,7 +120,14 @@ impl<'a, W: Estimate> Tracer<'a, W> {
             self.trace.records.extend([Record::Switching(switching.into()), Record::Step(step.into())]);
             return Ok(());
         }
-        let mut pending = vec![self.begin(start.clone(), true)?];
+        let mut pending = match self.begin(start.clone(), true) {
+            Err(error) if error.premise() == Some("due") => {
+                let gap = self.undecided_gap(&start)?.ok_or(error)?;
+                self.trace.records.push(Record::Cases(Cases::Signs(gap.clone()).into()));
+                self.by_sign(&start, &gap)?
+            }
+            whole => vec![whole?],
+        };
         while let Some(mut piece) = pending.pop() {
             let cases = match self.follow_piece(&mut piece)? {
                 Some(Next::Divide(cases)) => cases,
@@ -142,28 +152,50 @@ impl<'a, W: Estimate> Tracer<'a, W> {
             if !is_fresh {
                 self.name(&mut piece)?;
             }
-            for case in [Ordering::Greater, Ordering::Equal, Ordering::Less] {
-                pending.push(match &cases {
-                    Cases::Signs(gap) => {
-                        let mut start = start.clone();
-                        start.learn(self.model().setting, gap.clone(), case)?;
-                        self.begin(start, false)?
-                    }
-                    Cases::Race(guards) => {
-                        let orbits = Orbits {
-                            race: Some(Race::new(guards, case)),
-                            is_whole_root: false,
-                            ..piece.orbits.clone()
-                        };
-                        Piece { orbits, ..piece.clone() }
-                    }
-                    _ => return Err(Error::Unreadable("an unknown kind of cases".into())),
-                });
+            match &cases {
+                Cases::Race(guards) => pending.extend(CASES_LAST_FIRST.map(|case| {
+                    let orbits = Orbits {
+                        race: Some(Race::new(guards, case)),
+                        is_whole_root: false,
+                        ..piece.orbits.clone()
+                    };
+                    Piece { orbits, ..piece.clone() }
+                })),
+                Cases::Signs(gap) => pending.extend(self.by_sign(&start, gap)?),
+                _ => return Err(Error::Unreadable("an unknown kind of cases".into())),
             }
             self.trace.records.push(Record::Cases(cases.into()));
             self.trace.is_divided = true;
         }
         Ok(())
+    }
+
+    /// A gap of an event whose sign differs within the set, in the names of the state.
+    fn undecided_gap(&self, start: &Instant<W>) -> Result<Option<Expr>> {
+        let setting = self.model().setting;
+        for event in &setting.events {
+            let mut view = start.view(setting, true)?;
+            for gap in event.when.gaps()? {
+                let term = view.term(&gap)?;
+                if start.view(setting, false)?.signs(&gap)?.sign().is_none()
+                    && view.scope.inputs == start.set.len()
+                {
+                    return Ok(Some(of_term(&view.scope.graph, &setting.base.scope, &term)));
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// The orbits on which `gap` starts positive, at 0, and negative.
+    fn by_sign(&mut self, start: &Instant<W>, gap: &Expr) -> Result<Vec<Piece<W>>> {
+        self.trace.is_divided = true;
+        let each = CASES_LAST_FIRST.into_iter().map(|sign| {
+            let mut start = start.clone();
+            start.learn(self.model().setting, gap.clone(), sign)?;
+            self.begin(start, false)
+        });
+        each.collect()
     }
 
     fn begin(&mut self, start: Instant<W>, is_whole_root: bool) -> Result<Piece<W>> {
@@ -197,7 +229,10 @@ impl<'a, W: Estimate> Tracer<'a, W> {
             let growth = set.len() + piece.orbits.branching.ranges.len();
             let is_full = !piece.strides.is_empty()
                 && capacity::strides(set[0].shape(), growth, &Tuning { strides: 8, ..self.tuning })? < 8;
-            if (is_full || piece.strides.len() >= self.tuning.strides) && instant.is_none() && race.is_none()
+            if (is_full || piece.strides.len() >= self.tuning.strides)
+                && instant.is_none()
+                && race.is_none()
+                && !piece.orbits.is_aligned
             {
                 self.name(piece)?;
                 self.review(piece)?;
@@ -226,6 +261,7 @@ impl<'a, W: Estimate> Tracer<'a, W> {
                 Next::Take(stride, branching, outcome) => (stride, branching, outcome),
                 division => return Ok(Some(division)),
             };
+            margin.is_shifted |= stride.duration.is_some();
             margin.add_exact(branching.ranges.len());
             let is_jump = |clause: &usize| matches!(&self.model().setting.clauses[*clause], Clause::Call(call) if matches!(call, Call::If(..) | Call::Floor(_) | Call::Ceil(_)));
             let perturbed = branching.choices.iter().filter(|(_, choice)| choice.perturbed);
@@ -326,8 +362,9 @@ impl<'a, W: Estimate> Tracer<'a, W> {
             worst = worst.max(log_size(errors.size(i), form.exponent()));
         }
         // Disturbances make errors that are true, and may well be as large as the solution.
-        let is_disturbed = setting.clauses.iter().any(|clause| matches!(clause, Clause::Input(..)));
+        let is_disturbed = !piece.orbits.branching.ranges.is_empty() && self.trace.jump.is_none();
         let is_lost = !is_disturbed && piece.peak > f64::MIN && worst > piece.peak + 1.0;
+        let is_lost = is_lost || worst > piece.peak.max(0.0) + 40.0;
         require(!is_lost, SPREAD, || "the errors have grown as large as the solution".into())
     }
 

@@ -11,7 +11,7 @@ use rug::Integer;
 
 use crate::search::approximate::{Estimate, bits, whole};
 
-/// A stride rounds away at most this many units in the last place. Any more error is truncation.
+/// A stride rounds away at most this many units in the last place of the largest component. Any more error is truncation.
 const ROUNDING: f64 = 4096.0;
 
 /// Another checker's truncation error may be this many times ours, as its operands differ a little.
@@ -25,43 +25,39 @@ const BOXED: f64 = 1.0 / 4096.0;
 pub(in crate::search) struct Margin {
     /// For each generator since then, the share of it by which another checker's set may lie beside ours.
     shares: Vec<f64>,
-    /// The least such share, for a set whose radii hold the rounding of other sets.
+    /// The most that has been rounded away since then, in any component.
+    drift: f64,
+    /// Whether a duration has cancelled errors of ours, which leaves another checker's rounding as it is.
+    pub is_shifted: bool,
+    /// The least share, for a set whose radii hold the rounding of other sets.
     pub least_share: f64,
-}
-
-/// The radius to state of a form and the part of its own that may be rounding, in units of its last place.
-fn measure<W: Estimate>(form: &Form<W>, has_errors: bool, least_share: f64) -> (f64, f64) {
-    let radius = form.radius(0).scaled(0);
-    if !has_errors {
-        return (0.0, 0.0);
-    }
-    // Where we happen to round nothing, a checker with other operands may.
-    let rounding = radius.min(ROUNDING).max(radius * least_share).max(1.0);
-    (radius * (TRUNCATION + least_share) + radius.min(ROUNDING) / 8.0 + 1.0, rounding)
 }
 
 impl Margin {
     /// For each component, its radius with a margin and its rounding, as multiples of `2^exponent`.
     fn sizes<W: Estimate>(&self, set: &[Form<W>]) -> Vec<(f64, f64, i32)> {
-        let errors = Errors::of(set);
+        // A component that is near 0 has few units of its own, but holds what was rounded in the largest.
+        let nonzero = set.iter().filter(|form| form.rows() > 0);
+        let (errors, last_place) = (Errors::of(set), nonzero.map(Form::exponent).max().unwrap_or(0));
         let each = set.iter().enumerate().map(|(i, form)| {
-            // Past the range of doubles a radius is all truncation.
+            if errors.size(i).is_zero() {
+                return (0.0, 0.0, form.exponent());
+            }
             let excess = (form.radius(0).bits() - 900).max(0);
-            let (stated, rounding) = match excess {
-                0 => measure(form, !errors.size(i).is_zero(), self.least_share),
-                _ => {
-                    [TRUNCATION, self.least_share].map(|share| share * form.radius(0).scaled(-excess)).into()
-                }
-            };
-            (stated, rounding, form.exponent() + excess)
+            let (radius, exponent) = (form.radius(0).scaled(-excess), form.exponent() + excess);
+            let rounding = radius.min(libm::scalbn(ROUNDING, last_place - exponent));
+            // Where we happen to round nothing, a checker with other operands may.
+            let stated = radius * (TRUNCATION + self.least_share) + rounding / 8.0 + 1.0;
+            (stated, rounding.max(radius * self.least_share).max(1.0), exponent)
         });
         each.collect()
     }
 
     /// The set with the radii to state of it, and those radii.
     pub fn state<W: Estimate>(&mut self, set: &[Form<W>]) -> Result<(Vec<Form<W>>, Vec<Size>)> {
-        let mut stated = Vec::new();
+        let (mut stated, mut most) = (Vec::new(), 0.0f64);
         for (radius, rounding, exponent) in self.sizes(set) {
+            most = most.max(libm::scalbn(rounding, exponent));
             // A whole number of our units, so that we need not round it again.
             let mut shift = (bits(radius) - 8).max(0);
             let mut mantissa = libm::ceil(libm::scalbn(radius, -shift));
@@ -75,6 +71,7 @@ impl Margin {
             });
             self.shares.extend((radius > 0.0).then(|| rounding / libm::scalbn(mantissa, shift)));
         }
+        self.drift += most;
         Ok((with_radii(set, &stated)?, stated))
     }
 
@@ -96,8 +93,15 @@ impl Margin {
                 let up = |size: f64| W::fitting(&(whole(libm::ceil(size)).0 << shift));
                 let term = |position: usize| form.coefficients(0).get(position).cloned().unwrap_or_default();
                 let boxed: f64 = small.iter().map(|&(at, share)| share * term(at).scaled(-shift).abs()).sum();
+                let drift = if self.is_shifted && radius > 0.0 {
+                    libm::scalbn(2.0 * self.drift, -exponent)
+                } else {
+                    0.0
+                };
+                // It must fit the form's words, and a form that is all but 0 is no part of the motion.
+                let drift = drift.min(libm::scalbn(1.0, shape.precision.min(900) as i32 - 4 - shift));
                 let directed = large.iter().map(|&(at, share)| times(&term(at), share));
-                let more = [(old.terms() + i, up(rounding + boxed))]
+                let more = [(old.terms() + i, up(rounding + boxed + drift))]
                     .into_iter()
                     .chain((old.terms() + n..).zip(directed));
                 Ok(Form::of_terms(shape, form.exponent(), form.terms().chain(more), &up(radius))?)
