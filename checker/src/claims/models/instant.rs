@@ -119,6 +119,13 @@ impl<W: Word> Instant<W> {
         let steady = |value| Trigger { now: value, soon: value };
         let mut last: Vec<_> = (0..setting.events.len()).map(|i| before?[i].value().map(steady)).collect();
         let (mut due, mut fired) = (VecDeque::new(), Vec::new());
+        // The first stride then shows that an undecided condition does not turn true at the start either. There must
+        // be such a stride, and it must start from this state.
+        let goes_on = before.is_none()
+            && self.view(setting, false)?.signs(&setting.end())?.sign() != Some(Ordering::Equal);
+        let undecided = |number: usize| {
+            Error::rejected("due", format!("it is not decided whether event {} fires", number + 1))
+        };
         loop {
             for (number, (event, last)) in setting.events.iter().zip(&mut last).enumerate() {
                 let next = self.trigger(setting, &event.when)?;
@@ -127,19 +134,14 @@ impl<W: Word> Instant<W> {
                     (_, Some(Trigger { soon: false, .. })) => false,
                     (_, Some(next)) if starts => !next.now,
                     (Some(last), Some(next)) => !last.soon || last.now && !next.now,
-                    // The first stride then shows that the condition does not turn true at the start either.
-                    (_, None) if starts && !self.is_on_edge(setting, &event.when)? => false,
-                    _ => {
-                        return Err(Error::rejected(
-                            "due",
-                            format!("it is not decided whether event {} fires", number + 1),
-                        ));
-                    }
+                    (_, None) if starts && goes_on && !self.is_on_edge(setting, &event.when)? => false,
+                    _ => return Err(undecided(number)),
                 };
                 due.extend(is_due.then_some(number));
                 *last = next;
             }
             let Some(number) = due.pop_front() else { break };
+            last.iter().position(Option::is_none).map_or(Ok(()), |other| Err(undecided(other)))?;
             require(fired.len() < CASCADE, "due", || {
                 format!("event {} keeps firing at one instant", number + 1)
             })?;
