@@ -95,8 +95,9 @@ def total(terms: Sequence[Expr]) -> list[Token]:
 
 
 def bundle(claim: bytes, plan: bytes, records: Iterable[bytes] = (), constants: Named = (), ode: Named = (),
-           initial: Iterable[Value] = (), format: int = 1) -> bytes:
+           initial: Iterable[Value] = (), format: int = 1, clauses: Sequence[bytes] = ()) -> bytes:
     statement = NONE + named(constants, value) + named(ode) + items(map(value, initial)) + claim
+    statement += items(clauses) if clauses else b""
     first, *rest = [struct.pack("<I", len(payload)) + payload for payload in (statement, plan, *records, b"")]
     body = b"ODECERT\n" + struct.pack("<I", format) + first + hashlib.sha256(statement).digest() + b"".join(rest)
     return body + hashlib.sha256(body).digest()
@@ -117,14 +118,14 @@ def into(generators: int, forms: Iterable[bytes]) -> bytes:
 
 def flow(rates: Sequence[Expr] = ([1],), start: Value = [0], constants: Named = (), until: Exact = 1,
          always: Conditions = (), final: Conditions = (), width: bytes = b"\0", derivative: bool = False,
-         precision: int = 61, records: list[bytes] | None = None, format: int = 1) -> bytes:
+         precision: int = 61, records: list[bytes] | None = None, format: int = 1, clauses: Sequence[bytes] = ()) -> bytes:
     """The variables are x0, x1 and so on. A condition is a pair of a smaller and a larger side."""
     conditions = b"".join(items(b"\0" + expr(a) + expr(b) for a, b in each) for each in (always, final))
     claim = b"\0" + expr([0]) + expr([until]) + conditions + width + bytes([derivative])
     n = len(rates) + sum(isinstance(given, Range) for _, given in constants) + derivative * len(rates) ** 2
     ode = [(f"x{i}", rate) for i, rate in enumerate(rates)]
     records = records or [step([stride(n)])]
-    return bundle(claim, b"\0" + unsigned(precision), records, constants, ode, [start] * len(rates), format)
+    return bundle(claim, b"\0" + unsigned(precision), records, constants, ode, [start] * len(rates), format, clauses)
 
 
 def sizes(count: int, exponent: int = -30) -> bytes:
@@ -152,8 +153,8 @@ def keeping(invariants: Iterable[bytes], n: int = 1, start: Value = [1], records
     return flow([[0]] * n, start, always=always, records=[b"\5" + items(invariants), *rest], format=2)
 
 
-def halvings(depth: int, leaf: bytes) -> list[bytes]:
-    return [b"\0\0"] + halvings(depth - 1, leaf) * 2 if depth else [leaf]
+def halvings(depth: int, *leaf: bytes) -> list[bytes]:
+    return [b"\0\0"] + halvings(depth - 1, *leaf) * 2 if depth else list(leaf)
 
 
 def drop(number: int) -> bytes:
@@ -170,6 +171,57 @@ def stated_scheme(steps: int, strides: int) -> bytes:
     records = [b"\2\0" + unsigned(steps) + unsigned(strides) + b"\1" + items([NONE])]
     records += [b"\3" + items([b"\0\0"] * (2 + strides))] * steps
     return bundle(claim, b"\4\x3d\1" + EMPTY, records, ode=[("x", [0])], initial=[[1]], format=2)
+
+
+def less(a: Expr, b: Expr) -> bytes:
+    """An item of a formula."""
+    return b"\0\0" + expr(a) + expr(b)
+
+
+def define(name: str, tokens: Expr) -> bytes:
+    return b"\1" + raw(name.encode()) + expr(tokens)
+
+
+def disturbance(name: str) -> bytes:
+    return b"\0" + raw(name.encode()) + expr([0]) + expr([1])
+
+
+def event(when: Sequence[bytes], then: Named = ()) -> bytes:
+    return b"\3" + items(when) + named(then)
+
+
+def doubling(count: int) -> list[bytes]:
+    """Definitions from d0, each twice as long as the one before when it is written out."""
+    return [define("d0", ["x0"])] + [define(f"d{k + 1}", [f"d{k}", "sin", f"d{k}", "cos", "*"]) for k in range(count)]
+
+
+def nested(call: int, function: str) -> list[bytes]:
+    """Definitions from d0 to d190, each a call of minus the one before."""
+    pairs = [[bytes([2, call]) + expr([f"d{k}", "neg"]), define(f"d{k + 1}", [f"{function}(-d{k})"])] for k in range(190)]
+    return [define("d0", ["x0"]), *(clause for pair in pairs for clause in pair)]
+
+
+def branching(choices: Iterable[tuple[int, int]] = (), ranges: int = 0, room: bytes = EMPTY, guard: Expr = ()) -> bytes:
+    chosen = items(unsigned(clause) + signed(branch) + FALSE for clause, branch in choices)
+    return chosen + items([vector([0, 2])] * ranges) + room + (b"\1" + expr(guard) if guard else NONE)
+
+
+def switching(branchings: Iterable[bytes], modes: int = 0, excluded: bool = False) -> bytes:
+    return b"\x08" + items(branchings) + items([NONE] * modes) + bytes([excluded])
+
+
+def switched(clauses: Sequence[bytes], rates: Sequence[Expr] = ([1],), start: Value = [0], each: bytes = branching(),
+             strides: int = 1, ranges: int = 0, before: Sequence[bytes] = ()) -> bytes:
+    """One step of tiny strides under the rules for switches, after the records `before`."""
+    n = len(rates) + 1
+    steps = [switching([each] * strides), stating(n, [stride(n + ranges, Fraction(1, 2**20))] * strides)]
+    return flow(rates, start, records=[b"\7", *before, *steps], format=2, clauses=clauses)
+
+
+def reporting(clauses: Sequence[bytes], name: str, reports: int, times: int) -> bytes:
+    """A span of length 0, with bounds on `name`."""
+    more = [b"\x08" + raw(name.encode())] * reports + [b"\7" + expr([0])] * times
+    return flow(start=UNIT, until=0, records=[b"\7", switching([]), stating(2, [])], format=2, clauses=[*clauses, *more])
 
 
 def trapping(count: int, precision: int) -> bytes:
@@ -226,8 +278,8 @@ PRIMES = [p for p in range(3, 7000) if all(p % q for q in range(2, int(p**0.5) +
 
 SUM = total([[f"x{i}"] for i in range(12)])
 
-# The first group asks too much of the statement or of memory, the second asks for much work, and the third uses the
-# records of format 2.
+# The first group asks too much of the statement or of memory, the second asks for much work, the third uses the
+# records of format 2, and the fourth has clauses.
 BUNDLES: dict[str, Callable[[], bytes]] = {
     "many-constants": lambda: flow(constants=copies(140_000, [1])),
     "long-constants": lambda: flow(constants=LONG + copies(4000, ["s"])),
@@ -281,6 +333,25 @@ BUNDLES: dict[str, Callable[[], bytes]] = {
     "large-expansion": lambda: keeping([invariant(["x0"], [[summand(SUM + [40, "^"])]])], 12),
     "many-expansions": lambda: keeping([invariant(["x0"], [[summand(SUM + [1, "+", 2, "^", 2, "^"], [0]), summand(SUM + [1, "+", 3, "^", *SUM, 1, "+", "*", "neg"], [0])]] * 1000)], 12),
     "exact-powers": lambda: keeping([invariant(["x0", Fraction(1, 3), "+", 5000 + k, "^"]) for k in range(256)], start=UNIT),
+
+    "written-out": lambda: flow([["d16000"]], records=[stating(1, [stride(1)])], format=2, clauses=doubling(16_000)),
+    "deep-names": lambda: switched(doubling(390), [["d390", 0, "*"]], strides=1000),
+    "many-names": lambda: switched([define(f"d{k}", [k]) for k in range(16_000)], strides=20_000),
+    "many-events": lambda: switched([event([less([k + 9], ["x0"])]) for k in range(16_000)]),
+    "endless-cascade": lambda: switched([event([less([0], ["t"])], [("x0", [1])]), *(event([less([0], ["x0", k, "*"])], [("x0", [-k])]) for k in (1, -1)), *[event([less([9], ["x0"])])] * 4000], [[0]]),
+    "growing-reset": lambda: switched([event([less([0], ["t"])], [("x0", ["x0", "x0", "*", Fraction(1, 3), "+"])])] * 900),
+    "long-formulas": lambda: switched([b"\5" + items([less(["x0"], [9]), *[less(["x0"], [9]), b"\4"] * 511])] * 250, strides=1000),
+    "many-times": lambda: switched([b"\7" + expr([Fraction(k + 1, 2**14)]) for k in range(16_000)]),
+    "many-inputs": lambda: switched([disturbance(f"u{k}") for k in range(250)], [total([[f"u{k}", "sin"] for k in range(250)]) + ["sin"]], each=branching(ranges=250, room=sizes(2, 0)), strides=100, ranges=250),
+    "many-choices": lambda: switched([b"\2\1" + expr([k + 1]) for k in range(900)], [total([[f"abs({k + 1})"] for k in range(900)])], each=branching([(0, 0)] * 250_000)),
+    "long-series": lambda: switched([b"\2\x08" + expr([k]) for k in range(900)], [total([[f"exprel({k})"] for k in range(900)])], each=branching((k, 1000) for k in range(900))),
+    "nested-floors": lambda: reporting(nested(4, "floor"), "d190", 1, 1000),
+    "nested-series": lambda: reporting(nested(8, "exprel"), "d190", 1, 1000),
+    "many-reports": lambda: reporting([define("d0", [0])], "d0", 16_000, 4),
+    "many-switchings": lambda: switched(doubling(0), before=[switching([], 1)] * 400_000),
+    "waiting-notes": lambda: switched(doubling(0), start=UNIT, before=[switching([], 1_000_000), *[b"\0\0"] * 199]),
+    "long-cases": lambda: switched(doubling(0), start=UNIT, before=[b"\x09\0" + expr(calls("atan", "x0", 900)), *[b"\0\0"] * 190]),
+    "many-excluded": lambda: flow(start=UNIT, records=[b"\7", *halvings(15, switching([], excluded=True), stating(2, []))], format=2, clauses=[b"\4" + items([less(["x0"], [0])]), *doubling(16_000)]),
 }
 
 

@@ -34,5 +34,7 @@ for claim in poincare periodic trapping scheme linear boundary; do
 done
 "$target/release/odecert" prove "$examples/repairs/box-edge.toml" -o "$scratch/invariants.cert" > /dev/null
 lacks invariants "$scratch/invariants.cert"
+"$target/release/odecert" prove certs/events/swap.toml -o "$scratch/models.cert" > /dev/null
+lacks models "$scratch/models.cert"
 lacks format-1 "$examples/released/flow.cert"
 echo "The core accepts a flow, and names each feature that it lacks."

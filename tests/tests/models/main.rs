@@ -1,0 +1,13 @@
+//! Statements with definitions, switches, inputs and events: `spec/models.md` and `spec/switching.md`.
+
+mod bundles;
+mod events;
+mod false_claims;
+mod forgery;
+mod premises;
+mod printing;
+mod random;
+mod setting;
+mod simulator;
+mod system;
+mod verdict;
