@@ -113,10 +113,18 @@ impl<'a, W: Word> Model<'a, W> {
             .try_fold(false, |found, given| Ok(found || view.truth(given)? == Truth::False))
     }
 
-    /// The start, after its events. Premise: no time of `at` has passed.
+    /// The start, after its events. Premises: no time of `at` has passed, and if this is the end, the rates are defined.
     pub fn start(&self, start: Instant<W>) -> Result<Arrival<W>> {
         self.require_times(&start, Ordering::is_le)?;
-        self.arrive(start.settle(self.setting, None)?, 0, false)
+        let arrival = self.arrive(start.settle(self.setting, None)?, 0, false)?;
+        if arrival.ends {
+            // No stride will evaluate them.
+            let mut view = arrival.settled.instant.view(self.setting, false)?;
+            for component in 0..self.setting.statement.ode.len() {
+                view.rate(component).and_then(|rate| view.range(&rate))?;
+            }
+        }
+        Ok(arrival)
     }
 
     /// The instant at which the guard of a stride reaches 0, after its events. `truths` are those of its demands.

@@ -1,4 +1,4 @@
-//! `lengths`, `cover`, `forward`, `clock`, `modes` and `bound names`.
+//! `lengths`, `cover`, `forward`, `clock`, `modes`, `bound names`, and the `domain` of a span of length 0.
 
 use odecert_check::evidence::{Clock, Record};
 use odecert_check::number::{Size, Vector, Whole};
@@ -103,6 +103,14 @@ fn a_proof_finishes_at_the_instant_of_the_end() {
 }
 
 #[test]
+fn a_span_without_strides_has_its_rates_defined() {
+    let from = |start| forge(&format!("x' = 1/x from {start}; until 0")).finish().check();
+    assert_bound(&from("1").unwrap(), "x", ["1", "1"]);
+    rejects(from("[-1, 1]"), "domain", "");
+    assert!(from("0").is_err());
+}
+
+#[test]
 fn a_named_set_has_the_clock_of_its_strides() {
     let counted = Clock::Crossings { count: Some(1), level: None };
     for clock in [Clock::Ended, counted] {
@@ -148,6 +156,8 @@ fn the_name_of_a_bound_names_nothing_else() {
     let defining = |name: &str| proof.clone().clause(Clause::Define(name.into(), expr("7"))).check();
     assert_bound(&defining("times").unwrap(), "time", ["1", "1"]);
     rejects(defining("time"), "bound names", "time");
+    let reported = proof.clone().clause(Clause::Define("time".into(), expr("7")));
+    rejects(reported.clause(Clause::Report("time".into())).check(), "bound names", "the same name");
     let constant = ("time".into(), odecert_check::statement::Value::Point(expr("7")));
     let shadowed = proof.with(|proof| proof.certificate.statement.constants.push(constant));
     rejects(shadowed.check(), "bound names", "time");
