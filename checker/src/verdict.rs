@@ -60,8 +60,12 @@ pub(crate) fn apply_rules(
 ) -> (Result<Conclusion>, usize) {
     work::metered(options.allowance(reader.position(), WORD_PRECISION), || {
         statement.validate()?;
-        let conclusion = match reader.clauses() {
-            [] => claims::check(statement, plan, reader, options),
+        let conclusion = match reader.clauses().len() {
+            #[cfg(feature = "models")]
+            0 if claims::models::is_switched(plan, reader)? => {
+                claims::models::check(statement, plan, reader, options)
+            }
+            0 => claims::check(statement, plan, reader, options),
             _ => leaf!("models", claims::models::check(statement, plan, reader, options)),
         }?;
         Ok(Conclusion { text: statement.setting() + &conclusion.text, ..conclusion })

@@ -11,6 +11,8 @@ pub(crate) mod linear;
 #[cfg(feature = "periodic")]
 pub(crate) mod periodic;
 mod record;
+#[cfg(feature = "forever")]
+pub mod region;
 #[cfg(feature = "scheme")]
 pub(crate) mod scheme;
 mod step;
@@ -18,6 +20,8 @@ mod step;
 pub mod switching;
 #[cfg(feature = "trapping")]
 pub(crate) mod trapping;
+#[cfg(feature = "tubes")]
+pub mod tube;
 
-pub use record::{Cases, Entry, Plan, Record, Switching};
+pub use record::{Cases, Entry, Plan, Record, Region, Return, Switching, Tube};
 pub use step::{Clock, End, NamedSet, Slack, Step, Stride};

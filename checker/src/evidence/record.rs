@@ -15,6 +15,9 @@ optional!("boundary", boundary::BoundaryWitness);
 optional!("invariants", invariant::Invariant);
 optional!("models", switching::Switching);
 optional!("models", switching::Cases);
+optional!("tubes", tube::Tube);
+optional!("forever", region::Region);
+optional!("forever", region::Return);
 
 /// The evidence that concerns a whole proof. Its kind must be that of the claim.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -52,4 +55,10 @@ pub enum Record {
     Switching(Box<Switching>),
     /// Follows the orbits of one set in three cases.
     Cases(Box<Cases>),
+    /// Takes the place of the strides of one set's next step.
+    Tube(Box<Tube>),
+    /// The sets to which the orbits return, in a claim that holds for ever.
+    Region(Box<Region>),
+    /// Says to which of them the next step of one set leads.
+    Return(Return),
 }

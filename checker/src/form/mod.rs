@@ -1,5 +1,7 @@
 //! Polynomial forms with a zonotope of error. `spec/arithmetic.md` defines them.
 
+#[cfg(feature = "tubes")]
+mod chebyshev;
 mod errors;
 mod operations;
 mod range;

@@ -4,7 +4,10 @@ use std::ops::Neg;
 
 use rug::Rational;
 
-use super::{interval::Interval, stored::Vector};
+use super::{
+    interval::Interval,
+    stored::{Size, Vector},
+};
 use crate::error::Result;
 use crate::{limits, work};
 
@@ -40,6 +43,13 @@ impl Neg for &Interval {
     type Output = Interval;
     fn neg(self) -> Interval {
         Interval { low: -self.high.clone(), high: -self.low.clone() }
+    }
+}
+
+impl Size {
+    /// The number that it stands for.
+    pub fn value(self) -> Rational {
+        Rational::from(self.0) << i32::from(self.1)
     }
 }
 

@@ -27,6 +27,10 @@ pub enum Clause {
     At(Expr),
     /// A definition to bound along with them.
     Report(String),
+    /// The flow has no end.
+    Forever,
+    /// Its solutions tend to one point.
+    Settles,
 }
 
 /// A function that is no token of an expression.

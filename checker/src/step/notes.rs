@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use crate::bundle::encode;
 use crate::error::{Error, Result, require};
-use crate::evidence::{Cases, Clock, Record, Switching};
+use crate::evidence::{Cases, Clock, Record, Return, Switching, Tube};
 use crate::feature::leaf;
 use crate::limits;
 
@@ -21,7 +21,11 @@ pub(crate) struct Notes {
     pub switching: [Option<Arc<Switching>>; 2],
     /// The case of its orbits that it stands for.
     pub case: Option<(Arc<Cases>, Ordering)>,
-    /// The memory that the last two take, about.
+    /// The tube of the step that named it, and that of its own.
+    pub tube: [Option<Arc<Tube>>; 2],
+    /// Where its step returns to.
+    pub target: Option<Return>,
+    /// The memory that these records take, about.
     words: usize,
 }
 
@@ -33,7 +37,7 @@ impl Notes {
         others: impl Iterator<Item = &'a Self>,
     ) -> Result<impl Iterator<Item = Self>> {
         let mut notes = self.clone();
-        if let Record::Switching(_) | Record::Cases(_) = record {
+        if let Record::Switching(_) | Record::Cases(_) | Record::Tube(_) = record {
             notes.words += 8 * encode(&record)?.len();
             limits::WORDS.admit(others.fold(notes.words, |sum, other| sum + other.words))?;
         }
@@ -51,6 +55,11 @@ impl Notes {
                 notes.switching[1] = Some(switching.into());
                 vec![notes]
             }
+            Record::Tube(tube) => {
+                notes.tube[1] = Some(tube.into());
+                vec![notes]
+            }
+            Record::Return(target) => vec![Self { target: Some(target), ..notes }],
             Record::Cases(cases) if self.case.is_none() => {
                 let (cases, each) = (Arc::from(cases), [Ordering::Greater, Ordering::Equal, Ordering::Less]);
                 each.map(|case| Self { case: Some((Arc::clone(&cases), case)), ..notes.clone() }).into()
@@ -62,13 +71,12 @@ impl Notes {
 
     /// The notes on the set that a step from this one names.
     pub(super) fn inherited(&self) -> Self {
-        let words = self.switching[1]
-            .as_ref()
-            .and_then(|switching| encode(&**switching).ok())
-            .map_or(0, |bytes| 8 * bytes.len());
+        let kept = (self.switching[1].as_deref(), self.tube[1].as_deref());
+        let words = encode(&kept).map_or(0, |bytes| 8 * bytes.len());
         Self {
             dropped: self.dropped.clone(),
             switching: [self.switching[1].clone(), None],
+            tube: [self.tube[1].clone(), None],
             words,
             ..Self::default()
         }

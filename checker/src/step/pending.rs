@@ -21,7 +21,7 @@ pub(crate) struct Pending {
     pub named: Option<Arc<NamedSet>>,
     /// The memory that the named set takes.
     words: usize,
-    halvings: Vec<(usize, bool)>,
+    pub halvings: Vec<(usize, bool)>,
     #[cfg(feature = "extended")]
     pub notes: Notes,
 }
@@ -97,6 +97,8 @@ impl Stack {
                     let half = |upper| [&start.halvings[..], &[(symbol.into(), upper)]].concat();
                     [true, false].map(|upper| Pending { halvings: half(upper), ..start.clone() }).into()
                 }
+                #[cfg(not(feature = "models"))]
+                Some(Record::Switched) => return Err(crate::feature::lacking("models")),
                 Some(other) => leaf!("extended", start.noted(other, &self.sets))?,
                 None => return Err(Error::rejected("cover", "the proof stops while a set is still pending")),
             };

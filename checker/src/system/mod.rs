@@ -9,6 +9,8 @@ mod meter;
 #[cfg(feature = "invariants")]
 pub mod polynomial;
 mod scope;
+#[cfg(feature = "forever")]
+pub(crate) mod shift;
 mod table;
 mod tape;
 mod term;

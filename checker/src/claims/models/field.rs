@@ -4,8 +4,8 @@ use rug::Rational;
 
 use super::lower::Lower;
 use super::setting::Setting;
-use super::signs::Truth;
-use crate::error::{Error, Result};
+use super::signs::{Signs, Truth};
+use crate::error::{Error, Result, require};
 use crate::evidence::switching::Choice;
 use crate::form::{Form, Shape};
 use crate::number::{Ball, Interval, Word};
@@ -30,6 +30,18 @@ impl Demand {
         matches!(self.premise, "branch" | "transversal")
     }
 
+    /// Its truth, where `signs` gives those of a gap, or with `true` those in a neighbourhood. Premise: it is met.
+    pub fn meet(&self, signs: impl Fn(&Expr, bool) -> Result<Signs>) -> Result<Truth> {
+        let Self { premise, formula, number } = self;
+        let truth = formula.truth(|gap| signs(gap, self.is_open()))?;
+        require(self.is_met_by(truth), premise, || match *premise {
+            "events" => format!("event {} may fire, as {formula} may turn true", number + 1),
+            "transversal" => format!("{formula} may turn true"),
+            _ => format!("{formula} is not shown"),
+        })?;
+        Ok(truth)
+    }
+
     /// Whether it is enough to know this of its formula.
     pub fn is_met_by(&self, truth: Truth) -> bool {
         let is_quiet = matches!(truth, Truth::False | Truth::Falling);
@@ -43,6 +55,8 @@ pub struct Field<'a, W> {
     pub setting: &'a Setting<'a>,
     /// The terms of the branch.
     pub scope: Scope,
+    /// The rate of each component.
+    pub rates: Vec<Term>,
     /// The clause and the branch of each disturbance.
     pub disturbances: Vec<(usize, i64)>,
     /// What a stride must show. Those of the events come first.
@@ -182,8 +196,23 @@ impl<'a, W: Word> Field<'a, W> {
             gaps,
             tape,
             steady: steady.collect(),
+            rates,
             affine,
             tangent,
+        })
+    }
+
+    /// Premise: each disturbance lies strictly within the range `stated`, where `range` bounds each gap.
+    pub(super) fn require_disturbances(
+        &self,
+        stated: &[Form<W>],
+        range: impl Fn(&Expr) -> Result<Interval>,
+    ) -> Result<()> {
+        self.disturbances.iter().zip(stated).try_for_each(|(&(clause, branch), stated)| {
+            let (found, stated) = (self.setting.disturbance(clause, branch, &range)?, stated.range());
+            require(stated.low < found.low && found.high < stated.high, "disturbance", || {
+                format!("that of clause {} ranges over {found}, past {stated}", clause + 1)
+            })
         })
     }
 

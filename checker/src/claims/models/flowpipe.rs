@@ -12,7 +12,7 @@ use crate::evidence::Stride;
 use crate::evidence::switching::Branching;
 use crate::form::{Errors, Form, Shape};
 use crate::limits;
-use crate::number::{Ball, Interval, Primitive, Size, Vector, Whole, Word, decimal};
+use crate::number::{Ball, Interval, Primitive, Vector, Whole, Word, decimal};
 use crate::statement::Expr;
 use crate::step::Integrator;
 use crate::system::Term;
@@ -65,8 +65,7 @@ impl<'a, W: Word> Flowpipe<'a, W> {
         require(fits && (branching.guard.is_none() || stride.duration.is_none()), "lengths", || {
             "the room or the duration does not fit the stride".into()
         })?;
-        let size = |&Size(mantissa, exponent): &Size| Rational::from(mantissa) << i32::from(exponent);
-        let mut room: Vec<_> = branching.room.iter().map(size).collect();
+        let mut room: Vec<_> = branching.room.iter().map(|size| size.value()).collect();
         room.resize(n, Rational::new());
         let deviation = (disturbed || branching.guard.is_some())
             .then(|| field.deviation(integrator, h, &room))
@@ -177,14 +176,8 @@ impl<'a, W: Word> Flowpipe<'a, W> {
     }
 
     /// The truth of a demand. Premise: it is met.
-    pub fn meet(&self, demand @ Demand { premise, formula, number }: &Demand) -> Result<Truth> {
-        let truth = formula.truth(|gap| self.signs(gap, demand.is_open()))?;
-        require(demand.is_met_by(truth), premise, || match *premise {
-            "events" => format!("event {} may fire, as {formula} may turn true", number + 1),
-            "transversal" => format!("{formula} may turn true"),
-            _ => format!("{formula} is not shown"),
-        })?;
-        Ok(truth)
+    pub fn meet(&self, demand: &Demand) -> Result<Truth> {
+        demand.meet(|gap, open| self.signs(gap, open))
     }
 
     /// Holds the values of disturbance `k`.
@@ -195,15 +188,7 @@ impl<'a, W: Word> Flowpipe<'a, W> {
 
     /// The truth of each demand. Premises: each is met, and each disturbance lies strictly within its range.
     pub fn require(&self) -> Result<Vec<Truth>> {
-        for (k, form) in self.start[self.room.len()..].iter().enumerate() {
-            let (found, stated) = (self.disturbance(k)?, form.range());
-            require(stated.low < found.low && found.high < stated.high, "disturbance", || {
-                format!(
-                    "that of clause {} ranges over {found}, past {stated}",
-                    self.field.disturbances[k].0 + 1
-                )
-            })?;
-        }
+        self.field.require_disturbances(&self.start[self.room.len()..], |gap| self.range(gap))?;
         self.field.demands.iter().map(|demand| self.meet(demand)).collect()
     }
 

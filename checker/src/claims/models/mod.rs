@@ -6,16 +6,22 @@ mod branch;
 mod claim;
 mod field;
 mod flowpipe;
+#[cfg(feature = "forever")]
+pub mod forever;
 mod inline;
 mod instant;
 mod lower;
 mod model;
+mod roots;
 mod setting;
 mod signs;
+mod step;
 mod text;
+#[cfg(feature = "tubes")]
+pub mod tubes;
 mod view;
 
-pub(crate) use claim::check;
+pub(crate) use claim::{check, is_switched};
 pub use field::{Demand, Deviation, Field};
 pub use flowpipe::Flowpipe;
 pub use instant::Settled;

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::error::{Error, Result, require};
+use crate::feature::leaf;
 use crate::limits::{self, Limit};
 use crate::statement::{Claim, Clause, Condition, Event, Expr, Formula, Statement, Token, Value, check_name};
 use crate::system::{Dynamics, Scope};
@@ -32,6 +33,10 @@ pub struct Setting<'a> {
     pub reported: Vec<&'a String>,
     /// 1 if the time runs forward, and -1 if not.
     pub direction: i32,
+    /// Whether the flow has no end.
+    pub forever: bool,
+    /// Whether its solutions tend to one point.
+    pub settles: bool,
 }
 
 fn unfit(why: impl Into<String>) -> Error {
@@ -65,6 +70,8 @@ impl<'a> Setting<'a> {
             clauses,
             at_rest,
             direction,
+            forever: clauses.contains(&Clause::Forever),
+            settles: clauses.contains(&Clause::Settles),
         };
         // The names whose value at an instant depends on an input, and so is not determined.
         let mut disturbed = BTreeSet::new();
@@ -74,6 +81,10 @@ impl<'a> Setting<'a> {
                 .map_err(|error| error.at(format_args!("clause {}", number + 1)))?;
             let allowed = match (&statement.claim, clause) {
                 (Claim::Flow(_), Clause::Event(_)) => direction > 0,
+                (Claim::Flow(claim), Clause::Forever) => {
+                    leaf!("forever", Ok(claim.until == claim.from && !claim.derivative))?
+                }
+                (Claim::Flow(_), Clause::Settles) => setting.forever,
                 (Claim::Flow(_), _) | (Claim::Poincare(_) | Claim::Periodic(_), Clause::Define(..)) => true,
                 (Claim::Poincare(_) | Claim::Periodic(_), Clause::Call(call)) => call.is_smooth(),
                 (Claim::Poincare(_), clause) => {
@@ -91,6 +102,9 @@ impl<'a> Setting<'a> {
             Claim::Flow(claim) => parts.extend([&claim.from, &claim.until]),
             Claim::Poincare(claim) => parts.extend([&claim.section.left, &claim.section.right]),
             _ => {}
+        }
+        if setting.forever && !setting.conditions[2].is_empty() {
+            return Err(unfit("a flow without an end has no `finally`"));
         }
         setting.require_meaning(&parts)?;
         setting.conditions.iter().try_for_each(|list| limits::CONDITIONS.admit(list.len()))?;
@@ -121,6 +135,7 @@ impl<'a> Setting<'a> {
                     + usize::from(matches!(clause, Clause::Finally(_)));
                 (None, self.conditions[list].push_mut(formula.clone()).gaps().map(|_| formula.expressions())?)
             }
+            Clause::Forever | Clause::Settles => (None, Vec::new()),
             Clause::At(time) => {
                 Scope::of_constants(self.statement)?.compile(time)?;
                 self.times.push(time);
@@ -188,7 +203,7 @@ impl<'a> Setting<'a> {
     /// The quantity that rises through 0 at the end of a flow, or at each crossing of a return map.
     pub fn end(&self) -> Expr {
         match &self.statement.claim {
-            Claim::Flow(claim) => self.passing(&claim.until),
+            Claim::Flow(claim) if !self.forever => self.passing(&claim.until),
             Claim::Poincare(claim) if claim.section.up => claim.section.left.minus(&claim.section.right),
             Claim::Poincare(claim) => claim.section.right.minus(&claim.section.left),
             _ => Expr::of(Token::Neg, &[&Expr::number(1)]),

@@ -51,18 +51,23 @@ impl Setting<'_> {
         let parts = match &self.statement.claim {
             Claim::Flow(claim) => {
                 let (from, until) = (&claim.from, &claim.until);
+                let span = if self.forever { format!("at every t >= {from}") } else { format!("from t = {from} to t = {until}") };
                 let exists = if self.is_smooth() {
-                    format!("The solution exists and is unique from t = {from} to t = {until}, and the equations are smooth along it.\n")
+                    format!("The solution exists and is unique {span}, and the equations are smooth along it.\n")
                 } else {
-                    let finite = if self.events.is_empty() { "" } else { " fires only finitely many events, and" };
-                    format!("A solution exists from t = {from} to t = {until}. Every solution{finite} meets what follows.\n")
+                    let finite = if self.events.is_empty() { "" } else if self.forever { " fires only finitely many events in a finite span, and" } else { " fires only finitely many events, and" };
+                    format!("A solution exists {span}. Every solution{finite} meets what follows.\n")
                 };
                 let instants = if self.events.is_empty() { "At every such t" } else { "At every such t, both before and after its events" };
                 vec![
                     start(from) + &exists,
                     list(instants, always),
                     list(&format!("At t = {until}"), finally),
-                    format!("The bounds hold at t = {until}.\n"),
+                    match (self.forever, self.settles) {
+                        (false, _) => format!("The bounds hold at t = {until}.\n"),
+                        (true, false) => "The bounds hold at every such t.\n".into(),
+                        (true, true) => "For each choice of the constants, all solutions tend to one point as t grows. The bounds hold at that point.\n".into(),
+                    },
                     only_if(!self.times.is_empty(), "A bound named $a($s) holds $a at t = $s instead.\n"),
                     only_if(claim.derivative, "d$a/d$b is the derivative of the final $a by the initial $b.\n"),
                     claim.width.to_string(),

@@ -108,7 +108,8 @@ impl<W: Word> View<'_, W> {
         formula.truth(|gap| self.signs(gap))
     }
 
-    fn values(&mut self, expr: &Expr) -> Result<Interval> {
+    /// The values of an expression.
+    pub fn values(&mut self, expr: &Expr) -> Result<Interval> {
         let term = self.term(expr)?;
         self.range(&term)
     }

@@ -11,6 +11,7 @@ mod failure;
 mod lineup;
 mod part;
 mod plan;
+pub(super) mod stiff;
 mod stride;
 mod tracer;
 

@@ -66,7 +66,7 @@ pub struct Strider<'a, W> {
 type Key = (Vec<Option<Rational>>, Vec<(u32, Choice)>, Vec<Expr>);
 
 impl<'a, W: Estimate> Strider<'a, W> {
-    fn field(&mut self, orbits: &Orbits<W>, branching: &Branching) -> Result<Rc<Field<'a, W>>> {
+    pub fn field(&mut self, orbits: &Orbits<W>, branching: &Branching) -> Result<Rc<Field<'a, W>>> {
         let setting = self.model.setting;
         let watched = branching.watched(setting, orbits.instant.as_ref(), orbits.race.as_ref())?;
         let key = (orbits.modes.clone(), branching.choices.clone(), watched);

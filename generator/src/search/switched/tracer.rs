@@ -14,6 +14,7 @@ use odecert_check::system::Scope;
 use odecert_check::{Error, Result, work};
 
 use super::enclosure::Start;
+use super::stiff::Tubing;
 use super::stride::{Next, Orbits, Outcome, Strider};
 use crate::search::Settings;
 use crate::search::approximate::{Estimate, centre, log_rational, log_size};
@@ -53,9 +54,9 @@ pub struct Trace {
 
 /// Some orbits, with the step that they are in.
 #[derive(Clone)]
-struct Piece<W> {
-    orbits: Orbits<W>,
-    strides: Vec<(Stride, Vec<Size>, Branching)>,
+pub(super) struct Piece<W> {
+    pub orbits: Orbits<W>,
+    pub strides: Vec<(Stride, Vec<Size>, Branching)>,
     margin: Margin,
     /// Whether its instant is the end of the claim.
     ends: bool,
@@ -64,6 +65,8 @@ struct Piece<W> {
     /// For each event, the time at which it last fired and the longest wait between two firings.
     firings: Vec<Option<(f64, f64)>>,
     forecast: Forecast,
+    /// The tube that it is in, or when to try one. Only [`Tracer::follow_tube`] may leave it in one.
+    pub tubing: Tubing,
 }
 
 /// Follows parts of the initial set.
@@ -75,7 +78,7 @@ pub struct Tracer<'a, W> {
     pub budget: usize,
     pub trace: Trace,
     /// The ends of the span, about, if the claim is a flow.
-    span: Option<[f64; 2]>,
+    pub span: Option<[f64; 2]>,
 }
 
 impl<'a, W: Estimate> Tracer<'a, W> {
@@ -105,7 +108,7 @@ impl<'a, W: Estimate> Tracer<'a, W> {
         (tracer.trace, work)
     }
 
-    fn model(&self) -> &'a Model<'a, W> {
+    pub(super) fn model(&self) -> &'a Model<'a, W> {
         self.strider.model
     }
 
@@ -215,8 +218,16 @@ impl<'a, W: Estimate> Tracer<'a, W> {
         };
         let (margin, forecast, firings) =
             (Margin::default(), Forecast::default(), vec![None; setting.events.len()]);
-        let mut piece =
-            Piece { orbits, strides: Vec::new(), margin, ends: false, peak: f64::MIN, firings, forecast };
+        let mut piece = Piece {
+            orbits,
+            strides: Vec::new(),
+            margin,
+            ends: false,
+            peak: f64::MIN,
+            firings,
+            forecast,
+            tubing: Tubing::default(),
+        };
         self.arrive(&mut piece, self.model().start(start)?)?;
         Ok(piece)
     }
@@ -225,6 +236,9 @@ impl<'a, W: Estimate> Tracer<'a, W> {
     fn follow_piece(&mut self, piece: &mut Piece<W>) -> Result<Option<Next<W>>> {
         while !piece.ends {
             require(!self.settings.out_of_time(), EFFORT, || "the search ran out of time".into())?;
+            if self.follow_tube(piece)? {
+                continue;
+            }
             let Orbits { set, instant, race, .. } = &piece.orbits;
             let growth = set.len() + piece.orbits.branching.ranges.len();
             let is_full = !piece.strides.is_empty()
@@ -278,7 +292,7 @@ impl<'a, W: Estimate> Tracer<'a, W> {
     }
 
     /// Keeps what a failure from here on would have to say.
-    fn note(&mut self, set: &[Form<W>]) {
+    pub(super) fn note(&mut self, set: &[Form<W>]) {
         self.trace.time = centre(&set[set.len() - 1], 0);
         self.trace.shares = vec![0.0; set[0].shape().basis.symbols];
         for form in set {
@@ -334,7 +348,7 @@ impl<'a, W: Estimate> Tracer<'a, W> {
         self.trace.records.extend([Record::Switching(switching.into()), step]);
     }
 
-    fn name(&mut self, piece: &mut Piece<W>) -> Result<()> {
+    pub(super) fn name(&mut self, piece: &mut Piece<W>) -> Result<()> {
         let (shape, dimension) = (piece.orbits.set[0].shape(), piece.orbits.set.len());
         let naming =
             Naming { keep: capacity::kept(shape, dimension, &self.tuning), fresh: None, position: dimension };
@@ -347,7 +361,7 @@ impl<'a, W: Estimate> Tracer<'a, W> {
     }
 
     /// Stops a piece that is lost, or whose end is out of reach.
-    fn review(&mut self, piece: &mut Piece<W>) -> Result<()> {
+    pub(super) fn review(&mut self, piece: &mut Piece<W>) -> Result<()> {
         let covered = self.span.map_or(0.0, |[from, _]| (self.trace.time - from).abs());
         let span = self.span.map(|[from, until]| (until - from).abs());
         self.settings.report(span.map_or(0.0, |span| covered / span));
