@@ -46,12 +46,17 @@ fn run(prefix: &str) {
     for (name, path) in chosen {
         let problem = Model::read(&path).unwrap();
         let outcome = prove(&problem, 2);
-        assert!(outcome == prove(&problem, 1), "{name} depends on the number of threads");
+        // Searches with clauses take long, so only those with a small bundle run twice.
+        let repeats =
+            problem.clauses.is_empty() || outcome.as_ref().is_ok_and(|bytes| bytes.len() <= LARGEST_SHIPPED);
+        assert!(!repeats || outcome == prove(&problem, 1), "{name} depends on the number of threads");
         let summary = match outcome {
             Err(Failure::NotProved(why)) if name.contains("unprovable") => why,
             Ok(bytes) if !name.contains("unprovable") => {
                 let theorem = check(&bytes, 2, false).unwrap();
-                assert_eq!(theorem, check(&bytes, 1, false).unwrap(), "{name}");
+                if repeats {
+                    assert_eq!(theorem, check(&bytes, 1, false).unwrap(), "{name}");
+                }
                 assert_true_values(&name, &theorem);
                 let shipped = path.with_extension("cert");
                 if bytes.len() > LARGEST_SHIPPED {

@@ -215,8 +215,8 @@ impl<'a, W: Word> Field<'a, W> {
         let mut spread: Vec<_> = slopes.iter().map(Interval::magnitude).collect();
         spread.resize(values.len(), Rational::new());
         let (mut within, mut at_end) = (spread[..n].to_vec(), spread[..n].to_vec());
-        for k in n..n + m {
-            let radius = Interval::point(points[k].width() / 2);
+        for (k, point) in points.iter().enumerate().skip(n) {
+            let radius = Interval::point(point.width() / 2);
             let effects = along(still(k).chain([radius]).chain(still(n + m - k - 1)).collect())?
                 .split_off(values.len());
             spread.iter_mut().zip(&effects).for_each(|(spread, effect)| *spread += effect.magnitude() * 2);
