@@ -2,7 +2,8 @@
 
 use odecert_check::statement::{Expr, Function, Statement, Token, Value};
 
-fn evaluate(expr: &Expr, lookup: impl Fn(&str) -> Option<f64>) -> f64 {
+/// The value of `expr`, or NaN where it has none.
+pub fn evaluate(expr: &Expr, lookup: impl Fn(&str) -> Option<f64>) -> f64 {
     use Function::*;
     let value = expr.fold(|token, of: &[f64]| {
         Ok(match token {
@@ -39,17 +40,31 @@ pub struct Constants<'a>(Vec<(&'a str, f64)>);
 impl<'a> Constants<'a> {
     /// Evaluates the constants in order.
     pub fn new(statement: &'a Statement) -> Self {
+        Self::choosing(statement, f64::midpoint)
+    }
+
+    /// The same, but an uncertain constant has no value.
+    pub fn exact(statement: &'a Statement) -> Self {
+        Self::choosing(statement, |low, high| if low == high { low } else { f64::NAN })
+    }
+
+    fn choosing(statement: &'a Statement, choose: fn(f64, f64) -> f64) -> Self {
         let mut constants = Self(Vec::new());
         for (name, value) in &statement.constants {
             let [low, high] = constants.range(value);
-            constants.0.push((name, low.midpoint(high)));
+            constants.0.push((name, choose(low, high)));
         }
         constants
     }
 
     /// The value of an expression, given the values of its other names.
     pub fn value(&self, expr: &Expr, others: &[(&str, f64)]) -> f64 {
-        evaluate(expr, |name| others.iter().chain(&self.0).find(|known| known.0 == name).map(|known| known.1))
+        evaluate(expr, |name| self.lookup(name, others))
+    }
+
+    /// The value of a name: the first in `others`, or else the constant's.
+    pub fn lookup(&self, name: &str, others: &[(&str, f64)]) -> Option<f64> {
+        others.iter().chain(&self.0).find(|known| known.0 == name).map(|known| known.1)
     }
 
     /// The ends of a value.

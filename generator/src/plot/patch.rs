@@ -6,7 +6,7 @@ use odecert_check::form::Series;
 use rug::Integer;
 
 use super::chart::Point;
-use super::geometry::{hull, simplify, zonotope};
+use super::geometry::{HalfPlane, hull, simplify, zonotope};
 
 /// A term this much smaller than its patch's own size goes into the radius.
 const NEGLIGIBLE: f64 = 2e-4;
@@ -15,11 +15,36 @@ const NEGLIGIBLE: f64 = 2e-4;
 type Path = Vec<Point>;
 
 /// What one axis shows of a patch.
-pub enum Coordinate<'a> {
+pub struct Coordinate<'a> {
+    /// For each power of `s`, the coefficients of the monomials and then of the errors.
+    pub rows: Vec<Vec<f64>>,
+    /// The exponents of the symbols in each monomial.
+    pub monomials: &'a [Vec<u8>],
+    /// How far the true value may be from that polynomial.
+    pub radius: f64,
+}
+
+/// `word * 2^exponent`, where the word alone may be too large for a float.
+pub fn float(word: &Integer, exponent: i32) -> f64 {
+    let (fraction, own) = word.to_f64_exp();
+    libm::ldexp(fraction, exponent.saturating_add(own as i32))
+}
+
+impl<'a> Coordinate<'a> {
     /// A component of the state.
-    State(&'a Series<Integer>),
-    /// The time at the start, and the length of the stride.
-    Time(f64, f64),
+    pub fn state(series: &'a Series<Integer>) -> Self {
+        let value = |word: &Integer| float(word, series.exponent());
+        Self {
+            rows: (0..series.rows()).map(|k| series.coefficients(k).iter().map(value).collect()).collect(),
+            monomials: &series.shape().basis.monomials,
+            radius: (0..series.rows()).map(|k| value(&series.radius(k))).sum(),
+        }
+    }
+
+    /// The time of a stride with the length `h`.
+    pub fn time(start: f64, h: f64) -> Self {
+        Self { rows: vec![vec![start], vec![h]], monomials: &[], radius: 0.0 }
+    }
 }
 
 /// `centre(s) + sum of term(s) * monomial + sum of error(s) * [-1, 1] ± radius`.
@@ -30,6 +55,8 @@ pub struct Patch {
     terms: BTreeMap<Vec<u8>, Path>,
     errors: Vec<Path>,
     radius: Point,
+    /// The side of a guard that the orbits stop on, although the polynomial goes past it.
+    pub within: Option<HalfPlane>,
 }
 
 fn at(path: &Path, s: f64) -> Point {
@@ -62,25 +89,12 @@ impl Patch {
             path[k][axis] = value;
         };
         for (axis, coordinate) in coordinates.into_iter().enumerate() {
-            match coordinate {
-                Coordinate::Time(start, h) => {
-                    [(0, start), (1, h)].into_iter().for_each(|(k, value)| put(0, k, axis, value))
-                }
-                Coordinate::State(series) => {
-                    let value = |word: &Integer| {
-                        let (fraction, exponent) = word.to_f64_exp();
-                        libm::ldexp(fraction, exponent as i32 + series.exponent())
-                    };
-                    monomials = &series.shape().basis.monomials;
-                    for k in 0..series.rows() {
-                        series
-                            .coefficients(k)
-                            .iter()
-                            .enumerate()
-                            .for_each(|(term, word)| put(term, k, axis, value(word)));
-                        radius[axis] += value(&series.radius(k));
-                    }
-                }
+            for (k, row) in coordinate.rows.into_iter().enumerate() {
+                row.into_iter().enumerate().for_each(|(term, value)| put(term, k, axis, value));
+            }
+            radius[axis] = coordinate.radius;
+            if !coordinate.monomials.is_empty() {
+                monomials = coordinate.monomials;
             }
         }
         let mut patch = Self { centre: std::mem::take(&mut paths[0]), radius, ..Self::default() };
@@ -183,7 +197,8 @@ impl Patch {
 
     /// The path of the centre.
     pub fn curve(&self, pixel: Point) -> Vec<Point> {
-        self.shares(pixel, 200).map(|s| self.centre(s)).collect()
+        let curve: Vec<_> = self.shares(pixel, 200).map(|s| self.centre(s)).collect();
+        self.within.map(|side| side.clip(&curve)).unwrap_or(curve)
     }
 
     /// Convex polygons, about `most` at most, that together cover what the set sweeps.
@@ -193,7 +208,11 @@ impl Patch {
             let corners = pair.iter().flatten().map(|point| [0, 1].map(|i| point[i] / pixel[i])).collect();
             simplify(&hull(corners), 0.15).iter().map(|point| [0, 1].map(|i| point[i] * pixel[i])).collect()
         };
-        polygons.windows(2).map(between).collect()
+        let clipped = |polygon: Vec<Point>| match self.within {
+            Some(side) => side.clip(&[&polygon[..], &polygon[..1]].concat()),
+            None => polygon,
+        };
+        polygons.windows(2).map(between).map(clipped).filter(|polygon| !polygon.is_empty()).collect()
     }
 }
 

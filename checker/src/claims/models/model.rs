@@ -113,16 +113,16 @@ impl<'a, W: Word> Model<'a, W> {
             .try_fold(false, |found, given| Ok(found || view.truth(given)? == Truth::False))
     }
 
-    /// The start, after its events. Premises: no time of `at` has passed, and if this is the end, the rates are defined.
+    /// The start, after its events. Premise: no time of `at` has passed.
     pub fn start(&self, start: Instant<W>) -> Result<Arrival<W>> {
         self.require_times(&start, Ordering::is_le)?;
         let arrival = self.arrive(start.settle(self.setting, None)?, 0, false)?;
         if arrival.ends {
-            // No stride will evaluate them.
+            // No stride will show that the equations are defined, or that an event is not due.
+            require(!arrival.settled.is_deferred, "due", || "it is not decided which events fire".into())?;
             let mut view = arrival.settled.instant.view(self.setting, false)?;
-            for component in 0..self.setting.statement.ode.len() {
-                view.rate(component).and_then(|rate| view.range(&rate))?;
-            }
+            (0..self.setting.statement.ode.len())
+                .try_for_each(|i| view.rate(i).and_then(|rate| view.form(&rate)).map(drop))?;
         }
         Ok(arrival)
     }

@@ -42,7 +42,7 @@ fn an_excluded_step_names_no_set() {
 
 #[test]
 fn some_step_is_not_excluded() {
-    rejects(given("x > 3").exclude().check(), "given", "no initial point");
+    rejects(given("x > 3").exclude().check(), "given", "every part");
 }
 
 #[test]
