@@ -184,7 +184,7 @@ fn a_condition_that_many_invariants_imply_is_listed_once() {
     let statement = decay("1").always("x < 2; x >= 0; x >= 0");
     let (claim, listed) = (inside!(Claim::Flow, &statement.claim), vec![invariant("x >= 0", &[]); 256]);
     let (invariants, _) = Invariants::new::<i64>(&statement, claim, 61, &listed).unwrap();
-    assert_eq!(invariants.shown(&Default::default()), [vec![1, 2], vec![]]);
+    assert_eq!(invariants.shown(&Default::default()).map(Vec::from_iter), [vec![1, 2], vec![]]);
 }
 
 /// A forged proof of a false claim, which states as little error as it can.
