@@ -1,7 +1,7 @@
 //! Clauses that have no meaning make a statement unreadable.
 
 use odecert::Problem;
-use odecert_check::statement::{Call, Claim, Clause, Event, Expr, Formula, Logic, Token};
+use odecert_check::statement::{Call, Claim, Clause, Condition, Event, Expr, Formula, Logic, Token};
 use odecert_check::{Result, Theorem};
 use odecert_tests::certs;
 
@@ -120,6 +120,21 @@ fn each_expression_and_formula_is_in_postfix_order() {
         refuses(with([Clause::Given(when.clone())]), "postfix");
         refuses(with([Clause::Call(Call::If(when.clone(), expr("0"), expr("1")))]), "postfix");
         refuses(with([Clause::Event(Event { when, then: Vec::new() })]), "postfix");
+    }
+}
+
+#[test]
+fn the_equations_and_the_claim_are_well_formed_too() {
+    let pair = Expr(vec![Token::Pi, Token::Pi]);
+    for (value, words) in [(expr("y"), "has no meaning yet"), (pair, "postfix")] {
+        let proof = forge(BASE).land_at_one();
+        let rate = proof.clone().with(|proof| proof.certificate.statement.ode[0].1 = value.clone());
+        refuses(rate.check(), words);
+        let finally = proof.with(|proof| match &mut proof.certificate.statement.claim {
+            Claim::Flow(claim) => claim.finally.push(Condition::Less(expr("0"), value)),
+            _ => unreachable!(),
+        });
+        refuses(finally.check(), words);
     }
 }
 

@@ -75,14 +75,14 @@ fn it_does_not_if_another_event_fires_first() {
         counting("x > 0", &format!("x' = 1 from {start}; when t > 0 then x = -5")).land_at_one().check()
     };
     assert_bound(&from("0").unwrap(), "n", ["1", "1"]);
-    rejects(from("[-1, 1]"), "due", "whether event 1 fires");
+    rejects(from("[-1, 1]"), "due", "which events fire");
 }
 
 #[test]
 fn it_does_not_if_the_start_is_the_end() {
     let from = |start| counting("x > 0", &format!("x' = 1 from {start}; until 0")).finish().check();
     assert_bound(&from("0").unwrap(), "n", ["1", "1"]);
-    rejects(from("[-1, 1]"), "due", "whether event 1 fires");
+    rejects(from("[-1, 1]"), "due", "which events fire");
 }
 
 #[test]
