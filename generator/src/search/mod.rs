@@ -2,6 +2,7 @@
 
 pub mod approximate;
 pub mod boundary;
+mod dense;
 mod domain;
 mod expression;
 mod invariants;
@@ -12,6 +13,7 @@ pub mod orbit;
 pub mod periodic;
 mod point;
 pub mod scheme;
+mod stiffness;
 mod switched;
 pub mod trace;
 pub mod trapping;
@@ -53,6 +55,7 @@ pub struct Settings {
     pub progress: Option<Box<dyn Fn(f64) + Send + Sync>>,
     /// Whether the evidence is in format 2. Only [`certify`] sets it.
     states_errors: bool,
+    stiffness: stiffness::Stiffness,
 }
 
 impl Settings {
@@ -119,23 +122,28 @@ impl From<odecert_check::Error> for Failure {
 
 /// Searches for a proof. The result is the same for any number of threads, and is not yet checked.
 pub fn certify(model: impl Into<Model>, settings: Settings) -> Result<Certificate, Failure> {
-    let (Model { problem, clauses }, settings) = (model.into(), Settings { states_errors: true, ..settings });
-    if clauses.is_empty() {
+    let Model { problem, clauses } = model.into();
+    let settings = Settings { states_errors: true, stiffness: Default::default(), ..settings };
+    if clauses.is_empty() && !matches!(problem.statement.claim, Claim::Flow(_) | Claim::Poincare(_)) {
         return search(&problem, &settings);
     }
     problem.statement.validate()?;
-    let setting = Setting::new(&problem.statement, &clauses)?;
+    let setting = match Setting::new(&problem.statement, &clauses) {
+        Err(_) if clauses.is_empty() => return search(&problem, &settings),
+        setting => setting?,
+    };
     let switched = || thread_pool(&settings)?.install(|| switched::certify(&setting, &settings));
     let has_exprel = clauses.iter().any(|clause| matches!(clause, Clause::Call(Call::Exprel(_))));
     let can_switch = Goal::<i64>::new(&setting, WORD_PRECISION).is_ok();
     // The rules for smooth equations show more, but they write `exprel` as a quotient, which has no value at 0.
-    let found = match setting.inlined() {
+    let found = settings.stiffness.search(can_switch, || match setting.inlined() {
         Ok(statement) if !(has_exprel && can_switch) => {
-            search(&Problem { statement, ..problem.clone() }, &settings)
+            let found = search(&Problem { statement, ..problem.clone() }, &settings);
+            if found.is_err() && settings.stiffness.wants_tubes() { switched() } else { found }
         }
         Err(error) if !can_switch && setting.is_smooth() => Err(error.into()),
         _ => switched(),
-    };
+    });
     let mut certificate = found?;
     (certificate.statement, certificate.clauses) = (problem.statement.clone(), clauses.clone());
     Ok(certificate)

@@ -6,6 +6,7 @@ use odecert_check::claims::flow::Journey;
 use odecert_check::claims::invariants::Invariants;
 use odecert_check::form::Form;
 use odecert_check::number::Interval;
+use odecert_check::statement::Statement;
 use odecert_check::step::Goal;
 use odecert_check::{Error, Result};
 use rug::Rational;
@@ -57,8 +58,7 @@ pub struct Destination<W> {
     pub journey: Journey<W>,
     /// The invariants that it watches, if any.
     pub invariants: Option<Invariants>,
-    /// The number of variables.
-    pub variables: usize,
+    pub statement: Statement,
 }
 
 impl<W: Estimate> Aim<W> for Destination<W> {
@@ -69,7 +69,11 @@ impl<W: Estimate> Aim<W> for Destination<W> {
     }
 
     fn variables(&self) -> usize {
-        self.variables
+        self.statement.ode.len()
+    }
+
+    fn statement(&self) -> Option<&Statement> {
+        Some(&self.statement)
     }
 
     /// Errors breed errors, at a rate in proportion to the set's width. A re-box turns them into symbols, which do not.

@@ -27,6 +27,7 @@ use rayon::prelude::*;
 use rug::Integer;
 
 use super::approximate::Estimate;
+use super::switched::stiff::Schedule;
 use super::trace::Tracer;
 use super::{FIRST_ATTEMPT, Failure, PATIENCE, Settings, invariants};
 use finish::Destination;
@@ -147,7 +148,7 @@ impl<'a, W: Estimate> Search<'a, W> {
         };
         Ok(Self {
             statement,
-            destination: Destination { journey, invariants, variables: statement.ode.len() },
+            destination: Destination { journey, invariants, statement: statement.clone() },
             settings,
             from,
         })
@@ -171,6 +172,9 @@ impl<'a, W: Estimate> Search<'a, W> {
             });
             let fault =
                 sampler.centre_fault(early).map(|fault| start::fault(self.statement).unwrap_or(fault));
+            if let Some((state, h)) = sampler.stranded.take() {
+                Schedule::default().watch_smooth((self.statement, &self.settings.stiffness), state, (h, 0.0));
+            }
             fault.map_or(Ok(Vec::new()), give_up)?;
         }
         let (mut leaves, mut sampled, mut furthest) = (vec![Leaf::whole(journey)], false, None::<Obstacle>);
@@ -178,6 +182,9 @@ impl<'a, W: Estimate> Search<'a, W> {
         loop {
             let first = effort.spent == 0;
             self.trace(&mut leaves, effort);
+            if self.settings.stiffness.wants_tubes() {
+                return give_up("the equations are too stiff for strides".into());
+            }
             let Some(mut obstacle) = Obstacle::find(self.statement, &leaves, &journey.results, self.from)?
             else {
                 return Ok(leaves::records(leaves));

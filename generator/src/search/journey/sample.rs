@@ -1,5 +1,6 @@
 //! Sampled orbits, which tell a claim that is false from one that is merely hard.
 
+use std::cell::Cell;
 use std::time::Instant;
 
 use odecert_check::bundle::Clock;
@@ -34,6 +35,8 @@ pub struct Sampler<'a, W> {
     deadline: Option<Instant>,
     /// The bounded quantities at the end of each orbit that got there.
     ends: Vec<Vec<f64>>,
+    /// Where the last orbit stopped if it missed the section, and about the length of its strides.
+    pub stranded: Cell<Option<(Vec<f64>, f64)>>,
 }
 
 impl<'a, W: Estimate> Sampler<'a, W> {
@@ -48,6 +51,7 @@ impl<'a, W: Estimate> Sampler<'a, W> {
             from,
             deadline: None,
             ends: Vec::new(),
+            stranded: Cell::new(None),
         }
     }
 
@@ -148,6 +152,8 @@ impl<'a, W: Estimate> Sampler<'a, W> {
                 if has_passed(self.deadline) {
                     return Ok(None);
                 }
+                self.stranded
+                    .set(crossed.is_err().then(|| (orbit.state.clone(), orbit.time / STRIDES as f64)));
                 crossed.map_err(|mishap| lost(mishap, &orbit))?;
                 (orbit.state, orbit.time)
             }

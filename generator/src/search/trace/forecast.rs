@@ -32,6 +32,18 @@ pub(in crate::search) struct Forecast {
 impl Forecast {
     /// Counts the memory of a record. The sizes are fixed estimates, so that every machine stops alike.
     pub fn hold(&mut self, record: &Record) {
+        if let Record::Tube(tube) = record {
+            let lists = tube.segments.iter().flat_map(|segment| {
+                [&segment.centre]
+                    .into_iter()
+                    .chain(&segment.columns)
+                    .chain(&segment.matrix)
+                    .chain(&segment.congruence)
+            });
+            self.bytes +=
+                lists.flatten().map(|polynomial| 32 + 56 * polynomial.mantissas.len()).sum::<usize>() as f64;
+            self.steps += 1.0;
+        }
         let Record::Step(step) = record else { return };
         let End::Into { set, inverse, .. } = &step.end else { return };
         let numbers = set.forms.iter().chain(inverse).flat_map(|vector| &vector.mantissas);

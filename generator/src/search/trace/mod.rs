@@ -21,6 +21,7 @@ use odecert_check::bundle::{Clock, End, Record};
 use odecert_check::claims::invariants::Invariants;
 use odecert_check::evidence;
 use odecert_check::form::Form;
+use odecert_check::statement::Statement;
 use odecert_check::step::{Goal, Integrator};
 use odecert_check::{Error, Result, limits};
 
@@ -106,6 +107,10 @@ pub trait Aim<W: Estimate>: Sync {
     /// What to do with a set, which the stride in `integrator` has led to.
     fn advise(&self, _root: usize, _set: &[Form<W>], _clock: &Clock, _integrator: &Integrator<W>) -> Advice {
         Advice::Go
+    }
+    /// The statement, if its stiffness is to be watched.
+    fn statement(&self) -> Option<&Statement> {
+        None
     }
     /// How often a piece that fails may be halved at its last split and tried again.
     fn second_chances(&self) -> usize {

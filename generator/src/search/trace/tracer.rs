@@ -15,9 +15,10 @@ use super::margin::{Margin, stated_duration};
 use super::naming::{Named, Naming, name_with_margin};
 use super::pace::{DROP, Pace};
 use super::watch::Watch;
-use super::{Advice, Aim, EFFORT, SPREAD, Trace, Traced, Tuning, capacity, fresh_error, steer};
+use super::{Advice, Aim, EFFORT, LIMIT, SPREAD, Trace, Traced, Tuning, capacity, fresh_error, steer};
 use crate::search::Settings;
-use crate::search::approximate::{Estimate, log_rational, log_size};
+use crate::search::approximate::{Estimate, centre, log_rational, log_size};
+use crate::search::switched::stiff::Schedule;
 
 const OUT_OF_TIME: &str = "the search ran out of time";
 
@@ -42,6 +43,7 @@ struct Piece<W> {
     margin: Margin,
     /// Whether it is on the section that it is to land on.
     arrived: bool,
+    schedule: Schedule,
 }
 
 /// Follows sets to an aim.
@@ -110,6 +112,7 @@ impl<A> Tracer<'_, A> {
             errors: Vec::new(),
             margin: Margin::default(),
             arrived: false,
+            schedule: Schedule::default(),
         };
         let mut pending = self.sides(whole, trace)?;
         let mut integrator = Integrator::new(&course.tape);
@@ -324,6 +327,7 @@ impl<A> Tracer<'_, A> {
                 || (0..course.dimension).any(|i| fresh_error(integrator, i) > rounding)
                 || stride.duration.is_some() && piece.set.iter().any(truncated);
             piece.strides.push(stride);
+            self.watch_stiffness(piece, h.mid.scaled(h.exponent).abs())?;
             if arrived {
                 return Ok(Advice::Finish);
             }
@@ -335,6 +339,30 @@ impl<A> Tracer<'_, A> {
             }
         }
         Ok(Advice::Go)
+    }
+
+    /// Stops a piece that a tube would serve better, after a stride of length `h`.
+    fn watch_stiffness<W: Estimate>(&self, piece: &mut Piece<W>, h: f64) -> Result<()>
+    where
+        A: Aim<W>,
+    {
+        let Some(statement) = self.aim.statement().filter(|_| self.settings.states_errors) else {
+            return Ok(());
+        };
+        let span = match &self.aim.goal().course().timing {
+            Timing::Span { length, .. } => Some(length.low.to_f64().abs()),
+            Timing::Section(_) => None,
+        };
+        let point: Vec<_> = piece.set.iter().map(|form| centre(form, 0)).collect();
+        if !piece.schedule.is_due(&point, h, span.map(|span| span - piece.time.abs())) {
+            return Ok(());
+        }
+        let stops = piece.schedule.watch_smooth(
+            (statement, &self.settings.stiffness),
+            point,
+            (h, span.unwrap_or(0.0)),
+        );
+        require(!stops, LIMIT, || "the equations are stiff".into())
     }
 
     /// Notes how a piece is doing at the start of a step, and stops one that is lost or too costly.

@@ -21,7 +21,7 @@ pub struct Jacobian<W> {
     /// Its outputs are the moving rates, and then those derivatives.
     pub tape: Tape<W>,
     /// For each nonlinear node, its factor in each moving rate.
-    factors: Vec<Vec<(usize, Rational)>>,
+    pub factors: Vec<Vec<(usize, Rational)>>,
     /// From a point and a direction, the second derivative of each of those nodes.
     curvature: Tape<W>,
 }
@@ -78,12 +78,8 @@ impl<W: Word> Jacobian<W> {
         matrix.iter().map(|row| self.moving.iter().map(|&i| row[i].clone()).collect()).collect()
     }
 
-    /// For each nonlinear node, its factors and the most of its remainder within `radii` of a point of `set`.
-    pub(super) fn remainders(
-        &self,
-        set: &[Form<W>],
-        radii: &[Rational],
-    ) -> Result<impl Iterator<Item = (&Vec<(usize, Rational)>, Rational)>> {
+    /// For each nonlinear node, the most of its remainder within `radii` of a point of `set`.
+    pub(super) fn remainders(&self, set: &[Form<W>], radii: &[Rational]) -> Result<Vec<Rational>> {
         let shape = Shape::new(0, 0, set[0].shape().precision)?;
         let ranges = set
             .iter()
@@ -92,8 +88,6 @@ impl<W: Word> Jacobian<W> {
         let balls =
             ranges.map(|range| Ok(Form::constant(shape, &Ball::enclosing(&range, shape.precision)?)?));
         let curvatures = self.curvature.evaluate(shape, &balls.collect::<Result<Vec<_>>>()?)?;
-        let halves =
-            curvatures.iter().map(|curvature| Ok(size(curvature)? >> 1)).collect::<Result<Vec<_>>>()?;
-        Ok(self.factors.iter().zip(halves))
+        curvatures.iter().map(|curvature| Ok(size(curvature)? >> 1)).collect()
     }
 }

@@ -32,6 +32,8 @@ pub struct Enclosed<'a, W> {
     pub fit: Fit,
     /// `c ± r`, which holds the state throughout.
     pub hull: Vec<Form<W>>,
+    /// `g`, for each nonlinear node.
+    pub remainders: Vec<Rational>,
     /// The gaps on it.
     pub watched: Watched<'a, W>,
 }
@@ -133,7 +135,8 @@ impl<'a, W: Word> Rules<'a, W> {
             let error = constant(shape, error)?;
             jacobian.iter().map(|row| dot(shape, [(&error, &row[i])].into_iter())).collect()
         });
-        let of_nodes = self.jacobian.remainders(&hull, &radii)?.map(|(factors, remainder)| {
+        let remainders = self.jacobian.remainders(&hull, &radii)?;
+        let of_nodes = self.jacobian.factors.iter().zip(&remainders).map(|(factors, remainder)| {
             let (mut vector, remainder) =
                 (vec![Form::zero(shape); moving.len()], counted(remainder * &paces.high));
             for (row, factor) in factors {
@@ -144,7 +147,7 @@ impl<'a, W: Word> Rules<'a, W> {
         let vectors = [defect.collect()].into_iter().chain(of_columns).chain(of_held).chain(of_nodes);
         let congruence = matrix(square, &segment.congruence, |entry| form(shape, entry))?;
         let fit = Fit { least: least(&congruence, &slack)?, reach: reach(&congruence, vectors)? };
-        Ok(Enclosed { fit, watched: Watched::new(self.field, &hull)?, hull })
+        Ok(Enclosed { fit, watched: Watched::new(self.field, &hull)?, hull, remainders })
     }
 
     /// Premises: no solution leaves the segment, and the demands are met in it. Gives `delta^2 / (mu kappa)`.

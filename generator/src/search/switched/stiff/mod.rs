@@ -1,17 +1,18 @@
-//! The search for tubes.
+//! The search for tubes, which take over from strides where the equations are stiff.
+//!
+//! A set is followed at a few samples of its symbols, in doubles, and the results are interpolated.
 
-use odecert_check::Result;
+mod approach;
+mod collocation;
+mod control;
+mod ellipsoid;
+mod entry;
+mod probe;
+mod radau;
+mod samples;
+mod segment;
+mod step;
+mod system;
 
-use super::tracer::{Piece, Tracer};
-use crate::search::approximate::Estimate;
-
-#[derive(Clone, Default)]
-pub struct Tubing;
-
-impl<W: Estimate> Tracer<'_, W> {
-    /// Takes one step with a tube, if the piece is stiff. It then ends in a named set.
-    pub(super) fn follow_tube(&mut self, piece: &mut Piece<W>) -> Result<bool> {
-        let _ = &piece.tubing;
-        Ok(false)
-    }
-}
+pub use probe::Schedule;
+pub use step::Tubing;
