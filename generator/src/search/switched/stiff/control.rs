@@ -6,19 +6,13 @@ use odecert_check::{Error, Result};
 
 use super::approach::approach;
 use super::collocation::Orbit;
-use super::ellipsoid::Noise;
+use super::noise::{Defects, Noise, RATE};
 use super::segment::{Builder, Section, Shaping};
 use crate::search::approximate::{Estimate, dyadic};
-use crate::search::matrix::{Matrix, largest};
+use crate::search::matrix::Matrix;
 
 /// The last coefficient of a centre can be no smaller than this share of it, in doubles.
 const ROUNDING: f64 = 2e-15;
-
-/// The noise that covers the rounding of a rate, in units of the last place of its terms.
-const ROUNDED: f64 = 400.0;
-
-/// The least `kappa`. The ellipsoid grows by twice this in each segment.
-const RATE: f64 = 0.002;
 
 /// The state of the control along one tube.
 #[derive(Clone)]
@@ -29,12 +23,7 @@ pub struct Control {
     pub units: Vec<f64>,
     /// That at the end of the last segment, if there is one.
     pub noise: Option<Noise>,
-    /// For each moving component, the half width of the ellipsoid, if that is known.
-    pub radii: Vec<f64>,
-    /// For each nonlinear node, its remainder in the last try.
-    pub remainders: Vec<f64>,
-    /// The factor by which the amplitudes exceed those that the centre's tolerance calls for.
-    pub excess: f64,
+    pub defects: Defects,
     /// The relative error that the claim can afford.
     pub accuracy: f64,
     /// The rate of the fastest mode.
@@ -71,42 +60,7 @@ impl Control {
 
     /// The relative width of the ellipsoid.
     pub fn width(&self) -> f64 {
-        self.excess * self.tolerance() * self.amplification()
-    }
-
-    /// The noise that `orbits` call for, with the `rate` `kappa`.
-    fn wanted<W: Estimate>(&self, builder: &Builder<W>, orbits: &[Orbit], rate: f64) -> Noise {
-        let (system, radii, pace) = (&builder.system, &self.radii, orbits[0].pace);
-        let ends: Matrix = orbits.iter().map(|orbit| orbit.point(system, 1.0)).collect();
-        let (at, mut flux, mut noise) = (system.at(&ends[0]), vec![0.0; self.units.len()], Noise::default());
-        system
-            .entries(&at)
-            .for_each(|(row, component, slope)| flux[row] += (slope * ends[0][component]).abs());
-        for (row, &i) in system.moving().iter().enumerate() {
-            // A component that is about to grow needs its width beforehand.
-            let size = largest(
-                ends.iter().map(|end| end[i]).chain([self.units[row], 4.0 * orbits[0].centre.higher[row][0]]),
-            );
-            let error = self.excess * (self.tolerance() * size + 4.0 * orbits[0].centre.noise[row]);
-            // An ellipsoid that is too thin needs more digits than doubles have.
-            let least = radii.get(row).unwrap_or(&0.0)
-                * if builder.disturbances[0].is_empty() { 1.0 / 1024.0 } else { 1.0 / 32.0 };
-            let rounding = self.excess
-                * libm::scalbn(ROUNDED, -(builder.rules.polynomials.shape.precision as i32))
-                * flux[row]
-                * pace;
-            noise.centre.push((10.0 * error * pace.sqrt()).max(least / self.fastest.sqrt()));
-            noise.rates.push((45.0 * error).max(rounding).max(least) / pace.sqrt());
-        }
-        // The sum of the remainders fits if each has a share of the room in proportion to its size, as all may act alike.
-        let count = (0..self.units.len())
-            .map(|row| system.jacobian.factors.iter().flatten().filter(|(own, _)| *own == row).count())
-            .max();
-        let weight = 4.0 * (count.unwrap_or(0) as f64 * pace / rate).sqrt();
-        noise.nodes = (0..system.jacobian.factors.len())
-            .map(|node| (weight * self.remainders.get(node).unwrap_or(&0.0)).max(1e-250))
-            .collect();
-        noise
+        self.defects.excess * self.tolerance() * self.amplification()
     }
 
     /// Builds the segment around `orbits`, and has the checker compute its estimates.
@@ -117,21 +71,21 @@ impl Control {
         orbits: &[Orbit],
     ) -> Result<Option<Attempt<'a, W>>> {
         let pace = orbits[0].pace;
-        let rate = RATE + pace * self.growth;
-        let wanted = self.wanted(builder, orbits, rate);
-        // The fast modes follow the noise at once, so what drives them cannot jump.
-        let mut first = self.noise.clone().unwrap_or_else(|| wanted.clone());
-        first
-            .nodes
-            .iter_mut()
-            .zip(&wanted.nodes)
-            .for_each(|(first, wanted)| *first = first.max(wanted / 16.0));
-        let noise = wanted.zip(&first, |wanted, first| wanted.clamp(0.6 * first, 4.0 * first));
+        // The noise of a disturbance depends on kappa, which therefore keeps its rate in time.
+        let rate = pace * self.growth + if builder.disturbances[0].is_empty() { RATE } else { 0.0 };
+        let wanted = self.defects.noise(
+            (&builder.system, orbits),
+            (&self.units, self.tolerance()),
+            rate,
+            self.fastest,
+        );
+        let [first, noise] = wanted.after(self.noise.as_ref());
         let rates = [rate, rate.min(0.02 + rate / 8.0)];
         let shaping = Shaping {
             noise: [&first, &noise],
             rates,
             stiffness: pace * self.fastest,
+            tolerance: self.tolerance(),
             more_stages: self.more_stages,
         };
         let Some(segment) = builder.segment(section, (orbits, &self.units), &shaping) else {
@@ -141,7 +95,7 @@ impl Control {
             Err(Error::Rejected { .. }) => return Ok(None),
             other => other?,
         };
-        self.remainders = enclosed.remainders.iter().map(|remainder| remainder.to_f64()).collect();
+        self.defects.remainders = enclosed.remainders.iter().map(|remainder| remainder.to_f64()).collect();
         let (least, reach) = (&enclosed.fit.least, &enclosed.fit.reach);
         let share =
             if least.to_f64() > 0.05 { (reach.clone() / least).to_f64() / rate } else { f64::INFINITY };
@@ -183,7 +137,9 @@ impl Control {
             .for_each(|(unit, &i)| *unit = end[i].abs().max(*unit / 2.0).max(1e-100));
         self.fastest = system.decay(&end, &self.units).map_or(0.0, |[fastest, _]| fastest.max(0.0));
         let target = if builder.disturbances[0].is_empty() { 0.08 } else { 0.65 };
-        self.excess = (self.excess * (attempt.share / target).sqrt().clamp(0.85, 3.0)).max(1.0);
+        self.defects.excess = (self.defects.excess
+            * (attempt.share / target).sqrt().clamp(if attempt.share < 1e-3 { 0.6 } else { 0.85 }, 3.0))
+        .max(1.0);
         let growths = orbits
             .iter()
             .map(|orbit| builder.collocation(orbit.pace, &self.units).growth(orbit, self.tolerance()));
@@ -191,7 +147,7 @@ impl Control {
             .fold(if attempt.share > 4.0 * target { 1.0 } else { 3.0 }, f64::min)
             .min(1.5 / (rise - 1.0) * rise.min(2.5))
             .max(0.5);
-        self.radii = builder.radii(&builder.end(&attempt.segment)).unwrap_or_default();
+        self.defects.radii = builder.radii(&builder.end(&attempt.segment)).unwrap_or_default();
         self.noise = Some(attempt.noise);
         self.more_stages -= usize::from(self.more_stages > 0 && attempt.enclosed.fit.least.to_f64() > 0.95);
         attempt.segment
@@ -218,14 +174,18 @@ impl Control {
             let Some(attempt) = attempt.filter(|_| share < 0.95) else {
                 (self.pace, failures) = (0.7 * paces[0], failures + 1);
                 if share.is_finite() {
-                    self.excess *= 1.5;
+                    self.defects.excess *= 1.5;
+                    self.noise
+                        .iter_mut()
+                        .flat_map(|noise| &mut noise.rates)
+                        .for_each(|amplitude| *amplitude *= 1.5);
                 } else {
                     self.more_stages = (self.more_stages + 1).min(4);
                 }
                 continue;
             };
             if builder.rules.require(&attempt.segment, &attempt.enclosed).is_ok() {
-                self.has_arrived = is_aimed;
+                self.has_arrived = is_aimed && misses == 0;
                 return Ok(Some(self.accept(builder, orbits, attempt)));
             }
             misses += usize::from(is_aimed);

@@ -1,34 +1,12 @@
 //! The matrix of a segment: the collocation of `Q' = J Q + Q J^T + kappa Q + N`, and a congruence for its slack.
 
 use super::collocation::Orbit;
+use super::noise::Noise;
 use super::radau::{Radau, from_start, value};
 use super::system::System;
 use crate::search::approximate::Estimate;
 use crate::search::dense::{Schur, accumulate, inverse_cholesky, multiply, square};
 use crate::search::matrix::{Matrix, apply, largest, transposed};
-
-/// The amplitudes whose squares make up `N`, for each unit of time.
-#[derive(Clone, Default)]
-pub struct Noise {
-    /// For each moving component, the error of the centre, which makes a defect through `J`.
-    pub centre: Vec<f64>,
-    /// For each, the other defects of its rate.
-    pub rates: Vec<f64>,
-    /// For each nonlinear node, its remainder.
-    pub nodes: Vec<f64>,
-}
-
-impl Noise {
-    /// Combines each amplitude with that of `other`.
-    pub fn zip(&self, other: &Self, combine: impl Fn(f64, f64) -> f64) -> Self {
-        let zip = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| combine(*a, *b)).collect();
-        Self {
-            centre: zip(&self.centre, &other.centre),
-            rates: zip(&self.rates, &other.rates),
-            nodes: zip(&self.nodes, &other.nodes),
-        }
-    }
-}
 
 /// The noise for a disturbance, over the least that the rule could accept.
 const DISTURBED: f64 = 2.0;

@@ -6,6 +6,7 @@ use odecert_check::evidence::tube::{Entry, Segment};
 use odecert_check::form::Form;
 use odecert_check::number::Size;
 
+use super::collocation::Orbit;
 use super::control::Control;
 use super::segment::{Builder, Section, size_above};
 use crate::search::approximate::{Estimate, bits, coefficients, vector};
@@ -71,38 +72,73 @@ pub fn enter<W: Estimate>(
     let section = section(set, &kept, builder.rules.polynomials.at_end.monomials());
 
     let starts: Vec<_> = (0..builder.samples.len()).map(|sample| builder.starts(&section, sample)).collect();
-    let paces = vec![control.pace; starts.len()];
-    let Some((orbits, _)) = control.orbits(builder, &starts, &paces) else { return Ok(None) };
-    let relaxed = orbits.iter().map(|orbit| {
-        [&orbit.centre]
-            .into_iter()
-            .chain(&orbit.columns)
-            .map(|curve| curve.relaxed(moving, builder.method))
-            .collect()
-    });
-    let relaxed: Vec<Matrix> = relaxed.collect();
-    let jumps = starts.iter().flatten().zip(relaxed.iter().flatten());
-    let jump = largest(jumps.flat_map(|(before, after)| {
-        moving.iter().zip(&control.units).map(|(&i, unit)| (after[i] - before[i]) / unit)
-    }));
-    let found = control
-        .orbits(builder, &relaxed, &paces)
-        .filter(|(_, tail)| jump < offset.max(control.width()) && *tail < 1e4);
-    let Some((orbits, tail)) = found else { return Ok(None) };
-    control.excess *= tail.max(1.0);
+    // A long segment leaves less of a transient behind than one that almost resolves it.
+    for factor in [4096.0, 64.0, 1.0] {
+        let mut trial = Control { pace: factor * control.pace, ..control.clone() };
+        let found = relaxed(builder, &trial, &starts, offset.max(control.width()))
+            .filter(|(_, tail)| *tail < if factor > 1.0 { 1.0 } else { 16.0 });
+        let Some((orbits, tail)) = found else { continue };
+        trial.defects.excess *= tail.max(1.0);
+        if let Some(entered) = fit(builder, &mut trial, (set, &kept), (&section, &orbits))? {
+            *control = trial;
+            return Ok(Some(entered));
+        }
+    }
+    Ok(None)
+}
+
+/// The orbits that skip what is left of the fast transients at `starts`, if that is below `offset`, and their tail.
+fn relaxed<W: Estimate>(
+    builder: &Builder<W>,
+    control: &Control,
+    starts: &[Matrix],
+    offset: f64,
+) -> Option<(Vec<Orbit>, f64)> {
+    let (moving, paces, mut relaxed) =
+        (builder.system.moving(), vec![control.pace; starts.len()], starts.to_vec());
+    let mut before = f64::INFINITY;
+    loop {
+        let (orbits, tail) = control.orbits(builder, &relaxed, &paces)?;
+        if tail < 0.5 || !tail.is_finite() || tail > std::mem::replace(&mut before, tail) / 2.0 {
+            return Some((orbits, tail));
+        }
+        let curves = |orbit: &Orbit| {
+            [&orbit.centre]
+                .into_iter()
+                .chain(&orbit.columns)
+                .map(|curve| curve.relaxed(moving, builder.method))
+                .collect()
+        };
+        relaxed = orbits.iter().map(curves).collect();
+        let each = starts.iter().flatten().zip(relaxed.iter().flatten());
+        let jumps = each.flat_map(|(before, after)| {
+            moving.iter().zip(&control.units).map(|(&i, unit)| (after[i] - before[i]) / unit)
+        });
+        (largest(jumps) < offset).then_some(())?;
+    }
+}
+
+/// Widens the segment around `orbits` until it holds `set`, whose generators `kept` are its columns.
+fn fit<W: Estimate>(
+    builder: &Builder<W>,
+    control: &mut Control,
+    (set, kept): (&[Form<W>], &[u32]),
+    (section, orbits): (&Section, &[Orbit]),
+) -> Result<Option<Entered>> {
+    let shape = set[0].shape();
     for round in 0..8 {
-        let Some(attempt) = control.attempt(builder, &section, &orbits)? else { break };
+        let Some(attempt) = control.attempt(builder, section, orbits)? else { break };
         let Some(congruence) = congruence(builder, &attempt.segment) else { break };
-        let entry = Entry { kept: kept.clone(), congruence };
+        let entry = Entry { kept: kept.to_vec(), congruence };
         let (fit, sizes) = builder.rules.entry(set, &attempt.segment, &entry)?;
         let inside = if fit.least.to_f64() > 0.05 { (fit.reach / fit.least).to_f64() } else { f64::INFINITY };
-        control.radii = builder.radii(&builder.end(&attempt.segment)).unwrap_or_default();
+        control.defects.radii = builder.radii(&builder.end(&attempt.segment)).unwrap_or_default();
         match attempt.share.max(inside) {
             // The first round only measures the remainders and the radii.
             _ if round == 0 && attempt.share > 0.8 => {}
             f64::INFINITY if control.more_stages < 4 => control.more_stages += 2,
             f64::INFINITY => break,
-            share if share > 0.8 => control.excess *= 2.0 * share.sqrt(),
+            share if share > 0.8 => control.defects.excess *= 2.0 * share.sqrt(),
             _ if builder.rules.require(&attempt.segment, &attempt.enclosed).is_err() => break,
             _ => {
                 // Another checker rounds a half of a named set otherwise.
@@ -119,7 +155,7 @@ pub fn enter<W: Estimate>(
                         held.map(|_| size_above(1.01 * size.to_f64() + rounding(form)))
                     })
                     .collect();
-                return Ok(Some((control.accept(builder, &orbits, attempt), entry, held)));
+                return Ok(Some((control.accept(builder, orbits, attempt), entry, held)));
             }
         }
     }

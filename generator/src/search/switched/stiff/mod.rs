@@ -7,6 +7,7 @@ mod collocation;
 mod control;
 mod ellipsoid;
 mod entry;
+mod noise;
 mod probe;
 mod radau;
 mod samples;

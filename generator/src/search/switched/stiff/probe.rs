@@ -15,7 +15,7 @@ use crate::search::stiffness::Stiffness;
 pub const STRIDES: f64 = 1000.0;
 
 /// The first segment is as long as this many strides.
-const LEAD: f64 = 12.0;
+const LEAD: f64 = 24.0;
 
 /// When to probe next.
 #[derive(Clone, Default)]

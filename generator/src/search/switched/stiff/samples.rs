@@ -5,14 +5,15 @@ use odecert_check::claims::models::tubes::Polynomials;
 use rug::Integer;
 
 use crate::search::approximate::{Estimate, whole};
-use crate::search::matrix::{Matrix, dot, inverse, position_of_greatest};
+use crate::search::dense::Lu;
+use crate::search::matrix::{Matrix, dot, position_of_greatest};
 
 /// Points that determine a polynomial of some degree in the symbols. The first is near the middle.
 pub struct Samples {
     /// At each point, the value of each monomial that a tube may use.
     monomials: Matrix,
-    /// From the values at the points to the coefficients.
-    inverse: Matrix,
+    /// For each degree, the number of points that it takes, and the factors of their matrix.
+    vandermondes: Vec<(usize, Lu)>,
 }
 
 /// Chebyshev's points in Leja's order, in which each first few are well spread.
@@ -57,6 +58,17 @@ impl Sum {
     }
 }
 
+/// How values become coefficients.
+#[derive(Clone, Copy)]
+pub struct Rounding {
+    /// The values are multiplied by `2^unit`.
+    pub unit: i32,
+    /// Before that, they are rounded to multiples of `2^-bits`.
+    pub bits: i32,
+    /// And the polynomial may miss them by this much.
+    pub residual: f64,
+}
+
 /// How a polynomial is made to start from given values.
 #[derive(Clone, Copy)]
 pub enum Join<'a> {
@@ -83,10 +95,36 @@ impl Samples {
             .iter()
             .map(|point| basis.monomials.iter().map(|powers| value(point, powers)).collect())
             .collect();
+        let leading = |count: usize| {
+            Some((count, Lu::new(monomials[..count].iter().map(|row| row[..count].to_vec()).collect())?))
+        };
         Some(Self {
-            inverse: inverse(&monomials.iter().map(|row| row[..count].to_vec()).collect::<Vec<_>>())?,
+            vandermondes: basis.starts[1..=degree + 1].iter().copied().map(leading).collect::<Option<_>>()?,
             monomials,
         })
+    }
+
+    /// The polynomial of the least degree that is within `residual` of these values.
+    ///
+    /// A higher one would fit their rounding, with large coefficients that the checker's products truncate.
+    fn fit(&self, values: &[f64], residual: f64) -> Vec<f64> {
+        // The differences are small, and so is their rounding.
+        let (differences, mut fitted): (Vec<_>, _) =
+            (values.iter().map(|value| value - values[0]).collect(), Vec::new());
+        for (count, vandermonde) in &self.vandermondes {
+            fitted = differences[..*count].to_vec();
+            vandermonde.solve(&mut fitted);
+            if self
+                .monomials
+                .iter()
+                .zip(&differences)
+                .all(|(row, value)| (dot(row, &fitted) - value).abs() <= residual)
+            {
+                break;
+            }
+        }
+        fitted[0] += values[0];
+        fitted
     }
 
     pub fn len(&self) -> usize {
@@ -104,28 +142,21 @@ impl Samples {
         terms.rev().map(|(term, monomial)| nearest(&term.0) * monomial).sum()
     }
 
-    /// The polynomial that has these Chebyshev coefficients at each sample, times `2^unit` and rounded to `2^(unit - bits)`.
+    /// The polynomial that has these Chebyshev coefficients at each sample.
     pub fn polynomial(
         &self,
         polynomials: &Polynomials,
         at_samples: &[&[f64]],
-        (unit, bits): (i32, i32),
+        Rounding { unit, bits, residual }: Rounding,
         join: Join,
     ) -> Vector {
         let mut sum = Sum(Vector { exponent: unit - bits, mantissas: Vec::new() });
         for k in 0..at_samples[0].len() {
-            // The differences are small, and so is their rounding.
-            let differences: Vec<_> =
-                at_samples.iter().map(|coefficients| coefficients[k] - at_samples[0][k]).collect();
-            for (monomial, (weights, positions)) in self
-                .inverse
-                .iter()
-                .zip(&polynomials.powers)
-                .enumerate()
-                .filter(|(_, (_, positions))| k < positions.len())
+            let fitted = self
+                .fit(&at_samples.iter().map(|coefficients| coefficients[k]).collect::<Vec<_>>(), residual);
+            for (&coefficient, positions) in
+                fitted.iter().zip(&polynomials.powers).filter(|(_, positions)| k < positions.len())
             {
-                let coefficient =
-                    dot(weights, &differences) + if monomial == 0 { at_samples[0][k] } else { 0.0 };
                 let coefficient = whole(libm::scalbn(coefficient, bits)).0;
                 // The coefficients of T_k, from its highest power down.
                 let mut factor = 1i64 << k.saturating_sub(1);

@@ -6,9 +6,10 @@ use odecert_check::evidence::tube::Segment;
 use odecert_check::number::Size;
 
 use super::collocation::{Collocation, Curve, Orbit};
-use super::ellipsoid::{Design, Noise};
+use super::ellipsoid::Design;
+use super::noise::Noise;
 use super::radau::Radau;
-use super::samples::{Join, Samples};
+use super::samples::{Join, Rounding, Samples};
 use super::system::System;
 use crate::search::approximate::{Estimate, bits};
 use crate::search::dense::{pivot_order, square};
@@ -34,6 +35,8 @@ pub struct Shaping<'a> {
     pub rates: [f64; 2],
     /// The segment's pace over the fastest time scale.
     pub stiffness: f64,
+    /// The relative error that the centre may have.
+    pub tolerance: f64,
     /// Stages of `Q` beyond those that the stiffness calls for.
     pub more_stages: usize,
 }
@@ -85,7 +88,7 @@ impl<W: Estimate> Builder<'_, W> {
         Collocation { system: &self.system, method: self.method, pace, units }
     }
 
-    fn polynomial(&self, at_samples: &Matrix, rounding: (i32, i32), join: Join) -> Vector {
+    fn polynomial(&self, at_samples: &Matrix, rounding: Rounding, join: Join) -> Vector {
         self.samples.polynomial(
             &self.rules.polynomials,
             &at_samples.iter().map(Vec::as_slice).collect::<Vec<_>>(),
@@ -95,7 +98,13 @@ impl<W: Estimate> Builder<'_, W> {
     }
 
     /// The centre, or else the column with the number `curve`, from 1.
-    fn curve(&self, section: &Section, orbits: &[Orbit], curve: usize, units: &[f64]) -> Vec<Vector> {
+    fn curve(
+        &self,
+        section: &Section,
+        orbits: &[Orbit],
+        curve: usize,
+        (units, tolerance): (&[f64], f64),
+    ) -> Vec<Vector> {
         let moving = self.system.moving();
         let each = section.curves[curve].iter().enumerate().map(|(i, start)| {
             let coefficients = |orbit: &Orbit| {
@@ -117,7 +126,9 @@ impl<W: Estimate> Builder<'_, W> {
                 ),
                 Err(_) => (size, Join::Shifted(start)),
             };
-            self.polynomial(&at_samples, (0, BITS - bits(size)), join)
+            // An error in the time counts with the rate of a gap, and may be all that is left of it.
+            let residual = size * if moving.contains(&i) { tolerance / 16.0 } else { 1e-15 };
+            self.polynomial(&at_samples, Rounding { unit: 0, bits: BITS - bits(size), residual }, join)
         });
         each.collect()
     }
@@ -192,19 +203,28 @@ impl<W: Estimate> Builder<'_, W> {
             let at_samples = ellipsoids.iter().map(|ellipsoid| ellipsoid.matrix[i][j].clone()).collect();
             self.polynomial(
                 &at_samples,
-                (exponents[i] + exponents[j], (8 + spare - bits(tolerance)).min(BITS)),
+                Rounding {
+                    unit: exponents[i] + exponents[j],
+                    bits: (8 + spare - bits(tolerance)).min(BITS),
+                    residual: tolerance / 16.0,
+                },
                 join,
             )
         };
         let of_congruence = |i: usize, j: usize| {
             let at_samples =
                 congruences.iter().map(|w| w[i][j].iter().copied().take(terms).collect()).collect();
-            self.polynomial(&at_samples, (-exponents[j], 7 + spare + bits(slack[j][j].sqrt())), Join::Free)
+            let bits = 7 + spare + bits(slack[j][j].sqrt());
+            self.polynomial(
+                &at_samples,
+                Rounding { unit: -exponents[j], bits, residual: libm::scalbn(2.0, -bits) },
+                Join::Free,
+            )
         };
         Some(Segment {
-            centre: self.curve(section, orbits, 0, units),
+            centre: self.curve(section, orbits, 0, (units, shaping.tolerance)),
             columns: (1..section.curves.len())
-                .map(|curve| self.curve(section, orbits, curve, units))
+                .map(|curve| self.curve(section, orbits, curve, (units, shaping.tolerance)))
                 .collect(),
             matrix: (0..n).map(|i| (0..=i).map(|j| of_matrix(i, j)).collect()).collect(),
             congruence: (0..n).map(|i| (0..n).map(|j| of_congruence(i, j)).collect()).collect(),

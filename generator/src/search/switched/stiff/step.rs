@@ -16,6 +16,7 @@ use odecert_check::statement::Clause;
 
 use super::control::Control;
 use super::entry::enter;
+use super::noise::Defects;
 use super::probe::{STRIDES, Schedule, moving};
 use super::radau::Radau;
 use super::samples::Samples;
@@ -187,7 +188,7 @@ impl<'a, W: Estimate> Tracer<'a, W> {
         let system = System { jacobian: &jacobian, time, direction: setting.direction.into() };
         point.extend(&disturbances(&branching.ranges)[0]);
         let accuracy = libm::exp2(-self.tuning.accuracy);
-        let Some(found) = tubing.schedule.probe(&system, &point, (h, (16.0 * accuracy).max(1e-12))) else {
+        let Some(found) = tubing.schedule.probe(&system, &point, (h, accuracy.max(1e-13))) else {
             return Ok(None);
         };
         let [fastest, slowest] = found.decay;
@@ -204,8 +205,10 @@ impl<'a, W: Estimate> Tracer<'a, W> {
         (tube.degree, tube.branching) = (degree as u8, branching);
         let polynomials =
             odecert_check::claims::models::tubes::Polynomials::new(symbols, degree, shape.precision)?;
-        let Some(samples) = Samples::new(&polynomials, shape.basis.degree + if symbols <= 2 { 2 } else { 1 })
-        else {
+        let Some(samples) = Samples::new(
+            &polynomials,
+            (shape.basis.degree + if symbols <= 2 { 2 } else { 1 }).min(shape.basis.degree.max(8)),
+        ) else {
             return Ok(None);
         };
 
@@ -223,12 +226,16 @@ impl<'a, W: Estimate> Tracer<'a, W> {
             pace,
             units: found.units,
             noise: None,
-            radii: Vec::new(),
-            remainders: Vec::new(),
-            excess: 1.0,
+            defects: Defects {
+                radii: Vec::new(),
+                thinness: if tube.branching.ranges.is_empty() { 1.0 / 1024.0 } else { 1.0 / 32.0 },
+                remainders: Vec::new(),
+                excess: 1.0,
+                precision: shape.precision,
+            },
             accuracy,
             fastest,
-            least: pace * fastest / 4.0,
+            least: pace * fastest / 8.0,
             growth,
             more_stages: 0,
             has_arrived: false,
