@@ -28,7 +28,7 @@ impl Outline {
         outline.each("equation", statement.ode.iter().map(|(name, rate)| format!("{name}' = {rate}")));
         outline.each("initial value", statement.initial_values());
         outline.each("event", under("event"));
-        outline.claim(&statement.claim);
+        outline.claim(&statement.claim, clauses);
         for key in ["given", "always, formula", "finally, formula", "at", "report"] {
             outline.each(key, under(key));
         }
@@ -83,13 +83,18 @@ impl Outline {
         self.limits("at_most", at_most);
     }
 
-    fn claim(&mut self, claim: &Claim) {
+    fn claim(&mut self, claim: &Claim, clauses: &[Clause]) {
         let range = |[low, high]: &[Expr; 2]| format!("[{low}, {high}]");
         match claim {
             Claim::Flow(flow) => {
                 self.add("claim", "flow");
                 self.add("from", &flow.from);
-                self.add("until", &flow.until);
+                if clauses.contains(&Clause::Forever) {
+                    self.add("until", "forever");
+                    self.add("settles", clauses.contains(&Clause::Settles));
+                } else {
+                    self.add("until", &flow.until);
+                }
                 self.each("always", &flow.always);
                 self.each("finally", &flow.finally);
                 self.add("derivative", flow.derivative);

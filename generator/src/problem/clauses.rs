@@ -90,6 +90,8 @@ pub fn describe(clause: &Clause) -> String {
         Clause::Given(_) => "`given`".into(),
         Clause::At(_) => "`at`".into(),
         Clause::Report(_) => "`report`".into(),
+        Clause::Forever => "`until = \"forever\"`".into(),
+        Clause::Settles => "`settles`".into(),
         _ => "a condition with `and`, `or`, `not`, = or !=".into(),
     }
 }

@@ -12,6 +12,7 @@ mod definitions;
 mod document;
 mod error;
 mod events;
+mod forever;
 mod functions;
 mod lexer;
 mod logic;

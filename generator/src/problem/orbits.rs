@@ -25,12 +25,14 @@ pub fn flow(field: Field, scope: &Scope) -> Result<Flow> {
         "report",
         "width",
         "derivative",
+        "settles",
     ])?;
     let derivative = table.flag("derivative")?;
     let from = table.optional("from", |from| scope.constant(from))?;
     let from = from.unwrap_or((Expr::number(0), Constant::Exact(0.into())));
     let end = table.require("until", "\"10\"")?;
-    let until = scope.constant(end)?;
+    let is_endless = super::forever::read(&table, end, scope)?;
+    let until = if is_endless { from.clone() } else { scope.constant(end)? };
     let has_events = scope.clauses.borrow().list.iter().any(|(clause, _)| matches!(clause, Clause::Event(_)));
     if has_events && until.1.compare(&from.1) == Some(Ordering::Less) {
         let mistake = ErrorKind::Claim.at(end.span(), "there is no rule for events on a backward span");
@@ -39,7 +41,8 @@ pub fn flow(field: Field, scope: &Scope) -> Result<Flow> {
     table.optional("given", |field| given(field, scope))?;
     let always = conditions(table.get("always"), scope, Clause::Always)?;
     let finally = conditions(table.get("finally"), scope, Clause::Finally)?;
-    let times = table.optional("at", |field| times(field, [&from, &until], scope))?.unwrap_or_default();
+    let last = (!is_endless).then_some(&until);
+    let times = table.optional("at", |field| times(field, (&from, last), scope))?.unwrap_or_default();
     let reported = reported(table.get("report"), scope)?;
     let timed = times.iter().flat_map(|time| reported.iter().map(move |name| format!("{name}({time})")));
     let bounds: Vec<_> = bounds(&reported, None, derivative).into_iter().chain(timed).collect();
@@ -163,8 +166,8 @@ fn given(field: Field, scope: &Scope) -> Result<()> {
     Ok(())
 }
 
-/// Adds the times of `at`, and gives them as the names of bounds hold them.
-fn times(field: Field, [from, until]: [&Known; 2], scope: &Scope) -> Result<Vec<String>> {
+/// Adds the times of `at`, and gives them as the names of bounds hold them. An endless span has no `until`.
+fn times(field: Field, (from, until): (&Known, Option<&Known>), scope: &Scope) -> Result<Vec<String>> {
     let mut times = Vec::<(String, Constant)>::new();
     for item in field.items() {
         let (time, value) = scope.constant(item)?;
@@ -172,9 +175,10 @@ fn times(field: Field, [from, until]: [&Known; 2], scope: &Scope) -> Result<Vec<
         span.admit(limits::NAME, text.len())?;
         span.admit(limits::Limit { what: "times in `at`", ..limits::CONDITIONS }, times.len() + 1)?;
         let side = value.compare(&from.1).filter(|side| side.is_ne());
-        if side.is_some() && side == value.compare(&until.1) {
+        if side.is_some() && side == until.map_or(Some(Ordering::Less), |until| value.compare(&until.1)) {
             let mistake = ErrorKind::Value.at(span, format!("the time {text} lies outside the span"));
-            return Err(mistake.hint(format!("choose a time from {} to {}", from.0, until.0)));
+            let end = until.map_or("on".into(), |until| format!("to {}", until.0));
+            return Err(mistake.hint(format!("choose a time from {} {end}", from.0)));
         }
         if times.iter().any(|(name, other)| *name == text || value.compare(other) == Some(Ordering::Equal)) {
             return Err(ErrorKind::Name.at(span, format!("the time {text} is given twice")).hint("keep one"));

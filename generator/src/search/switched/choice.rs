@@ -139,7 +139,10 @@ pub fn choices<W: Estimate>(
     let mut chooser = Chooser { setting, instant, perturb, scope, depth: 0, choices: Vec::new() };
     let formulas = setting.events.iter().map(|event| &event.when).chain(&setting.conditions[1]);
     let (rates, end) = (setting.statement.ode.iter().map(|(_, rate)| rate), setting.end());
-    for expr in rates.chain(formulas.flat_map(|formula| formula.expressions())).chain([&end]) {
+    let reported: Vec<_> =
+        setting.reported.iter().filter(|_| setting.forever).map(|name| Expr::name(*name)).collect();
+    for expr in rates.chain(formulas.flat_map(|formula| formula.expressions())).chain([&end]).chain(&reported)
+    {
         chooser.term(expr)?;
     }
     chooser.choices.retain(|(_, choice)| *choice != Choice::default());

@@ -4,6 +4,7 @@ use odecert_check::Error;
 use odecert_check::claims::models::Setting;
 use odecert_check::statement::Clause;
 
+use super::forever::RETURN;
 use super::tracer::{Trace, ZENO};
 use crate::search::Settings;
 use crate::search::approximate::short;
@@ -16,6 +17,7 @@ pub fn explain(setting: &Setting, trace: &Trace, settings: &Settings) -> String 
         .jump
         .and_then(|clause| if let Clause::Call(call) = &setting.clauses[clause] { Some(call) } else { None });
     let reason = match (*premise, jump) {
+        (RETURN, _) => format!("{detail}. Try a smaller initial set, or narrower constants and inputs"),
         (EFFORT, _) => format!("{detail}. Try a shorter span, or {}", settings.more_time()),
         (LIMIT, _) => detail.clone(),
         (ZENO, _) => format!("{detail}, so the events may accumulate. Try a span that ends before then, or a mode in which they stop"),
@@ -27,5 +29,6 @@ pub fn explain(setting: &Setting, trace: &Trace, settings: &Settings) -> String 
         }
         _ => format!("{detail}. Try a shorter span or other initial values"),
     };
+    let reason = if setting.forever { reason.replace("a shorter span", "a finite `until`") } else { reason };
     format!("the proof stops at t = {}: {reason}", short(trace.time))
 }

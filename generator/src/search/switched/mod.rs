@@ -8,6 +8,7 @@ mod choice;
 mod contact;
 mod enclosure;
 mod failure;
+mod forever;
 mod lineup;
 mod part;
 mod plan;
@@ -31,7 +32,7 @@ use rug::{Integer, Rational};
 use super::approximate::Estimate;
 use super::trace::{EFFORT, LIMIT};
 use super::{FIRST_ATTEMPT, Failure, PATIENCE, Settings};
-use part::Part;
+use part::{Origin, Part};
 use tracer::{Trace, ZENO};
 
 /// The work that is charged for the shortest trace, so that halving must end.
@@ -82,14 +83,29 @@ fn search<W: Estimate>(
     settings: &Settings,
     spent: &mut usize,
 ) -> Result<Vec<Record>, Setback> {
-    let (mut parts, mut allowed) = (vec![Part::whole(model)], settings.patience() / 2);
+    let records = if model.setting.forever {
+        forever::search(model, settings, spent)?
+    } else {
+        let origin = Origin { model, destination: None };
+        part::records(follow(origin, settings, (spent, settings.patience() / 2))?).collect()
+    };
+    Ok([Record::Switched].into_iter().chain(records).collect())
+}
+
+/// Parts that cover `origin`, each with its proof. Second attempts stop when half of `allowed` is `spent`.
+fn follow<W: Estimate>(
+    origin: Origin<W>,
+    settings: &Settings,
+    (spent, mut allowed): (&mut usize, usize),
+) -> Result<Vec<Part>, Setback> {
+    let (model, mut parts) = (origin.model, vec![Part::whole(origin)]);
     let give_up = |why| Err(Setback::Final(Failure::NotProved(why)));
     for round in 0.. {
         let fresh: Vec<_> = parts.iter_mut().filter(|part| part.trace.is_none()).collect();
         let budget = if round == 0 { allowed.max(FIRST_ATTEMPT) } else { allowed / fresh.len().div_ceil(2) };
         *spent += fresh
             .into_par_iter()
-            .map(|part| part.follow(model, settings, budget).max(LEAST_WORK))
+            .map(|part| part.follow(origin, settings, budget).max(LEAST_WORK))
             .sum::<usize>();
         allowed = allowed.max(if round == 0 { spent.saturating_mul(10) } else { 0 });
 
@@ -113,7 +129,7 @@ fn search<W: Estimate>(
                 }
                 // No halving mends what fails at a single point.
                 if round % 4 == 1
-                    && let Some((trace, at)) = parts[first].failing_point(model, settings, allowed / 8)
+                    && let Some((trace, at)) = parts[first].failing_point(origin, settings, allowed / 8)
                 {
                     return give_up(format!(
                         "from {at}, {}",
@@ -122,12 +138,12 @@ fn search<W: Estimate>(
                 }
                 (stopped, why)
             }
-            None => match too_wide(model, &traces)? {
+            None => match too_wide(origin, &traces)? {
                 Some(fault) => fault,
-                None => return Ok(part::records(parts)),
+                None => return Ok(parts),
             },
         };
-        if faulty.iter().any(|&at| !parts[at].can_refine(model)) {
+        if faulty.iter().any(|&at| !parts[at].can_refine(origin)) {
             return Err(if parts.len() == 1 && round == 0 {
                 Setback::Rounding(why)
             } else {
@@ -136,23 +152,29 @@ fn search<W: Estimate>(
         }
         if *spent > allowed / 2 || settings.out_of_time() {
             let parts = if parts.len() > 1 {
-                format!(" The initial set was in {} parts.", parts.len())
+                let whole = if origin.cell().is_some() { "cell" } else { "initial set" };
+                format!(" The {whole} was in {} parts.", parts.len())
             } else {
                 String::new()
             };
             return give_up(format!("{why}.{parts}"));
         }
         let refine =
-            |(at, part): (usize, Part)| if faulty.contains(&at) { part.refined(model) } else { vec![part] };
+            |(at, part): (usize, Part)| if faulty.contains(&at) { part.refined(origin) } else { vec![part] };
         parts = parts.into_iter().enumerate().flat_map(refine).collect();
     }
     unreachable!("the rounds end with their work")
 }
 
 /// The parts that make a bound too wide, and what to say of it.
-fn too_wide<W>(model: &Model<W>, traces: &[&Trace]) -> Result<Option<(BTreeSet<usize>, String)>, Setback> {
-    let (mut faulty, mut why) = (BTreeSet::new(), None);
-    for (i, (name, limit)) in model.names.iter().zip(&model.limits).enumerate() {
+fn too_wide<W: Estimate>(
+    origin: Origin<W>,
+    traces: &[&Trace],
+) -> Result<Option<(BTreeSet<usize>, String)>, Setback> {
+    let (model, mut faulty, mut why) = (origin.model, BTreeSet::new(), None);
+    // A cell starts after every time of `at`.
+    let count = if origin.cell().is_some() { model.bounded.len() } else { model.names.len() };
+    for (i, (name, limit)) in model.names.iter().zip(&model.limits).enumerate().take(count) {
         let extents: Vec<_> = traces
             .iter()
             .enumerate()

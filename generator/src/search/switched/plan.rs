@@ -1,5 +1,6 @@
 //! What the enclosure of a stride suggests: to take it, to shorten it, or to land on a guard.
 
+use odecert_check::bundle::Stride;
 use odecert_check::claims::models::{Demand, Flowpipe, Signs, Truth};
 use odecert_check::evidence::switching::Cases;
 use odecert_check::statement::{Condition, Expr};
@@ -48,21 +49,16 @@ impl<W: Estimate> Strider<'_, W> {
                 Some(Lineup::Shift(stride)) => {
                     let shifted = enclosure.pipe(start, &stride)?;
                     if self.obstacle(orbits, enclosure, &shifted)?.is_none() {
-                        return Ok(Plan::Done(Next::Take(
-                            stride,
-                            enclosure.branching.clone(),
-                            Outcome::Image(shifted.image()?),
-                        )));
+                        return self.take(
+                            orbits,
+                            (enclosure, &shifted, natural),
+                            (stride, orbits.is_aligned),
+                        );
                     }
                 }
                 _ => {}
             }
-            orbits.is_aligned = false;
-            return Ok(Plan::Done(Next::Take(
-                enclosure.stride.clone(),
-                enclosure.branching.clone(),
-                Outcome::Image(pipe.image()?),
-            )));
+            return self.take(orbits, (enclosure, &pipe, natural), (enclosure.stride.clone(), false));
         };
         let is_branch = demand.premise == "branch";
         let Some(contact) = contact else {
@@ -130,6 +126,24 @@ impl<W: Estimate> Strider<'_, W> {
         self.approach(orbits, (start, enclosure, natural), (&demand, &contact, guard))
     }
 
+    /// Takes a stride that meets its demands, unless it would loosen a bound that holds at all times.
+    fn take(
+        &self,
+        orbits: &mut Orbits<W>,
+        (enclosure, pipe, natural): (&Enclosure<W>, &Flowpipe<W>, f64),
+        (stride, is_aligned): (Stride, bool),
+    ) -> Result<Plan<W>> {
+        if let Some(destination) = self.destination {
+            orbits.swept = destination.swept(pipe)?;
+            let can_shorten = enclosure.h > natural / 12.0 && enclosure.field.disturbances.is_empty();
+            if can_shorten && destination.is_loose(pipe, &orbits.swept)? {
+                return Ok(Plan::Shorten(0.5));
+            }
+        }
+        orbits.is_aligned = is_aligned;
+        Ok(Plan::Done(Next::Take(stride, enclosure.branching.clone(), Outcome::Image(pipe.image()?))))
+    }
+
     /// The next move towards a guard that every orbit is heading for.
     fn approach(
         &self,
@@ -156,12 +170,7 @@ impl<W: Estimate> Strider<'_, W> {
         };
         let pipe = enclosure.pipe(start, &stride)?;
         let Some((other, rival, error)) = self.obstacle(orbits, enclosure, &pipe)? else {
-            orbits.is_aligned = is_whole;
-            return Ok(Plan::Done(Next::Take(
-                stride,
-                enclosure.branching.clone(),
-                Outcome::Image(pipe.image()?),
-            )));
+            return self.take(orbits, (enclosure, &pipe, natural), (stride, is_whole));
         };
         // A stride that stops before the first orbit arrives needs no second thought.
         if first > 0.3 && contact.last.is_none_or(|last| last - first < first) {
@@ -218,6 +227,7 @@ impl<W: Estimate> Strider<'_, W> {
         let state = (orbits.modes.clone(), orbits.crossings);
         let arrival = self.model.land((pipe, &pipe.require()?), (guard, orbits.race.as_ref()), state)?;
         orbits.is_aligned = false;
+        orbits.swept = self.destination.map_or(Ok(Vec::new()), |destination| destination.swept(pipe))?;
         Ok(Plan::Done(Next::Take(
             enclosure.stride.clone(),
             enclosure.branching.clone(),

@@ -7,17 +7,19 @@ use odecert_check::bundle::Stride;
 use odecert_check::claims::models::{Arrival, Demand, Field, Instant, Model, Race};
 use odecert_check::evidence::switching::{Branching, Cases, Choice};
 use odecert_check::form::Form;
+use odecert_check::number::Interval;
 use odecert_check::statement::{Claim, Condition, Expr, Formula, Logic};
 use odecert_check::{Error, Result};
 use rug::Rational;
 
 use super::choice::{choices, needs_review};
 use super::enclosure::{Enclosure, Start};
+use super::forever::Destination;
 use super::plan::Plan;
 use crate::search::approximate::Estimate;
 use crate::search::trace::pace::Pace;
 
-/// The premise of the demand that a flow does not pass its end, which only the search makes.
+/// The premise of the demand that a flow does not pass its end or its next stop, which only the search makes.
 const END: &str = "end";
 
 /// The orbits of a set between two strides.
@@ -38,6 +40,10 @@ pub struct Orbits<W> {
     pub is_aligned: bool,
     /// The most that the next stride may be, if the same calls stay perturbed.
     pub longest: f64,
+    /// A quantity that they are to land on where it rises to 0, on their way to a region.
+    pub stop: Option<Expr>,
+    /// The values of the reported quantities in the last stride, if the claim bounds them at all times.
+    pub swept: Vec<Interval>,
 }
 
 /// Where a stride leads.
@@ -57,6 +63,8 @@ pub enum Next<W> {
 /// The search for strides.
 pub struct Strider<'a, W> {
     pub model: &'a Model<'a, W>,
+    /// Where the orbits of a flow without an end return to.
+    pub destination: Option<&'a Destination<'a, W>>,
     /// The most that the gap of a perturbed call may move in a stride, over how far apart its orbits are.
     pub motion: f64,
     /// The last field without a guard, and what it was made for.
@@ -68,18 +76,24 @@ type Key = (Vec<Option<Rational>>, Vec<(u32, Choice)>, Vec<Expr>);
 impl<'a, W: Estimate> Strider<'a, W> {
     pub fn field(&mut self, orbits: &Orbits<W>, branching: &Branching) -> Result<Rc<Field<'a, W>>> {
         let setting = self.model.setting;
-        let watched = branching.watched(setting, orbits.instant.as_ref(), orbits.race.as_ref())?;
+        let mut watched = branching.watched(setting, orbits.instant.as_ref(), orbits.race.as_ref())?;
+        let end = match &setting.statement.claim {
+            // Its gap is the quantity that ends the flow, which is watched.
+            Claim::Flow(claim) if !setting.forever => {
+                let mut sides = [Expr::name("t"), claim.until.clone()];
+                sides.rotate_left(usize::from(setting.direction < 0));
+                Some(sides)
+            }
+            _ => orbits.stop.clone().map(|stop| [stop, Expr::number(0)]),
+        };
+        watched.extend(orbits.stop.iter().map(|stop| stop.minus(&Expr::number(0))));
         let key = (orbits.modes.clone(), branching.choices.clone(), watched);
         if let Some((_, field)) = self.cached.as_ref().filter(|(known, _)| *known == key) {
             return Ok(field.clone());
         }
         let mut field =
             Field::new(setting, &key.0, (&key.1, key.2.clone()), orbits.set[0].shape().precision)?;
-        if let Claim::Flow(claim) = &setting.statement.claim {
-            // Its gap is the quantity that ends the flow, which is watched.
-            let mut sides = [Expr::name("t"), claim.until.clone()];
-            sides.rotate_left(usize::from(setting.direction < 0));
-            let [larger, smaller] = sides;
+        if let Some([larger, smaller]) = end {
             let formula = Formula(vec![Logic::Compare(Condition::AtLeast(larger, smaller)), Logic::Not]);
             field.demands.push(Demand { premise: END, formula, number: 0 });
         }

@@ -14,6 +14,7 @@ use odecert_check::system::Scope;
 use odecert_check::{Error, Result, work};
 
 use super::enclosure::Start;
+use super::forever::Approach;
 use super::stiff::Tubing;
 use super::stride::{Next, Orbits, Outcome, Strider};
 use crate::search::Settings;
@@ -50,6 +51,8 @@ pub struct Trace {
     pub jump: Option<usize>,
     /// Whether it was divided into cases, so that a value of the symbols need not stand for a true orbit.
     pub is_divided: bool,
+    /// If it did not return to a cell in time: each variable's offset from the centre, as its terms and its radius.
+    pub offsets: Vec<Vec<f64>>,
 }
 
 /// Some orbits, with the step that they are in.
@@ -57,7 +60,7 @@ pub struct Trace {
 pub(super) struct Piece<W> {
     pub orbits: Orbits<W>,
     pub strides: Vec<(Stride, Vec<Size>, Branching)>,
-    margin: Margin,
+    pub margin: Margin,
     /// Whether its instant is the end of the claim.
     ends: bool,
     /// The logarithm of the greatest size that a variable has had, errors aside.
@@ -67,6 +70,7 @@ pub(super) struct Piece<W> {
     forecast: Forecast,
     /// The tube that it is in, or when to try one. Only [`Tracer::follow_tube`] may leave it in one.
     pub tubing: Tubing,
+    pub approach: Approach,
 }
 
 /// Follows parts of the initial set.
@@ -77,7 +81,7 @@ pub struct Tracer<'a, W> {
     /// The most work that the trace may take.
     pub budget: usize,
     pub trace: Trace,
-    /// The ends of the span, about, if the claim is a flow.
+    /// The ends of the span, about, if the claim is a flow. Without an end, it lasts until the orbits should have returned.
     pub span: Option<[f64; 2]>,
 }
 
@@ -92,7 +96,9 @@ impl<'a, W: Estimate> Tracer<'a, W> {
         let (statement, extents) = (strider.model.setting.statement, vec![None; strider.model.names.len()]);
         let value =
             |time| Some(Scope::of_constants(statement).ok()?.enclose(time, 64).ok()?.middle().to_f64());
-        let span = if let Claim::Flow(claim) = &statement.claim {
+        let span = if let Some(destination) = strider.destination {
+            Some(destination.span)
+        } else if let Claim::Flow(claim) = &statement.claim {
             value(&claim.from).zip(value(&claim.until)).map(Into::into)
         } else {
             None
@@ -113,6 +119,12 @@ impl<'a, W: Estimate> Tracer<'a, W> {
     }
 
     fn follow_cases(&mut self, root: Vec<Form<W>>) -> Result<()> {
+        if let Some(modes) = self.strider.destination.and_then(|destination| destination.modes_of_root()) {
+            self.note(&root);
+            let mut piece = self.piece(root, false);
+            piece.orbits.modes = modes.to_vec();
+            return self.follow_pieces(vec![piece], None);
+        }
         let start = Instant::initial(self.model().setting, root)?;
         self.note(&start.set);
         if self.model().excludes(&start)? {
@@ -123,7 +135,7 @@ impl<'a, W: Estimate> Tracer<'a, W> {
             self.trace.records.extend([Record::Switching(switching.into()), Record::Step(step.into())]);
             return Ok(());
         }
-        let mut pending = match self.begin(start.clone(), true) {
+        let pending = match self.begin(start.clone(), true) {
             Err(error) if error.premise() == Some("due") => {
                 let gap = self.undecided_gap(&start)?.ok_or(error)?;
                 self.trace.records.push(Record::Cases(Cases::Signs(gap.clone()).into()));
@@ -131,6 +143,11 @@ impl<'a, W: Estimate> Tracer<'a, W> {
             }
             whole => vec![whole?],
         };
+        self.follow_pieces(pending, Some(&start))
+    }
+
+    /// Follows the pieces, last first. `start` is their first instant, unless they come from a cell.
+    fn follow_pieces(&mut self, mut pending: Vec<Piece<W>>, start: Option<&Instant<W>>) -> Result<()> {
         while let Some(mut piece) = pending.pop() {
             let cases = match self.follow_piece(&mut piece)? {
                 Some(Next::Divide(cases)) => cases,
@@ -164,7 +181,7 @@ impl<'a, W: Estimate> Tracer<'a, W> {
                     };
                     Piece { orbits, ..piece.clone() }
                 })),
-                Cases::Signs(gap) => pending.extend(self.by_sign(&start, gap)?),
+                Cases::Signs(gap) if let Some(start) = start => pending.extend(self.by_sign(start, gap)?),
                 _ => return Err(Error::Unreadable("an unknown kind of cases".into())),
             }
             self.trace.records.push(Record::Cases(cases.into()));
@@ -202,8 +219,15 @@ impl<'a, W: Estimate> Tracer<'a, W> {
     }
 
     fn begin(&mut self, start: Instant<W>, is_whole_root: bool) -> Result<Piece<W>> {
-        let (setting, pace) = (self.model().setting, Pace::new(start.set.len(), 0.05));
-        let (set, branching) = (start.set.clone(), Branching::default());
+        let mut piece = self.piece(start.set.clone(), is_whole_root);
+        self.bound_instant(&start)?;
+        self.arrive(&mut piece, self.model().start(start)?)?;
+        Ok(piece)
+    }
+
+    fn piece(&self, set: Vec<Form<W>>, is_whole_root: bool) -> Piece<W> {
+        let (setting, pace, branching) =
+            (self.model().setting, Pace::new(set.len(), 0.05), Branching::default());
         let orbits = Orbits {
             set,
             modes: Vec::new(),
@@ -215,10 +239,12 @@ impl<'a, W: Estimate> Tracer<'a, W> {
             branching,
             is_aligned: false,
             longest: f64::INFINITY,
+            stop: None,
+            swept: Vec::new(),
         };
         let (margin, forecast, firings) =
             (Margin::default(), Forecast::default(), vec![None; setting.events.len()]);
-        let mut piece = Piece {
+        Piece {
             orbits,
             strides: Vec::new(),
             margin,
@@ -227,15 +253,17 @@ impl<'a, W: Estimate> Tracer<'a, W> {
             firings,
             forecast,
             tubing: Tubing::default(),
-        };
-        self.arrive(&mut piece, self.model().start(start)?)?;
-        Ok(piece)
+            approach: Approach::default(),
+        }
     }
 
     /// Follows a piece to its end, or until its orbits must be divided.
     fn follow_piece(&mut self, piece: &mut Piece<W>) -> Result<Option<Next<W>>> {
         while !piece.ends {
             require(!self.settings.out_of_time(), EFFORT, || "the search ran out of time".into())?;
+            if self.has_returned(piece)? {
+                return Ok(None);
+            }
             if self.follow_tube(piece)? {
                 continue;
             }
@@ -271,10 +299,12 @@ impl<'a, W: Estimate> Tracer<'a, W> {
                 tuning: self.tuning,
                 shortest,
             };
-            let (stride, branching, outcome) = match self.strider.next(&mut piece.orbits, &start, longest)? {
-                Next::Take(stride, branching, outcome) => (stride, branching, outcome),
-                division => return Ok(Some(division)),
+            let (stride, branching, outcome) = match self.strider.next(&mut piece.orbits, &start, longest) {
+                Ok(Next::Take(stride, branching, outcome)) => (stride, branching, outcome),
+                Ok(Next::Divide(_)) | Err(Error::Rejected { .. }) if piece.skips_stop() => continue,
+                division => return division.map(Some),
             };
+            self.bound(&piece.orbits.swept);
             margin.is_shifted |= stride.duration.is_some();
             margin.add_exact(branching.ranges.len());
             let is_jump = |clause: &usize| matches!(&self.model().setting.clauses[*clause], Clause::Call(call) if matches!(call, Call::If(..) | Call::Floor(_) | Call::Ceil(_)));
@@ -316,6 +346,7 @@ impl<'a, W: Estimate> Tracer<'a, W> {
             })?;
             piece.firings[event] = Some((time, longest.max(wait)));
         }
+        self.bound_instant(&instant)?;
         for number in times {
             let widened = Instant { set: piece.margin.widen(&instant.set)?, ..instant.clone() };
             self.include(
@@ -337,7 +368,7 @@ impl<'a, W: Estimate> Tracer<'a, W> {
     }
 
     /// Ends the piece's step.
-    fn step(&mut self, piece: &mut Piece<W>, end: End) {
+    pub(super) fn step(&mut self, piece: &mut Piece<W>, end: End) {
         let (strides, errors, branchings) = std::mem::take(&mut piece.strides).into_iter().collect();
         let mut switching = Switching::default();
         switching.strides = branchings;

@@ -36,17 +36,15 @@ impl<W: Word> Centre<W> {
         };
         let Initial { scope: constants, state } =
             Initial::new(&statement, &setting.base, &Expr::number(time), false)?;
-        let mut scope = setting.scope(&[]);
-        let each = setting
-            .base
-            .state
-            .iter()
-            .zip(&place.centre)
-            .map(|(variable, centre)| Ok(variable.minus(&scope.compile(centre)?)));
+        let modes: Vec<_> = place.modes.iter().map(|mode| mode.as_ref().map(|mode| mode.0.clone())).collect();
+        // The form of a mode gathers rounding errors, which nothing would take away again.
+        let mut scope = setting.scope(&modes);
+        let each = setting.statement.variables().zip(&place.centre);
+        let each = each.map(|(name, centre)| scope.compile(&Expr::name(name).minus(centre)));
         let offsets = each.collect::<Result<Vec<_>>>()?;
         Ok(Self {
             symbols: constants.inputs,
-            modes: place.modes.iter().map(|mode| mode.as_ref().map(|mode| mode.0.clone())).collect(),
+            modes,
             state: Tape::new(constants.graph, &state, &[], precision)?,
             offsets: Tape::new(scope.graph, &offsets, &[], precision)?,
         })
