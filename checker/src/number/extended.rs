@@ -54,6 +54,15 @@ impl Size {
 }
 
 impl Vector {
+    /// The words that the entries take as rationals. The work of converting them once is counted.
+    #[cfg(feature = "tubes")]
+    pub(crate) fn counted_words(&self) -> usize {
+        let each = self.mantissas.iter().map(|mantissa| {
+            1 + mantissa.0.significant_digits::<u64>() + self.exponent.unsigned_abs() as usize / 64
+        });
+        each.inspect(|words| work::spend(4 * words)).sum()
+    }
+
     /// The entries as rationals.
     pub fn rationals(&self) -> Result<Vec<Rational>> {
         limits::EXPONENT.admit(self.exponent.unsigned_abs() as usize)?;

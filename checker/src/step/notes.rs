@@ -26,7 +26,9 @@ pub(crate) struct Notes {
     /// Where its step returns to.
     pub target: Option<Return>,
     /// The memory that these records take, about.
-    words: usize,
+    pub words: usize,
+    /// The part of that which the set that its step names keeps.
+    lasting: usize,
 }
 
 impl Notes {
@@ -38,7 +40,9 @@ impl Notes {
     ) -> Result<impl Iterator<Item = Self>> {
         let mut notes = self.clone();
         if let Record::Switching(_) | Record::Cases(_) | Record::Tube(_) = record {
-            notes.words += 8 * encode(&record)?.len();
+            let words = 8 * encode(&record)?.len();
+            notes.words += words;
+            notes.lasting += if matches!(record, Record::Cases(_)) { 0 } else { words };
             limits::WORDS.admit(others.fold(notes.words, |sum, other| sum + other.words))?;
         }
         let cases = match record {
@@ -71,13 +75,11 @@ impl Notes {
 
     /// The notes on the set that a step from this one names.
     pub(super) fn inherited(&self) -> Self {
-        let kept = (self.switching[1].as_deref(), self.tube[1].as_deref());
-        let words = encode(&kept).map_or(0, |bytes| 8 * bytes.len());
         Self {
             dropped: self.dropped.clone(),
             switching: [self.switching[1].clone(), None],
             tube: [self.tube[1].clone(), None],
-            words,
+            words: self.lasting,
             ..Self::default()
         }
     }

@@ -89,7 +89,8 @@ impl Stack {
             let cases: Vec<_> = match reader.next_record()? {
                 Some(Record::Step(step)) => {
                     if let End::Into { set, .. } = &step.end {
-                        self.push(start.successor(set))?;
+                        self.sets.push(start.successor(set));
+                        limits::WORDS.admit(self.sets.iter().map(|pending| pending.words).sum())?;
                     }
                     return Ok(Some((start, step)));
                 }
@@ -108,11 +109,5 @@ impl Stack {
             }
             self.sets.extend(cases);
         }
-    }
-
-    fn push(&mut self, set: Pending) -> Result<()> {
-        limits::WORDS.admit(self.sets.iter().fold(set.words, |sum, pending| sum + pending.words))?;
-        self.sets.push(set);
-        Ok(())
     }
 }

@@ -18,6 +18,8 @@ const CASCADE: usize = 1000;
 
 /// An instant after its events.
 pub struct Settled<W> {
+    /// The state before them.
+    pub before: Instant<W>,
     /// The state after them all.
     pub instant: Instant<W>,
     /// The numbers of those that fired, in order.
@@ -121,7 +123,7 @@ impl<W: Word> Instant<W> {
         let steady = |value| Trigger { now: value, soon: value };
         let mut last: Vec<_> = (0..setting.events.len()).map(|i| before?[i].value().map(steady)).collect();
         let (mut due, mut fired) = (VecDeque::new(), Vec::new());
-        let mut is_deferred = false;
+        let (first, mut is_deferred) = (self.clone(), false);
         loop {
             for (number, (event, last)) in setting.events.iter().zip(&mut last).enumerate() {
                 let next = self.trigger(setting, &event.when)?;
@@ -157,6 +159,6 @@ impl<W: Word> Instant<W> {
             fired.push(number);
         }
         self.require(setting, &setting.conditions[1], "always")?;
-        Ok(Settled { instant: self, fired, is_deferred })
+        Ok(Settled { before: first, instant: self, fired, is_deferred })
     }
 }

@@ -22,6 +22,7 @@ use crate::form::{Form, with_radii};
 use crate::number::{Ball, Interval, Word};
 use crate::statement::Expr;
 use crate::step::{Integrator, Options, Task, include};
+use crate::work;
 
 /// What a field is made for: the modes, the choices, and what else it watches.
 type Key = (Vec<Option<Rational>>, Vec<(u32, Choice)>, Vec<Expr>);
@@ -87,7 +88,7 @@ impl<'a, W: Word> Check<'a, W> {
         options.show_events(&settled.fired, [&progress.set, &instant.set]);
         let (set, modes) = (instant.set.clone(), instant.modes(self.model.setting));
         let mut bounds = std::mem::take(&mut progress.bounds);
-        self.bound_at(&mut bounds, &instant)?;
+        [&settled.before, &instant].into_iter().try_for_each(|state| self.bound_at(&mut bounds, state))?;
         *progress = Progress { set, modes, crossings, instant: Some((instant, ends)), race: None, bounds };
         Ok(())
     }
@@ -126,7 +127,6 @@ impl<'a, W: Word> Check<'a, W> {
                 })
                 .map(|()| None);
             }
-            self.bound_at(&mut progress.bounds, &start)?;
             self.arrive(&mut progress, model.start(start)?, task.options)?;
         }
         if let Some((Cases::Race(guards), case)) = case {
@@ -222,6 +222,9 @@ impl<'a, W: Word> Check<'a, W> {
 
     pub fn step(&self, task: &Task) -> Result<Vec<Interval>> {
         let (model, step) = (&self.model, &task.step);
+        // Each part of a split set reads the same records again.
+        work::spend(task.start.notes.words);
+        work::within_allowance()?;
         let switching = task.start.notes.switching[1]
             .as_ref()
             .ok_or_else(|| Error::rejected("cover", "the step has no switching"))?;

@@ -58,14 +58,14 @@ impl Setting<'_> {
                     let finite = if self.events.is_empty() { "" } else if self.forever { " fires only finitely many events in a finite span, and" } else { " fires only finitely many events, and" };
                     format!("A solution exists {span}. Every solution{finite} meets what follows.\n")
                 };
-                let instants = if self.events.is_empty() { "At every such t" } else { "At every such t, both before and after its events" };
+                let instants = if self.events.is_empty() { "every such t" } else { "every such t, both before and after its events" };
                 vec![
                     start(from) + &exists,
-                    list(instants, always),
+                    list(&format!("At {instants}"), always),
                     list(&format!("At t = {until}"), finally),
                     match (self.forever, self.settles) {
                         (false, _) => format!("The bounds hold at t = {until}.\n"),
-                        (true, false) => "The bounds hold at every such t.\n".into(),
+                        (true, false) => format!("The bounds hold at {instants}.\n"),
                         (true, true) => "For each choice of the constants, all solutions tend to one point as t grows. The bounds hold at that point.\n".into(),
                     },
                     only_if(!self.times.is_empty(), "A bound named $a($s) holds $a at t = $s instead.\n"),

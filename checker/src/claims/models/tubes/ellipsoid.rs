@@ -55,11 +55,7 @@ pub(crate) fn constants<W: Word>(
     (shape, n, symmetric): (Shape, usize, bool),
     rows: &[Vector],
 ) -> Result<Matrix<W>> {
-    limits::WORDS.admit(
-        rows.iter()
-            .map(|row| row.mantissas.len().saturating_mul(1 + row.exponent.unsigned_abs() as usize / 64))
-            .sum(),
-    )?;
+    limits::WORDS.admit(rows.iter().map(Vector::counted_words).sum())?;
     let rows = rows.iter().map(Vector::rationals).collect::<Result<Vec<_>>>()?;
     matrix((shape, n, symmetric), &rows, |value| constant(shape, value))
 }
