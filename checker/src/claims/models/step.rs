@@ -1,5 +1,6 @@
 //! The check of one step by the rules for switches.
 
+use std::iter::Peekable;
 use std::sync::PoisonError;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -21,7 +22,7 @@ use crate::evidence::{Clock, End};
 use crate::form::{Form, with_radii};
 use crate::number::{Ball, Interval, Word};
 use crate::statement::Expr;
-use crate::step::{Integrator, Options, Task, include};
+use crate::step::{Goal, Integrator, Options, Task, include};
 use crate::work;
 
 /// What a field is made for: the modes, the choices, and what else it watches.
@@ -135,40 +136,61 @@ impl<'a, W: Word> Check<'a, W> {
         Ok(Some(progress))
     }
 
+    /// What the field of a stride with `branching` is made for.
+    fn key(&self, progress: &Progress<W>, branching: &Branching) -> Result<Key> {
+        let from = progress.instant.as_ref().map(|(instant, _)| instant);
+        let watched = branching.watched(self.model.setting, from, progress.race.as_ref())?;
+        Ok((progress.modes.clone(), branching.choices.clone(), watched))
+    }
+
+    /// Takes the next of `strides`, and those after it that follow the same field.
+    fn strides<'b>(
+        &self,
+        task: &Task,
+        strides: &mut Peekable<impl Iterator<Item = (usize, &'b Branching)>>,
+        progress: &mut Progress<W>,
+    ) -> Result<()> {
+        let place = |index: usize| move |error: Error| error.at(format_args!("stride {}", index + 1));
+        let Some(&(first, branching)) = strides.peek() else { return Ok(()) };
+        let key = self.key(progress, branching).map_err(place(first))?;
+        let field = Field::new(self.model.setting, &key.0, (&key.1, key.2.clone()), self.course().precision)
+            .map_err(place(first))?;
+        let mut integrator = Integrator::new(&field.tape);
+        while let Some(next) = strides
+            .next_if(|&(index, next)| index == first || self.key(progress, next).is_ok_and(|own| own == key))
+        {
+            self.stride(task, next, progress, (&field, &mut integrator)).map_err(place(next.0))?;
+        }
+        Ok(())
+    }
+
     fn stride(
         &self,
         task: &Task,
         (index, branching): (usize, &Branching),
         progress: &mut Progress<W>,
-        last: &mut Option<(Key, Field<'a, W>)>,
+        (field, integrator): (&Field<'a, W>, &mut Integrator<W>),
     ) -> Result<()> {
-        let (setting, precision, stride) =
-            (self.model.setting, self.model.root.course.precision, &task.step.strides[index]);
+        let (precision, stride) = (self.course().precision, &task.step.strides[index]);
         let (from, race) = (progress.instant.take().map(|(instant, _)| instant), progress.race.clone());
-        let watched = branching.watched(setting, from.as_ref(), race.as_ref())?;
-        let key = (progress.modes.clone(), branching.choices.clone(), watched);
-        let (_, field) = &*match last.take().filter(|(known, _)| *known == key) {
-            Some(same) => last.insert(same),
-            None => last.insert((key.clone(), Field::new(setting, &key.0, (&key.1, key.2), precision)?)),
-        };
         let start = branching.disturbed(field, &with_radii(&progress.set, &task.step.errors[index])?)?;
         let h = stride
             .h
             .as_ref()
             .filter(|h| h.0 > 0)
             .ok_or_else(|| Error::rejected("forward", "the length is not positive"))?;
-        let (h, mut integrator) = (Ball::of(&h.0, precision)?, Integrator::new(&field.tape));
+        let h = Ball::of(&h.0, precision)?;
         integrator.enclose(&start, &h, stride.order.into(), &stride.slack)?;
 
         let assumed: Vec<_> = branching.guard.iter().chain(race.as_ref().map(|race| &race.other)).collect();
-        let mut pipe = Flowpipe::new((field, &integrator), (&start, &h), (stride, branching), &assumed)?;
+        let mut pipe = Flowpipe::new((field, integrator), (&start, &h), (stride, branching), &assumed)?;
         pipe.from = from.as_ref();
         let truths = pipe.require()?;
         self.bound(&mut progress.bounds, |quantity| pipe.range(quantity))?;
         #[cfg(feature = "library")]
         task.options.show_stride(
             (task.start.root, task.number),
-            (&integrator, &pipe.room),
+            (integrator, &pipe.room),
             &Model::<W>::clock(progress.crossings),
             &h,
         )?;
@@ -238,11 +260,9 @@ impl<'a, W: Word> Check<'a, W> {
         if let Some(tube) = &task.start.notes.tube[1] {
             self.tube(task, tube, &mut progress)?;
         }
-        // Most strides follow the field of the one before.
-        let mut field = None;
-        for (index, branching) in switching.strides.iter().enumerate() {
-            let outcome = self.stride(task, (index, branching), &mut progress, &mut field);
-            outcome.map_err(|error| error.at(format_args!("stride {}", index + 1)))?;
+        let mut strides = switching.strides.iter().enumerate().peekable();
+        while strides.peek().is_some() {
+            self.strides(task, &mut strides, &mut progress)?;
         }
         require(progress.race.is_none(), "race", || "the step ends before its guard".into())?;
         let mut named =
