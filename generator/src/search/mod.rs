@@ -19,6 +19,8 @@ pub mod trace;
 pub mod trapping;
 
 use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
 use odecert_check::bundle::{Bundle, Certificate, Plan, VERSION};
@@ -51,6 +53,8 @@ pub struct Settings {
     pub shard: Option<(usize, usize)>,
     /// When to give up.
     pub deadline: Option<Instant>,
+    /// Set from another thread to give up, as if the deadline had passed.
+    pub cancelled: Arc<AtomicBool>,
     /// Told the share of the current attempt that is done, from 0 to 1.
     pub progress: Option<Box<dyn Fn(f64) + Send + Sync>>,
     /// Whether the evidence is in format 2. Only [`certify`] sets it.
@@ -59,9 +63,9 @@ pub struct Settings {
 }
 
 impl Settings {
-    /// Whether the deadline has passed.
+    /// Whether the deadline has passed, or the search is cancelled.
     pub fn out_of_time(&self) -> bool {
-        has_passed(self.deadline)
+        has_passed(self.deadline) || self.cancelled.load(Ordering::Relaxed)
     }
 
     /// The work that second attempts may take. Counting work, not time, keeps the outcome the same everywhere.
