@@ -119,6 +119,11 @@ fn inputs() {
 }
 
 #[test]
+fn forever() {
+    run("forever/");
+}
+
+#[test]
 fn false_lorenz_growth() {
     run("lorenz/unprovable");
 }

@@ -83,6 +83,16 @@ impl Part {
         Self { halvings: Vec::new(), degree, fineness: 0, trace: None }
     }
 
+    /// Up to four parts that cover the whole, with their strides halved `fineness` times.
+    pub fn quarters<W: Estimate>(origin: Origin<W>, fineness: u32) -> Vec<Self> {
+        let symbols = origin.symbols();
+        let halvings = |number: usize| {
+            (0..2).filter(|_| symbols > 0).map(|k| (k % symbols, number >> k & 1 == 1)).collect()
+        };
+        let part = |number| Self { halvings: halvings(number), fineness, ..Self::whole(origin) };
+        (0..if symbols > 0 { 4 } else { 1 }).map(part).collect()
+    }
+
     fn tuning<W: Estimate>(&self, origin: Origin<W>, symbols: usize) -> Tuning {
         let points = Tuning::for_points(origin.model.root.course.precision);
         let (degree, keep) =
@@ -233,7 +243,10 @@ impl Part {
         }
         let (trace, higher) = (self.trace.as_ref(), degree_within(symbols, PRODUCTS[1]));
         let is_given = self.root(origin).is_ok_and(|root| Self::is_given(origin, root));
+        // Most of a cell without a stop returns at once, which halving finds sooner than a higher degree.
+        let is_brief = origin.cell().is_some_and(|cell| cell.returns_anywhere());
         if self.degree < higher
+            && !is_brief
             && self.halvings.len() == symbols.min(2) - 1
             && is_given
             && !has_inputs(origin.model)

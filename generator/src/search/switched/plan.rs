@@ -41,7 +41,9 @@ impl<W: Estimate> Strider<'_, W> {
             return Ok(Plan::Shorten(share));
         }
         let Some((demand, contact, error)) = self.obstacle(orbits, enclosure, &pipe)? else {
-            match lineup(enclosure, start, &pipe)?.filter(|_| enclosure.h > 0.7 * natural) {
+            let lineup = lineup(enclosure, start, &pipe)?.filter(|_| enclosure.h > 0.7 * natural);
+            let synchronised = || self.destination?.synchronised(enclosure, start).map(Lineup::Shift);
+            match lineup.or_else(synchronised) {
                 Some(Lineup::StopShort) => return Ok(Plan::Shorten(0.5)),
                 Some(Lineup::Split(symbol)) if orbits.race.is_none() => {
                     return Ok(Plan::Done(Next::Split(symbol)));
@@ -52,7 +54,7 @@ impl<W: Estimate> Strider<'_, W> {
                         return self.take(
                             orbits,
                             (enclosure, &shifted, natural),
-                            (stride, orbits.is_aligned),
+                            (stride, orbits.is_aligned && self.destination.is_none()),
                         );
                     }
                 }

@@ -20,7 +20,7 @@ use crate::search::approximate::Estimate;
 use crate::search::trace::pace::Pace;
 
 /// The premise of the demand that a flow does not pass its end or its next stop, which only the search makes.
-const END: &str = "end";
+pub const END: &str = "end";
 
 /// The orbits of a set between two strides.
 #[derive(Clone)]

@@ -1,6 +1,7 @@
 //! Following one part of the initial set through its switches and events, and recording the steps.
 
 use std::cmp::Ordering;
+use std::collections::BTreeSet;
 
 use odecert_check::bundle::{End, Number, Stride};
 use odecert_check::claims::models::{Arrival, Instant, Lower, Model, Race};
@@ -13,6 +14,7 @@ use odecert_check::statement::{Call, Claim, Clause, Expr};
 use odecert_check::system::Scope;
 use odecert_check::{Error, Result, work};
 
+use super::choice::choices;
 use super::enclosure::Start;
 use super::forever::Approach;
 use super::stiff::Tubing;
@@ -121,8 +123,10 @@ impl<'a, W: Estimate> Tracer<'a, W> {
     fn follow_cases(&mut self, root: Vec<Form<W>>) -> Result<()> {
         if let Some(modes) = self.strider.destination.and_then(|destination| destination.modes_of_root()) {
             self.note(&root);
+            let here = Instant { set: root.clone(), exact: modes.to_vec(), facts: Vec::new() };
             let mut piece = self.piece(root, false);
-            piece.orbits.modes = modes.to_vec();
+            piece.orbits.branching.choices = choices(self.model().setting, &here, &BTreeSet::new())?;
+            piece.orbits.modes = here.exact;
             return self.follow_pieces(vec![piece], None);
         }
         let start = Instant::initial(self.model().setting, root)?;

@@ -7,12 +7,17 @@ use crate::claims::models::field::Field;
 use crate::claims::models::setting::Setting;
 use crate::claims::models::tubes::ellipsoid::{Fit, constants, least, reach, root, slack, widened};
 use crate::claims::models::tubes::{Jacobian, Watched};
+use crate::claims::models::view::Instant;
 use crate::error::{Error, Result, require};
 use crate::evidence::region::Basin;
+use crate::evidence::switching::Choice;
 use crate::form::{Form, Shape, for_each_leaf};
+use crate::limits::Limit;
 use crate::number::{Interval, Word, counted};
-use crate::statement::Expr;
+use crate::statement::{Call, Clause, Expr};
 use crate::step::include;
+
+const KINKS: Limit = Limit { what: "kinks in a basin", most: 4 };
 
 /// The values of the reported quantities.
 #[derive(Clone, Debug, Default)]
@@ -23,40 +28,88 @@ pub struct Contraction {
     pub limit: Vec<Interval>,
 }
 
-/// Premises: the flow contracts on the basin and points inward, and the demands are met there.
+/// The same equations, with nothing else for a field to watch.
+pub fn rates_alone<'a>(setting: &Setting<'a>) -> Setting<'a> {
+    Setting { events: Vec::new(), conditions: Default::default(), reported: Vec::new(), ..setting.clone() }
+}
+
+/// A smooth field for each way to take the branches of the kinks, which are the perturbed calls.
+///
+/// Premise: each kink is continuous, and no field has a disturbance.
+fn fields<'a, W: Word>(
+    setting: &'a Setting<'a>,
+    (basin, centre): (&Basin, &Centre<W>),
+    precision: u32,
+) -> Result<Vec<(Field<'a, W>, Jacobian<W>)>> {
+    let kinks: Vec<_> =
+        basin.choices.iter().filter(|(_, choice)| choice.perturbed).map(|kink| kink.0).collect();
+    KINKS.admit(kinks.len())?;
+    let is_continuous = |&clause: &u32| {
+        matches!(
+            setting.clauses.get(clause as usize),
+            Some(Clause::Call(Call::Abs(_) | Call::Min(..) | Call::Max(..)))
+        )
+    };
+    require(kinks.iter().all(is_continuous), "disturbance", || "the basin lies on a jump or a power".into())?;
+    let each = (0..1 << kinks.len()).map(|branches: i64| {
+        // The first choice that is listed for a call is the one that counts.
+        let taken = kinks
+            .iter()
+            .zip(0..)
+            .map(|(&kink, k)| (kink, Choice { branch: branches >> k & 1, perturbed: false }));
+        let choices: Vec<_> = taken.chain(basin.choices.iter().copied()).collect();
+        let mut field = Field::new(setting, &centre.modes, (&choices, Vec::new()), precision)?;
+        require(field.disturbances.is_empty(), "disturbance", || "the basin has one".into())?;
+        field.demands.retain(|demand| demand.premise != "branch" || !kinks.contains(&(demand.number as u32)));
+        Jacobian::new(&field, centre.moving(), precision).map(|jacobian| (field, jacobian))
+    });
+    each.collect()
+}
+
+/// Premises: the flow contracts on the basin and points inward, no event fires there, and `always` holds.
 pub fn contraction<W: Word>(
     setting: &Setting,
     (basin, centre): (&Basin, &Centre<W>),
     precision: u32,
 ) -> Result<Contraction> {
-    let reported: Vec<_> = setting.reported.iter().map(|name| Expr::name(*name)).collect();
-    let field = Field::new(setting, &centre.modes, (&basin.choices, reported.clone()), precision)?;
-    require(field.disturbances.is_empty(), "disturbance", || "the basin has one".into())?;
-    let (jacobian, rate) = (Jacobian::new(&field, centre.moving(), precision)?, basin.rate.value());
-    let (shape, n) = (Shape::new(centre.symbols, basin.degree.into(), precision)?, jacobian.moving.len());
+    let (alone, moving, rate) = (rates_alone(setting), centre.moving(), basin.rate.value());
+    let fields = fields(&alone, (basin, centre), precision)?;
+    let (shape, n) = (Shape::new(centre.symbols, basin.degree.into(), precision)?, moving.len());
     let (q, congruence) =
         (constants((shape, n, true), &basin.matrix)?, constants((shape, n, false), &basin.congruence)?);
     let mut found = Contraction::default();
     for_each_leaf(&basin.cuts, Form::symbols(shape)?, |symbols| {
         let middle = centre.state(shape, symbols)?;
         let hull = |share: &Rational| {
-            let mut hull = middle.clone();
-            for (row, &i) in jacobian.moving.iter().enumerate() {
-                hull[i] = widened(&middle[i], &root(&counted(share * q[row][row].range().high))?)?;
+            let mut set = middle.clone();
+            for (row, &i) in moving.iter().enumerate() {
+                set[i] = widened(&middle[i], &root(&counted(share * q[row][row].range().high))?)?;
             }
-            Ok::<_, Error>(hull)
+            Ok::<_, Error>(Instant { set, exact: centre.modes.clone(), facts: Vec::new() })
         };
-        let whole = hull(&1.into())?;
-        let slack = slack(None, (&jacobian.square(&jacobian.at(&whole)?.1), &q), &rate)?;
-        let defect = jacobian.at(&middle).map(|(rates, _)| rates);
-        let fit =
-            Fit { least: least(&congruence, &slack)?, reach: reach(&congruence, [defect].into_iter())? };
-        let (share, watched) = (fit.require(&rate, "basin")?, Watched::new(&field, &whole)?);
-        watched.require(&[])?;
-        for (bounds, watched) in
-            [(&mut found.within, watched), (&mut found.limit, Watched::new(&field, &hull(&share)?)?)]
-        {
-            include(bounds, reported.iter().map(|quantity| watched.range(quantity)).collect::<Result<_>>()?);
+        let (whole, mut worst) = (hull(&1.into())?, None::<Fit>);
+        for (_, jacobian) in &fields {
+            let slack = slack(None, (&jacobian.square(&jacobian.at(&whole.set)?.1), &q), &rate)?;
+            let defect = jacobian.at(&middle).map(|(rates, _)| rates);
+            let (least, reach) = (least(&congruence, &slack)?, reach(&congruence, [defect].into_iter())?);
+            worst = Some(match worst {
+                Some(other) => Fit { least: other.least.min(least), reach: other.reach.max(reach) },
+                None => Fit { least, reach },
+            });
+        }
+        let share = worst.map_or(Ok(1.into()), |fit| fit.require(&rate, "basin"))?;
+        fields.iter().try_for_each(|(field, _)| Watched::new(field, &whole.set)?.require(&[]))?;
+        for (number, event) in (1..).zip(&setting.events) {
+            let is_decided = whole.view(setting, false)?.truth(&event.when)?.value().is_some();
+            require(is_decided, "events", || format!("event {number} may fire"))?;
+        }
+        whole.require(setting, &setting.conditions[1], "always")?;
+        for (bounds, instant) in [(&mut found.limit, hull(&share)?), (&mut found.within, whole)] {
+            let mut view = instant.view(setting, false)?;
+            include(
+                bounds,
+                setting.reported.iter().map(|name| view.values(&Expr::name(*name))).collect::<Result<_>>()?,
+            );
         }
         Ok(())
     })?;

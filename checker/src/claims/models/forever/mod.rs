@@ -5,7 +5,7 @@ mod period;
 mod place;
 mod region;
 
-pub use basin::{Contraction, contraction, require_inside};
+pub use basin::{Contraction, contraction, rates_alone, require_inside};
 pub use period::require_repeating;
 pub use place::Centre;
 pub use region::{Returns, return_time};

@@ -3,12 +3,12 @@
 use super::attractor::scales;
 use super::cell::Cell;
 use super::centre::place_of;
-use super::simulation::Orbit;
+use super::simulation::{Orbit, corner};
 use super::survey::Survey;
 use crate::search::matrix::Random;
 
 /// How many times as wide as what the simulations cover a box may be.
-const GROWTHS: [f64; 4] = [1.1, 1.3, 1.8, 3.0];
+const GROWTHS: [f64; 3] = [1.15, 1.6, 2.5];
 
 /// A simulation from the surface of a box has come back once it is within this share of it.
 const INSIDE: f64 = 0.96;
@@ -19,7 +19,7 @@ const TRIALS: (usize, usize) = (48, 2_000_000);
 /// An orbit that has ended, set back to the region's time and with more work to do.
 fn resumed<'a>(survey: &Survey, end: &Orbit<'a>) -> Orbit<'a> {
     let mut orbit = end.clone();
-    orbit.budget = orbit.machine.work + TRIALS.1;
+    orbit.resume(TRIALS.1);
     if survey.period.is_none() {
         orbit.state[survey.equations.variables] = survey.time.to_f64();
     }
@@ -47,14 +47,14 @@ fn return_time(survey: &Survey, middle: &Orbit, (moving, radii): (&[usize], &[f6
     let (equations, start, mut random) = (survey.equations, survey.time.to_f64(), Random::default());
     (0..TRIALS.0).try_fold(0.0f64, |longest, trial| {
         let mut orbit = resumed(survey, middle);
-        let mut corner = |count| (0..count).map(|_| random.next_signed().signum()).collect::<Vec<_>>();
-        orbit.choose(&equations.constants, &corner(equations.constants.len()));
-        orbit.choose(&equations.inputs, &corner(equations.inputs.len()));
+
+        orbit.choose(&equations.constants, &corner(&mut random, equations.constants.len()));
+        orbit.choose(&equations.inputs, &corner(&mut random, equations.inputs.len()));
         for (k, (&i, radius)) in moving.iter().zip(radii).enumerate() {
             let (share, is_on_face) = (random.next_signed(), trial % 2 == 0 || trial / 2 % moving.len() == k);
             orbit.state[i] += radius * if is_on_face { share.signum() } else { share };
         }
-        (orbit.state[equations.variables], orbit.is_watched) = (start, true);
+        orbit.state[equations.variables] = start;
         orbit.restart();
         let is_inside = |state: &[f64]| {
             moving.iter().zip(radii).all(|(&i, radius)| (state[i] - middle.state[i]).abs() < INSIDE * radius)
@@ -70,14 +70,14 @@ fn return_time(survey: &Survey, middle: &Orbit, (moving, radii): (&[usize], &[f6
     })
 }
 
-/// Boxes that seem to absorb their own orbits, the smallest first, each with the time that this takes.
+/// Boxes that seem to absorb their own orbits, each with the time that this takes.
 pub fn boxes(survey: &Survey) -> impl Iterator<Item = (Cell, f64)> {
     let n = survey.equations.variables;
     let (whole, moving) =
         (&survey.hull[..n], (0..n).filter(|i| !survey.modes.contains(i)).collect::<Vec<_>>());
-    let each = [late_hull(survey), whole.to_vec()]
-        .into_iter()
-        .flat_map(|hull| GROWTHS.map(|growth| (hull.clone(), growth)));
+    let late = late_hull(survey);
+    let each =
+        GROWTHS.into_iter().flat_map(move |growth| [(whole.to_vec(), growth), (late.clone(), 1.2 * growth)]);
     each.filter_map(move |(hull, growth)| {
         let (scales, mut middle) = (scales(whole), survey.ends[0].clone());
         moving.iter().for_each(|&i| middle.state[i] = (hull[i][0] + hull[i][1]) / 2.0);

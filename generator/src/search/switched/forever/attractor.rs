@@ -8,7 +8,7 @@ use super::period::Period;
 use super::section::{Sample, Section, quiet_time, sample};
 use super::simulation::{Halt, Orbit};
 use crate::search::approximate::{bits, dyadic};
-use crate::search::matrix::{Matrix, apply, identity, inverse, largest, transposed};
+use crate::search::matrix::{Matrix, Random, apply, identity, inverse, largest, transposed};
 
 /// A cycle may pass its section, or the forcing repeat, this often before it closes.
 const LAPS: usize = 8;
@@ -87,6 +87,19 @@ impl<'a> Attractor<'a> {
         };
         self.jacobian = transposed(&self.moving.iter().map(column).collect::<Option<Matrix>>()?);
         Some(())
+    }
+
+    /// The Jacobians at some points around this one, which differ if it lies on a kink.
+    pub fn jacobians_beside(&self) -> Vec<Matrix> {
+        let mut random = Random::default();
+        let each = (0..12).filter_map(|_| {
+            let mut moved = self.clone();
+            self.moving
+                .iter()
+                .for_each(|&i| moved.orbit.state[i] += 1e-3 * self.scales[i] * random.next_signed());
+            moved.differentiate().map(|()| moved.jacobian)
+        });
+        each.collect()
     }
 
     /// The point that Newton's method finds within `reach` of this one, if it is stable.

@@ -3,13 +3,13 @@
 use std::collections::BTreeSet;
 
 use odecert_check::bounds::report;
-use odecert_check::claims::models::forever::{Centre, Contraction, contraction};
+use odecert_check::claims::models::forever::{Centre, Contraction, contraction, rates_alone};
 use odecert_check::claims::models::tubes::Jacobian;
 use odecert_check::claims::models::{Field, Instant, Model};
 use odecert_check::evidence::region::{Basin, Place};
 use odecert_check::evidence::switching::Choice;
 use odecert_check::form::{Form, Shape};
-use odecert_check::number::{Interval, Size};
+use odecert_check::number::{Ball, Interval, Size};
 use odecert_check::statement::{Call, Clause, Expr};
 use odecert_check::{Error, Result};
 use rug::Rational;
@@ -27,6 +27,9 @@ const MARGINS: [f64; 2] = [1.05, 0.9];
 
 /// The radii that are tried fall by this factor, so many times.
 const RADII: (f64, usize) = (0.7, 56);
+
+/// The most kinks that the checker takes in a basin.
+const KINKS: usize = 4;
 
 /// A basin that passes.
 pub struct Found {
@@ -53,13 +56,31 @@ fn middle<W: Estimate>(centre: &Centre<W>, precision: u32) -> Result<Vec<Form<W>
     centre.state(point, &vec![Form::zero(point); centre.symbols])
 }
 
-/// The branches at the centre. None is perturbed, as a basin has no disturbance.
-fn branches<W: Estimate>(model: &Model<W>, centre: &Centre<W>) -> Result<Vec<(u32, Choice)>> {
-    let (setting, set) = (model.setting, middle(centre, model.root.course.precision)?);
+/// The branches around the centre. A kink that the equilibrium may lie on is perturbed.
+fn branches<W: Estimate>(
+    model: &Model<W>,
+    centre: &Centre<W>,
+    point: &Attractor,
+) -> Result<Vec<(u32, Choice)>> {
+    let (setting, precision) = (rates_alone(model.setting), model.root.course.precision);
+    let shape = Shape::new(centre.symbols, if centre.symbols > 8 { 1 } else { 3 }, precision)?;
+    let mut set = centre.state(shape, &Form::symbols(shape)?)?;
+    for &i in &point.moving {
+        set[i] =
+            set[i].add_constant(&Ball::of(&dyadic(1e-7 * point.scales[i], 8), precision)?.symmetric())?;
+    }
     let instant = Instant { set, exact: centre.modes.clone(), facts: Vec::new() };
-    let mut chosen = choices(setting, &instant, &BTreeSet::new())?;
-    chosen.retain(|(clause, _)| !matches!(setting.clauses[*clause as usize], Clause::Call(Call::Exprel(_))));
-    chosen.iter_mut().for_each(|(_, choice)| choice.perturbed = false);
+    let mut chosen = choices(&setting, &instant, &BTreeSet::new())?;
+    let call = |clause: u32| {
+        if let Clause::Call(call) = &setting.clauses[clause as usize] { Some(call) } else { None }
+    };
+    chosen.retain(|(clause, _)| !matches!(call(*clause), Some(Call::Exprel(_))));
+    let mut kinks = 0;
+    for (clause, choice) in &mut chosen {
+        choice.perturbed &=
+            kinks < KINKS && matches!(call(*clause), Some(Call::Abs(_) | Call::Min(..) | Call::Max(..)));
+        kinks += usize::from(choice.perturbed);
+    }
     Ok(chosen)
 }
 
@@ -67,7 +88,10 @@ fn branches<W: Estimate>(model: &Model<W>, centre: &Centre<W>) -> Result<Vec<(u3
 fn polished<W: Estimate>(model: &Model<W>, blank: &Basin, point: &Attractor) -> Result<Place> {
     let (setting, precision, mut place) = (model.setting, model.root.course.precision, blank.place.clone());
     let centre = |place: &Place| Centre::<W>::new(setting, place, &point.time, precision);
-    let field = Field::<W>::new(setting, &centre(&place)?.modes, (&blank.choices, Vec::new()), precision)?;
+    let smooth =
+        blank.choices.iter().map(|&(clause, choice)| (clause, Choice { perturbed: false, ..choice }));
+    let (alone, smooth) = (rates_alone(setting), smooth.collect::<Vec<_>>());
+    let field = Field::<W>::new(&alone, &centre(&place)?.modes, (&smooth, Vec::new()), precision)?;
     let (tape, inverse) =
         (Jacobian::new(&field, point.moving.clone(), precision)?.tape, inverse(&point.jacobian));
     let mut values: Vec<_> = point.orbit.state.iter().map(|value| dyadic(*value, 53)).collect();
@@ -100,8 +124,11 @@ impl<'a, W: Estimate> Search<'a, W> {
         let (precision, point) = (model.root.course.precision, &family.members[0]);
         let centre = |place: &Place| Centre::new(model.setting, place, &point.time, precision);
         let rough = centre(&family.place)?;
-        let mut blank =
-            Basin { place: family.place.clone(), choices: branches(model, &rough)?, ..Basin::default() };
+        let mut blank = Basin {
+            place: family.place.clone(),
+            choices: branches(model, &rough, point)?,
+            ..Basin::default()
+        };
         if rough.symbols == 0 {
             blank.place = polished(model, &blank, point)?;
         }
@@ -175,7 +202,10 @@ impl<'a, W: Estimate> Search<'a, W> {
 
     /// The largest basin that meets the claim's widths together with `known`, and whose bounds are `tight` if any are.
     pub fn best(&self, known: &[Interval], tight: &[Interval]) -> Result<Found> {
-        let jacobians: Vec<_> = self.family.members.iter().map(|member| &member.jacobian).collect();
+        let has_kinks = self.blank.choices.iter().any(|(_, choice)| choice.perturbed);
+        let beside = if has_kinks { self.family.members[0].jacobians_beside() } else { Vec::new() };
+        let jacobians: Vec<_> =
+            beside.iter().chain(self.family.members.iter().map(|member| &member.jacobian)).collect();
         let (ellipsoids, count) = (candidates(&jacobians), self.model.bounded.len());
         let mut failure =
             Error::rejected("definite", "no ellipsoid contracts for all choices of the constants");

@@ -16,6 +16,7 @@ use super::period::Period;
 use super::section::Section;
 use crate::search::approximate::{Estimate, coefficients, dyadic};
 use crate::search::journey::finish::Extent;
+
 use crate::search::switched::tracer::{Piece, Tracer};
 
 /// The premise under which a trace reports that it has not reached the region in time.
@@ -50,6 +51,8 @@ pub struct Destination<'a, W> {
     pub known: Vec<Interval>,
     /// For each, by how much a bound may pass the true values.
     pub tolerances: Vec<f64>,
+    /// For each, how far it moves.
+    pub scales: Vec<f64>,
 }
 
 /// How far a piece is on its way to a destination.
@@ -75,6 +78,11 @@ impl<W: Estimate> Destination<'_, W> {
     /// The modes of the cell, if the orbits start from it.
     pub fn modes_of_root(&self) -> Option<&[Option<Rational>]> {
         self.is_origin.then(|| &self.returns.cells[0].0.modes[..])
+    }
+
+    /// Whether orbits may return after any stride.
+    pub fn returns_anywhere(&self) -> bool {
+        matches!(self.stop, Stop::Anywhere)
     }
 
     /// The quantities that are bounded at all times.
@@ -157,7 +165,7 @@ impl<W: Estimate> Tracer<'_, W> {
             (Some(stop), Some(instant)) => {
                 instant.view(destination.setting, false)?.signs(stop)?.sign() == Some(Ordering::Equal)
             }
-            _ => matches!(destination.stop, Stop::Anywhere),
+            _ => destination.returns_anywhere(),
         };
         let [start, end] = destination.span;
         let mut is_overdue = self.trace.time > end + (end - start);

@@ -14,6 +14,7 @@ mod equations;
 mod linear;
 mod obstacle;
 mod period;
+mod phase;
 mod section;
 mod simulation;
 mod survey;
@@ -25,6 +26,7 @@ use odecert_check::evidence::{Record, Region};
 use odecert_check::number::{Interval, Number};
 use odecert_check::statement::Claim;
 use odecert_check::system::Scope;
+use rayon::prelude::*;
 use rug::Rational;
 
 use super::part::{self, Origin, Part};
@@ -43,10 +45,13 @@ use survey::Survey;
 const TOLERANCE: f64 = 1.0 / 128.0;
 
 /// How many times as large as the set that the inputs make of a point a cell may be.
-const GROWTHS: [f64; 2] = [1.06, 1.4];
+const GROWTHS: [f64; 3] = [1.06, 1.015, 1.4];
+
+/// The number of boxes that are tried.
+const BOXES: usize = 2;
 
 /// The work that second attempts on one cell may take, and with a time limit.
-const CELL_WORK: [usize; 2] = [PATIENCE / 8, 4 * PATIENCE];
+const CELL_WORK: [usize; 2] = [PATIENCE / 12, 4 * PATIENCE];
 
 /// A region whose own premises hold, with the proof of its cell.
 type Closed<'a, W> = (Destination<'a, W>, Vec<Record>);
@@ -87,17 +92,7 @@ pub(super) fn search<W: Estimate>(
     if let Some(why) = obstacle::refutation(model, &survey).or_else(restless) {
         return Err(not_proved(why));
     }
-    let (mut destination, of_cell) = Search::new(model, settings, &survey).region()?;
-    let patience = destination.span[1] - destination.span[0];
-    // A stray has no time of arrival, so the time for which it was followed stands in.
-    let arrival =
-        survey.strays.iter().map(|stray| stray.end.time().min(destination.span[0] + 100.0 * patience));
-    let arrival = arrival.fold(survey.arrival, f64::max);
-    (destination.is_origin, destination.span) =
-        (false, [survey.from, arrival.max(destination.span[0]) + patience]);
-    let origin = Origin { model, destination: Some(&destination) };
-    let of_initial = part::records(follow(origin, settings, (spent, settings.patience() / 2))?);
-    Ok([Record::Region(destination.region.into())].into_iter().chain(of_initial).chain(of_cell).collect())
+    Search::new(model, settings, &survey).records(spent)
 }
 
 impl<'a, W: Estimate> Search<'a, W> {
@@ -119,34 +114,62 @@ impl<'a, W: Estimate> Search<'a, W> {
         }
     }
 
-    /// The first region that closes.
-    fn region(mut self) -> Result<Closed<'a, W>, Setback> {
+    /// The records for the first region that closes and that the initial set enters.
+    fn records(mut self, spent: &mut usize) -> Result<Vec<Record>, Setback> {
+        let (survey, settings) = (self.survey, self.settings);
+        if let Some(closed) = self.around_attractor()? {
+            match self.enter(closed, (spent, settings.patience() / 2)) {
+                // The initial set may hold an unstable equilibrium, which only a box takes in.
+                Err(setback @ Setback::Final(Failure::NotProved(_))) => self.setback = Some(setback),
+                outcome => return outcome,
+            }
+        }
+        let stop = survey.period.clone().map_or(Stop::Anywhere, Stop::Period);
+        let count = if self.model.setting.settles || settings.out_of_time() { 0 } else { BOXES };
+        for (cell, time) in absorbing::boxes(survey).take(count) {
+            if let Some(closed) = self.close(&cell, (&stop, &survey.time, 4.0 * time))? {
+                let outcome = self.enter(closed, (&mut 0, settings.patience() / 4));
+                return outcome.map_err(|last| self.setback.unwrap_or(last));
+            }
+        }
+        Err(self.setback.unwrap_or_else(|| not_proved(obstacle::no_attractor(survey))))
+    }
+
+    /// The records of a region, with those that lead the initial set into it.
+    fn enter(
+        &self,
+        (mut destination, of_cell): Closed<'a, W>,
+        work: (&mut usize, usize),
+    ) -> Result<Vec<Record>, Setback> {
+        let (survey, [time, end]) = (self.survey, destination.span);
+        // A stray has no time of arrival, so the time for which it was followed stands in.
+        let arrival = survey.strays.iter().map(|stray| stray.end.time().min(time + 100.0 * (end - time)));
+        let arrival = arrival.fold(survey.arrival.max(time), f64::max);
+        (destination.is_origin, destination.span) = (false, [survey.from, arrival + (end - time)]);
+        let origin = Origin { model: self.model, destination: Some(&destination) };
+        let of_initial = part::records(follow(origin, self.settings, work)?);
+        Ok([Record::Region(destination.region.into())].into_iter().chain(of_initial).chain(of_cell).collect())
+    }
+
+    /// A small region around the attractor, if the simulations agree on one.
+    fn around_attractor(&mut self) -> Result<Option<Closed<'a, W>>, Setback> {
         let (survey, settles) = (self.survey, self.model.setting.settles);
         let attractor = survey.attractor.as_ref().filter(|_| survey.strays.is_empty());
         let accuracy = if settles { 1e-13 } else { 1e-2 * self.least_share() };
-        let family = attractor.and_then(|attractor| Family::new(attractor, &survey.modes, accuracy));
-        let mut closed = None;
-        if let Some(family) = &family {
-            let is_disturbed = !survey.equations.inputs.is_empty();
-            if matches!(family.members[0].stop, Stop::Anywhere) {
-                closed = self.basin(family)?;
-                // An input that acts for ever is no reason to speak of a basin.
-                self.setback = self.setback.filter(|_| settles || !is_disturbed);
+        let Some(family) = attractor.and_then(|attractor| Family::new(attractor, &survey.modes, accuracy))
+        else {
+            return Ok(None);
+        };
+        let is_disturbed = !survey.equations.inputs.is_empty();
+        if let Stop::Anywhere = family.members[0].stop {
+            let closed = self.basin(&family)?;
+            if closed.is_some() || settles {
+                return Ok(closed);
             }
-            if closed.is_none() && !settles {
-                closed = if is_disturbed { self.disturbed_cell(family)? } else { self.small_cell(family)? };
-            }
+            // It is no news that an input rules out a basin.
+            self.setback.take_if(|_| is_disturbed);
         }
-        if closed.is_none() && !settles {
-            let stop = survey.period.clone().map_or(Stop::Anywhere, Stop::Period);
-            for (cell, time) in absorbing::boxes(survey).take(2) {
-                closed = self.close(&cell, (&stop, &survey.time, 4.0 * time))?;
-                if closed.is_some() {
-                    break;
-                }
-            }
-        }
-        closed.ok_or_else(|| self.setback.unwrap_or_else(|| not_proved(obstacle::no_attractor(survey))))
+        if is_disturbed { self.disturbed_cell(&family) } else { self.small_cell(&family) }
     }
 
     /// The least tolerance of a variable, as a share of its scale.
@@ -177,6 +200,7 @@ impl<'a, W: Estimate> Search<'a, W> {
             span: [time.to_f64(), time.to_f64() + patience],
             known: self.known.clone(),
             tolerances: self.tolerances.clone(),
+            scales: scales(&self.survey.hull),
         })
     }
 
@@ -266,11 +290,11 @@ impl<'a, W: Estimate> Search<'a, W> {
         let point = &family.members[0];
         let (centre, size) =
             (Cell::point(family.place.clone(), &point.moving, &point.scales), self.least_share() / 4.0);
-        let mut sizes = [size, size / 32.0, 8.0 * size].map(|size| size.max(4.0 * family.residual)).to_vec();
+        let mut sizes = [size, size / 64.0, 8.0 * size].map(|size| size.max(4.0 * family.residual)).to_vec();
         sizes.dedup();
         self.first_closed(
             family,
-            sizes.iter().map(|size| centre.boxed(&vec![*size; point.moving.len()], 0.25)),
+            sizes.iter().map(|size| centre.boxed(&vec![*size; point.moving.len()], 1.0 / 32.0)),
         )
     }
 
@@ -278,23 +302,37 @@ impl<'a, W: Estimate> Search<'a, W> {
     fn disturbed_cell(&mut self, family: &Family) -> Result<Option<Closed<'a, W>>, Setback> {
         let point = &family.members[0];
         let centre = Cell::point(family.place.clone(), &point.moving, &point.scales);
-        let probe = self.destination_of(&centre, (&point.stop, &point.time, 0.7 * family.relaxation()))?;
+        let probe = self.destination_of(&centre, (&point.stop, &point.time, 0.8 * family.relaxation()))?;
         let origin = Origin { model: self.model, destination: Some(&probe) };
-        let mut part = Part::whole(origin);
-        for _ in 0..4 {
-            part.follow(origin, self.settings, PATIENCE / 4);
-            let Some(trace) = &part.trace else { break };
-            if trace.error.is_none() {
+        for fineness in [0, 2] {
+            let mut parts = Part::quarters(origin, fineness);
+            parts.par_iter_mut().for_each(|part| _ = part.follow(origin, self.settings, PATIENCE / 4));
+            let traces: Vec<_> = parts
+                .into_iter()
+                .filter_map(|part| part.trace)
+                .filter(|trace| trace.error.is_some())
+                .collect();
+            if let Some(lost) = traces.iter().find(|trace| trace.offsets.is_empty()) {
+                let why = super::failure::explain(self.model.setting, lost, self.settings);
+                self.setback
+                    .get_or_insert(not_proved(format!("under the inputs, even from the attractor, {why}")));
+                continue;
+            }
+            if traces.is_empty() {
                 return self.small_cell(family);
             }
-            if !trace.offsets.is_empty() {
-                let cells = GROWTHS.map(|growth| centre.around(&trace.offsets, growth));
-                return self.first_closed(family, cells.concat());
+            let sets: Vec<_> = traces.into_iter().map(|trace| trace.offsets).collect();
+            let mut cells: Vec<_> = GROWTHS.iter().flat_map(|&growth| centre.around(&sets, growth)).collect();
+            let breach = cells.first().and_then(|cell| cell.breach(family));
+            cells.retain(|cell| cell.breach(family).is_none());
+            if let Some(number) = breach.filter(|_| cells.is_empty()) {
+                self.setback.get_or_insert(not_proved(obstacle::breach(self.model.setting, number)));
             }
-            let why = super::failure::explain(self.model.setting, trace, self.settings);
-            self.setback
-                .get_or_insert(not_proved(format!("under the inputs, even from the attractor, {why}")));
-            part = part.refined(origin).swap_remove(0);
+            if let Some(closed) =
+                self.first_closed(family, cells.into_iter().take(if fineness == 0 { 2 } else { 1 }))?
+            {
+                return Ok(Some(closed));
+            }
         }
         Ok(None)
     }

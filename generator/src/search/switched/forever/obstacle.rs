@@ -1,7 +1,7 @@
 //! What to say where a claim that holds for ever cannot be proved.
 
 use odecert_check::Error;
-use odecert_check::claims::models::Model;
+use odecert_check::claims::models::{Model, Setting};
 use odecert_check::number::decimal;
 
 use super::destination::Stop;
@@ -51,6 +51,10 @@ pub fn refutation<W>(model: &Model<W>, survey: &Survey) -> Option<String> {
             Halt::Escapes => format!("escapes, and passes 1e100 at t = {time}. Try a finite `until`"),
             Halt::Undefined => format!(
                 "blows up or leaves the domain of the equations near t = {time}. Try a finite `until` before then"
+            ),
+            Halt::Accumulates(event) => format!(
+                "fires event {} ever more often near t = {time}. Try a mode in which the events stop",
+                event + 1
             ),
             Halt::Breaks(number) => format!(
                 "breaks {} by t = {time}. Try a weaker claim or other initial values",
@@ -120,7 +124,7 @@ pub fn no_basin(orbit: &Orbit, error: &Error) -> String {
         Some("width") => ("is not bounded tightly enough", "a larger width"),
         Some("always") => ("is on the edge of a condition", "a claim that leaves some room around it"),
         Some("branch" | "events") => {
-            ("is on a switch or on the edge of an event", "a smooth function in its place")
+            ("is on a jump or on the edge of an event", "a smooth function in its place")
         }
         Some("disturbance") => ("is disturbed by an input", "the claim without `settles`"),
         _ => (
@@ -132,5 +136,14 @@ pub fn no_basin(orbit: &Orbit, error: &Error) -> String {
         "{AT_START}: the equilibrium near {} {why} ({}). Try {advice}",
         describe(orbit, false),
         detail(error)
+    )
+}
+
+/// Each cell that holds the effect of the inputs has a corner from which a condition of `always` is broken.
+pub fn breach(setting: &Setting, number: usize) -> String {
+    format!(
+        "{AT_START}: each parallelotope that holds all that the inputs can do has a corner from which {} fails. \
+         Try a weaker claim or narrower inputs",
+        setting.conditions[1][number]
     )
 }

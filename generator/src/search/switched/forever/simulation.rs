@@ -3,7 +3,7 @@
 //! A step extrapolates Euler's method, which is linearly implicit where the equations are stiff.
 
 use super::equations::{Equations, Machine, Range};
-use crate::search::matrix::{Matrix, add_scaled, apply, identity, inverse, largest};
+use crate::search::matrix::{Matrix, Random, add_scaled, apply, identity, inverse, largest};
 
 /// The order of a step, and the error that it may make beside the size of each variable.
 const ORDER: usize = 6;
@@ -11,6 +11,11 @@ const TOLERANCE: f64 = 1e-10;
 
 /// A variable or a time that passes this has no bound.
 const HUGE: f64 = 1e100;
+
+/// Symbols that are each -1 or 1.
+pub fn corner(random: &mut Random, count: usize) -> Vec<f64> {
+    (0..count).map(|_| random.next_signed().signum()).collect()
+}
 
 /// Why an orbit cannot go on.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -20,6 +25,8 @@ pub enum Halt {
     Undefined,
     /// It breaks the condition of `always` with this number.
     Breaks(usize),
+    /// The event with this number fires ever more often.
+    Accumulates(usize),
     /// It has used up its work or its time.
     Exhausted,
 }
@@ -44,6 +51,8 @@ pub struct Orbit<'a> {
     /// Whether `always` is tested.
     pub is_watched: bool,
     triggers: Vec<f64>,
+    /// For each event, the time at which it last fired and the longest wait between two firings.
+    waits: Vec<Option<(f64, f64)>>,
     h: f64,
     steps: usize,
     /// The Jacobian, while the steps are implicit.
@@ -67,6 +76,7 @@ impl<'a> Orbit<'a> {
             budget: 0,
             is_watched: true,
             triggers: Vec::new(),
+            waits: Vec::new(),
             h: 1e-6,
             steps: 0,
             stiffness: None,
@@ -94,6 +104,18 @@ impl<'a> Orbit<'a> {
 
     /// Goes on from a state that has been changed, where no event fires.
     pub fn restart(&mut self) {
+        self.waits = vec![None; self.equations.assignments.len()];
+        self.look();
+    }
+
+    /// As [`Self::restart`], with short steps at first, `always` tested, and so much more work allowed.
+    pub fn resume(&mut self, work: usize) {
+        (self.h, self.is_watched, self.budget) = (1e-6 * self.h.min(1.0), true, self.machine.work + work);
+        self.restart();
+    }
+
+    /// Takes note of the branches, the conditions of the events and the reported quantities at the state.
+    fn look(&mut self) {
         self.branches = self.branches_at(&self.state.clone());
         self.triggers = self.machine.run(&self.equations.triggers).to_vec();
         self.note();
@@ -230,12 +252,20 @@ impl<'a> Orbit<'a> {
         let mut due = std::collections::VecDeque::new();
         for _ in 0..1000 {
             let before = std::mem::take(&mut self.triggers);
-            self.restart();
+            self.look();
             due.extend((0..before.len()).filter(|&event| self.triggers[event] > before[event]));
             let Some(event) = due.pop_front() else { return Ok(()) };
             let (targets, values) = &self.equations.assignments[event];
             targets.iter().zip(self.machine.run(values)).for_each(|(&i, &value)| self.state[i] = value);
             self.firings += 1;
+            let (wait, longest) =
+                self.waits[event].map_or((0.0, 0.0), |(last, longest)| (self.time() - last, longest));
+            if wait > 0.0 && wait < 1e-5 * longest {
+                return Err(Halt::Accumulates(event));
+            }
+            self.waits[event] = Some((self.time(), longest.max(wait)));
+            // A long step could miss a condition that turns false and true again.
+            self.h = self.h.min(if wait > 0.0 { wait } else { self.h } / 256.0);
         }
         Err(Halt::Exhausted)
     }

@@ -83,11 +83,16 @@ fn samples(equations: &Equations, from: f64) -> Vec<(Vec<f64>, bool)> {
     let count = |ranges: &[super::equations::Range]| ranges.iter().filter(|range| range.is_uncertain).count();
     let (constants, mut random) = (count(&equations.constants), Random::default());
     let all = constants + count(&equations.initial);
-    // The middle of a set is often an unstable equilibrium, so the first sample is off it.
+    // The middle of a set is often an unstable equilibrium, so it comes second.
     let first: Vec<_> =
         (0..all).map(|k| if k < constants { 0.0 } else { 0.1 + 0.3 / (k + 2) as f64 }).collect();
     let is_given = |symbols: &[f64]| Orbit::new(equations, from, symbols).is_given();
     let mut samples = vec![(first.clone(), is_given(&first))];
+    samples.extend(
+        Some(vec![0.0; all])
+            .filter(|middle| *middle != first && is_given(middle))
+            .map(|middle| (middle, true)),
+    );
     for attempt in 0..2000 {
         let is_corner = attempt < 40;
         let symbols = (0..all).map(|_| random.next_signed());
