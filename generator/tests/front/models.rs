@@ -202,7 +202,9 @@ fn an_edited_model_is_well_formed_or_a_message() {
 
 #[test]
 fn the_manual_shows_each_starter_and_each_is_proved() {
-    let (folder, manual) = (Folder::new(), include_str!("../../../docs/modelling.md"));
+    let manual =
+        concat!(include_str!("../../../docs/modelling.md"), include_str!("../../../docs/forever.md"));
+    let folder = Folder::new();
     for (name, text) in MODELS {
         assert_holds(manual, text);
         folder.write("p.toml", folder.run(&format!("example {name}")));

@@ -91,7 +91,7 @@ fn a_return_under_forcing_takes_whole_periods() {
     let entered = endless("x' = -x + sin(8*pi*t)/1000000 from 0.25", region);
     let entered =
         entered.returning(Some(0), 1).stride("0.125").stride("0.12").land("0.01", "t - 1/4").finish();
-    let lap = |periods| entered.clone().returning(Some(0), periods).stride("0.125").stride("0.12");
+    let lap = |periods| entered.clone().returning(Some(0), periods).first_stride("0.125").stride("0.12");
     lap(1).land("0.01", "t - 1/4").check().unwrap();
     for wrong in [
         lap(0).land("0.01", "t - 1/4"),

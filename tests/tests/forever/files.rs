@@ -68,7 +68,7 @@ fn the_theorem_says_when_its_bounds_hold() {
     let hybrid = printed("x' = 1 from 0; when x >= 1 then x = 0; until forever");
     for (text, words) in [
         (&endless, "exists and is unique at every t >= 2,"),
-        (&endless, "At every such t:\n  x < 3\nThe bounds hold at every such t."),
+        (&endless, "At every such t\n  x < 3\nThe bounds hold at every such t."),
         (&settling, "all solutions tend to one point as t grows. The bounds hold at that point."),
         (&hybrid, "only finitely many events in a finite span"),
     ] {

@@ -62,8 +62,13 @@ impl Forgery {
         self.record(Record::Return(Return { cell, periods }))
     }
 
+    /// The first stride of a step, which states the radius of the cell as its error.
+    pub fn first_stride(self, h: &str) -> Self {
+        self.stride(h).with(|this| this.last().1.errors[0][0] = Size(1, -6))
+    }
+
     /// A step of one stride that returns there.
     pub fn stride_to(self, cell: Option<u16>) -> Self {
-        self.returning(cell, 0).stride("0.5").finish()
+        self.returning(cell, 0).first_stride("0.5").finish()
     }
 }

@@ -73,7 +73,7 @@ fn forcing() {
 
 #[test]
 fn inputs() {
-    proves("x' = u - x from 0; inputs u = [-1, 1]", ["-1", "1"], "0.2");
+    proves("x' = u - x from 0; inputs u = [-1, 1]", ["-1", "1"], "0.3");
     proves("x' = 1 + u - k*x from 0; inputs u = [-0.2, 0.2]; constants k = [0.5, 1]", ["0", "2.4"], "0.3");
 }
 
@@ -85,7 +85,8 @@ fn two_attractors_share_a_box() {
 #[test]
 fn escapes() {
     fails("x' = x from [1, 2]", "escapes");
-    fails("x' = x^2 - x from [0, 1.001]", "blows up");
+    fails("x' = x^2 - x from [0, 1.001]", "from x = 1.001");
+    fails("x' = -1 - sqrt(x) from 1", "leaves the domain");
     fails("x' = u from 0; inputs u = [-1, 1]", "no equilibrium or cycle that attracts");
     fails("x' = v from 2; v' = -10 from 0; when x <= 0 then v = -0.8*v", "ever more often");
 }
