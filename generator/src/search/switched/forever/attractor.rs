@@ -209,6 +209,11 @@ impl<'a> Attractor<'a> {
             // An equilibrium that the equations have in one mode may lie beyond the event that ends it.
             let is_quiet = path.iter().rev().take(32).all(|(_, (_, firings))| *firings == orbit.firings);
             let rest = (period.is_none() && is_quiet).then(|| here.clone().refined(10.0 * ARRIVED)).flatten();
+            // At rest the steps grow without end, and leave a time at which no short step counts.
+            let rest = rest.map(|mut found| {
+                found.orbit.state[n] = time.to_f64();
+                found
+            });
             if let Some(found) = rest.or_else(|| here.cycle(&path, period, modes)) {
                 return Ok(found);
             }
