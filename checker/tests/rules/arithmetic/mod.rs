@@ -1,6 +1,7 @@
 //! Each operation contains the exact result and is tight, and machine words agree with GMP.
 
 mod balls;
+mod chebyshev;
 mod forms;
 mod graph;
 mod intervals;
