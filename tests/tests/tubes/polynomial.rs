@@ -32,7 +32,9 @@ impl Polynomial {
                 Token::Sub => of[0].clone().plus(-1.0, &of[1]),
                 Token::Mul => of[0].times(&of[1]),
                 Token::Div => Self::constant(0.0).plus(of[1].end().0.recip(), &of[0]),
-                Token::Pow => (0..of[1].end().0 as u8).fold(Self::constant(1.0), |power, _| power.times(&of[0])),
+                Token::Pow => {
+                    (0..of[1].end().0 as u8).fold(Self::constant(1.0), |power, _| power.times(&of[0]))
+                }
                 _ => panic!("{text} is no polynomial"),
             })
         });

@@ -44,8 +44,9 @@ impl Stiff {
             .map(|(own, factor, other)| format!("(({own} - ({factor})*{other})/(1 - ({m})*({n})))"));
         let slow = format!("(-({a})*{u} - ({b})*{u}^2)");
         let quick = format!("(({c} + 2*({d})*{u})*{slow} - {fast}*({v} - ({c})*{u} - ({d})*{u}^2))");
-        let [x, y] =
-            start.each_ref().map(|[low, high]| if low == high { low.to_string() } else { format!("[{low}, {high}]") });
+        let [x, y] = start
+            .each_ref()
+            .map(|[low, high]| if low == high { low.to_string() } else { format!("[{low}, {high}]") });
         format!("x' = {slow} + ({m})*{quick} from {x}; y' = {quick} + ({n})*{slow} from {y}; until {until}")
     }
 

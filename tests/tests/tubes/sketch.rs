@@ -84,9 +84,12 @@ fn rows(text: &str) -> Vec<Vec<Polynomial>> {
 
 impl Sketch<'_> {
     pub fn segment(&self) -> Segment {
-        let row = |row: &Vec<Polynomial>| row.iter().map(|own| own.coefficients(self.symbols, self.degree)).collect();
-        let [mut centre, columns, matrix, congruence] = [self.centre, self.columns, self.matrix, self.congruence]
-            .map(|text| rows(text).iter().map(row).collect::<Vec<Vec<Vector>>>());
+        let row = |row: &Vec<Polynomial>| {
+            row.iter().map(|own| own.coefficients(self.symbols, self.degree)).collect()
+        };
+        let [mut centre, columns, matrix, congruence] =
+            [self.centre, self.columns, self.matrix, self.congruence]
+                .map(|text| rows(text).iter().map(row).collect::<Vec<Vec<Vector>>>());
         Segment { centre: centre.remove(0), columns, matrix, congruence, rate: size(self.rate) }
     }
 
@@ -143,7 +146,8 @@ impl Forgery {
         let forms = (0..components).map(|i| unit((i < count).then_some(i + 1), count + 2)).collect();
         let set = NamedSet { clock: RUNNING, symbols: 0, degree: 1, generators: count as u32, forms };
         let inverse = (0..count).map(|i| unit(Some(i), components)).collect();
-        self.finish().with(|this| this.last().1.end = End::Into { set, fresh: true, kept: Vec::new(), inverse })
+        self.finish()
+            .with(|this| this.last().1.end = End::Into { set, fresh: true, kept: Vec::new(), inverse })
     }
 
     fn choice(&self, choice: Option<Choice>) -> Vec<(u32, Choice)> {
@@ -161,7 +165,8 @@ impl Forgery {
 
     /// A step without strides that names a box around the end of `last`.
     pub fn name_end(self, last: Sketch) -> Self {
-        let form = |(middle, radius)| vector([vec![middle], vec![0.0; last.symbols.into()], vec![radius]].concat());
+        let form =
+            |(middle, radius)| vector([vec![middle], vec![0.0; last.symbols.into()], vec![radius]].concat());
         let forms = last.end().into_iter().map(form).collect();
         let set = NamedSet { clock: RUNNING, symbols: last.symbols, degree: 1, generators: 0, forms };
         let end = End::Into { set, fresh: false, kept: Vec::new(), inverse: Vec::new() };
@@ -176,7 +181,8 @@ impl Forgery {
     /// The same, with another guard.
     pub fn close_at(self, last: Sketch, guard: &str) -> Self {
         let proof = self.land("0.001953125", guard);
-        let mut proof = last.ranges.iter().fold(proof, |proof, [low, high]| proof.range(low - 0.5, high + 0.5));
+        let mut proof =
+            last.ranges.iter().fold(proof, |proof, [low, high]| proof.range(low - 0.5, high + 0.5));
         proof.last().1.errors[0] = last.end().into_iter().map(|(_, radius)| size(radius + MARGIN)).collect();
         let choices = proof.choice(last.choice);
         let branching = proof.last_stride().0;

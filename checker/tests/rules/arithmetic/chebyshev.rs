@@ -33,14 +33,19 @@ fn exact_bound(form: &Exact) -> Interval {
 #[test]
 fn a_bound_holds_every_value_and_is_the_specified_one() {
     fn case<W: Word>(draw: &mut Draw) -> Interval {
-        let (symbols, degree) = draw.pick(&[(0, 1), (1, 1), (1, 2), (1, 9), (1, 24), (2, 1), (2, 7), (3, 4), (5, 2)]);
+        let (symbols, degree) =
+            draw.pick(&[(0, 1), (1, 1), (1, 2), (1, 9), (1, 24), (2, 1), (2, 7), (3, 4), (5, 2)]);
         let shape = Shape::new(symbols, degree, draw.precision).unwrap();
         let shape = shape.with_generators(draw.rng.usize(..3)).unwrap();
         let form = draw.form::<W>(shape);
         let (bound, exact) = (form.bound().unwrap().range(), Exact::of(&form));
         (0..4).for_each(|_| holds(&bound, &exact.at(&draw.point(shape))));
         // Each symbol's rewriting rounds each term once.
-        encloses(&bound, &exact_bound(&exact), &draw.ulps(2 * (symbols + 1) * (shape.terms() + 1), &exact.size()));
+        encloses(
+            &bound,
+            &exact_bound(&exact),
+            &draw.ulps(2 * (symbols + 1) * (shape.terms() + 1), &exact.size()),
+        );
         bound
     }
     on_both(400, case::<i64>, case::<Integer>);

@@ -20,7 +20,13 @@ const SECOND: Sketch =
     Sketch { entry: None, centre: "e, -s/16 + s^2*e/16, (3 + s)/4", matrix: "1 - s/4", ..FIRST };
 
 /// The second half as a tube that the end of the first enters.
-const ENTERED: Sketch = Sketch { entry: Some("1"), held: &[Some(1.5), None, Some(1e-5)], centre: "0, 0, (3 + s)/4", matrix: "4", ..SECOND };
+const ENTERED: Sketch = Sketch {
+    entry: Some("1"),
+    held: &[Some(1.5), None, Some(1e-5)],
+    centre: "0, 0, (3 + s)/4",
+    matrix: "4",
+    ..SECOND
+};
 
 fn start() -> Forgery {
     flow("a' = 0 from [-1, 1]; x' = -64*x from 0")
@@ -28,7 +34,8 @@ fn start() -> Forgery {
 
 /// The proof with two segments in one step, and that with one in each of two steps.
 fn joined(start: Forgery, [first, second]: [Sketch; 2]) -> [Forgery; 2] {
-    [start.clone().follow(&[first, second]), start.follow(&[first]).follow(&[second])].map(|proof| proof.close(second))
+    [start.clone().follow(&[first, second]), start.follow(&[first]).follow(&[second])]
+        .map(|proof| proof.close(second))
 }
 
 #[track_caller]
@@ -95,7 +102,11 @@ fn a_tube_goes_on_with_the_same_degree_and_held_errors() {
 
 #[test]
 fn the_first_tube_has_an_entry() {
-    rejects(start().follow(&[Sketch { entry: None, ..FIRST }, SECOND]).close(SECOND).check(), "continuity", "step 1");
+    rejects(
+        start().follow(&[Sketch { entry: None, ..FIRST }, SECOND]).close(SECOND).check(),
+        "continuity",
+        "step 1",
+    );
 }
 
 #[test]

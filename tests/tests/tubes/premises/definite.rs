@@ -19,7 +19,8 @@ fn the_decay_is_that_at_the_centre_at_each_time() {
 
 #[test]
 fn the_decay_holds_for_each_value_of_the_symbols() {
-    let sketch = Sketch { symbols: 1, held: &[None, Some(0.0), Some(0.0)], centre: "0, e, (1 + s)/2", ..BAND };
+    let sketch =
+        Sketch { symbols: 1, held: &[None, Some(0.0), Some(0.0)], centre: "0, e, (1 + s)/2", ..BAND };
     let swinging = |swing| sketch.check(&format!("constants k = [-1, 1]; x' = -(64 + {swing}*k)*x from 0"));
     swinging(31).unwrap();
     rejects(swinging(32), "definite", "segment 1");
@@ -41,7 +42,8 @@ fn the_ellipsoid_grows_at_least_as_fast_as_the_flow() {
 #[test]
 fn a_coupling_counts_in_either_direction() {
     for (x, y) in [("K*y", "0"), ("0", "K*x"), ("-K*y/2", "-K*x/2")] {
-        let coupled = |k| DISC.check(&format!("x' = {x} - 64*x from 0; y' = {y} - 64*y from 0").replace('K', k));
+        let coupled =
+            |k| DISC.check(&format!("x' = {x} - 64*x from 0; y' = {y} - 64*y from 0").replace('K', k));
         coupled("63").unwrap();
         rejects(coupled("64"), "definite", "segment 1");
     }
@@ -58,9 +60,8 @@ fn an_entry_off_the_diagonal_counts_in_both_its_rows() {
 
 #[test]
 fn a_rotation_keeps_a_disc_and_no_other_ellipse() {
-    let turning = |matrix| {
-        Sketch { matrix, ..DISC }.check("x' = 256*y - 64*x from 0; y' = -256*x - 64*y from 0")
-    };
+    let turning =
+        |matrix| Sketch { matrix, ..DISC }.check("x' = 256*y - 64*x from 0; y' = -256*x - 64*y from 0");
     turning("1; 0, 1").unwrap();
     rejects(turning("1; 0, 2"), "definite", "segment 1");
     rejects(turning("1; 0.25, 1"), "definite", "segment 1");

@@ -40,7 +40,8 @@ fn a_gap_is_defined_on_the_whole_tube() {
 #[test]
 fn a_rate_is_defined_on_the_whole_range_of_a_disturbance() {
     let within = |low| {
-        let proof = Sketch { ranges: &[[3.0, 5.0]], ..BAND }.proof("x' = sqrt(u) - 64*x from 0; inputs u = [3.5, 4]");
+        let proof =
+            Sketch { ranges: &[[3.0, 5.0]], ..BAND }.proof("x' = sqrt(u) - 64*x from 0; inputs u = [3.5, 4]");
         let range = vector([5f64.midpoint(low), (5.0 - low) / 2.0]);
         proof.with_tube(|tube| tube.branching.ranges = vec![range]).check()
     };
@@ -50,7 +51,8 @@ fn a_rate_is_defined_on_the_whole_range_of_a_disturbance() {
 
 #[test]
 fn an_input_lies_strictly_within_its_range() {
-    let within = |range| Sketch { ranges: &[range], ..BAND }.check("x' = u - 64*x from 0; inputs u = [-1, 2]");
+    let within =
+        |range| Sketch { ranges: &[range], ..BAND }.check("x' = u - 64*x from 0; inputs u = [-1, 2]");
     within([-1.015625, 2.015625]).unwrap();
     rejects(within([-1.0, 2.015625]), "disturbance", "segment 1");
     rejects(within([-1.015625, 2.0]), "disturbance", "segment 1");
@@ -76,7 +78,8 @@ fn a_branch_holds_on_the_whole_tube() {
 #[test]
 fn a_branch_is_the_chosen_one() {
     let taking = |branch| {
-        Sketch { choice: Some(Choice { branch, perturbed: false }), ..BAND }.check("x' = if(x > 2, 0, 1) - 64*x from 0")
+        Sketch { choice: Some(Choice { branch, perturbed: false }), ..BAND }
+            .check("x' = if(x > 2, 0, 1) - 64*x from 0")
     };
     taking(1).unwrap();
     rejects(taking(0), "branch", "segment 1");
@@ -117,12 +120,8 @@ fn a_gap_with_a_disturbance_has_no_trend() {
 
 #[test]
 fn no_section_is_crossed_on_the_tube() {
-    let clocked = Sketch {
-        centre: "0, (1 + s)/2, (1 + s)/2",
-        matrix: "1; 0, (3 + 2*s)/2^30",
-        rate: 0.25,
-        ..DISC
-    };
+    let clocked =
+        Sketch { centre: "0, (1 + s)/2, (1 + s)/2", matrix: "1; 0, (3 + 2*s)/2^30", rate: 0.25, ..DISC };
     let crossing = |level: &str| {
         let proof = forge(&format!("{DECAY}; y' = 1 from 0; section y = {level}; direction up"));
         proof.follow(&[clocked]).close_at(clocked, &format!("y - {level}")).check()

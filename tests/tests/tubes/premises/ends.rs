@@ -13,7 +13,8 @@ const RESTING: &str = "a' = 0 from [-1, 1]; x' = -64*x from 0";
 #[test]
 fn the_set_lies_strictly_within_the_ellipsoid() {
     for entry in ["1", "-1024", "1/1024"].map(Some) {
-        let from = |symbols, start| Sketch { symbols, entry, ..BAND }.check(&format!("x' = -64*x from {start}"));
+        let from =
+            |symbols, start| Sketch { symbols, entry, ..BAND }.check(&format!("x' = -64*x from {start}"));
         from(0, "0.99").unwrap();
         from(1, "[-0.99, 0.99]").unwrap();
         for (symbols, start) in [(0, "1"), (0, "-1"), (1, "[0, 1]"), (1, "[-1, 0.99]")] {
@@ -65,7 +66,8 @@ fn the_time_starts_within_its_error() {
 
 #[test]
 fn each_point_enters_at_its_own_symbols() {
-    let around = |centre| Sketch { held: &[Some(0.0), None, Some(0.0)], centre, ..BEHIND_HELD }.check(RESTING);
+    let around =
+        |centre| Sketch { held: &[Some(0.0), None, Some(0.0)], centre, ..BEHIND_HELD }.check(RESTING);
     around("e, 0, (1 + s)/2").unwrap();
     rejects(around("-e, 0, (1 + s)/2"), "entry", "component 0");
 }

@@ -23,7 +23,8 @@ fn only_a_component_without_a_rate_is_held() {
 #[test]
 fn the_rate_of_a_held_component_is_that_of_its_branch() {
     let choosing = |perturbed, ranges| {
-        Sketch { choice: Some(Choice { branch: 1, perturbed }), ranges, ..STILL }.check("x' = max(t - 2, 0) from 0")
+        Sketch { choice: Some(Choice { branch: 1, perturbed }), ranges, ..STILL }
+            .check("x' = max(t - 2, 0) from 0")
     };
     choosing(false, &[]).unwrap();
     rejects(choosing(true, &[[-1.0, 1.0]]), "held", "that moves");
@@ -32,7 +33,8 @@ fn the_rate_of_a_held_component_is_that_of_its_branch() {
 #[test]
 fn the_time_is_held() {
     // This matrix grows as one must for a component that neither decays nor grows.
-    let growing = Sketch { entry: Some("1"), matrix: "(3 + 2*s)/2^15/2^15", congruence: "1", rate: 0.25, ..STILL };
+    let growing =
+        Sketch { entry: Some("1"), matrix: "(3 + 2*s)/2^15/2^15", congruence: "1", rate: 0.25, ..STILL };
     Sketch { held: &[None, Some(0.0)], ..growing }.check(REST).unwrap();
     rejects(Sketch { held: &[Some(0.0), None], ..growing }.check(REST), "held", "the time is not");
 }

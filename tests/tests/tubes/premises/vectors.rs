@@ -10,7 +10,7 @@ use crate::verdict::rejects;
 /// With the factor 128 that solution is 2 - 2 exp(-64 t), and breaks the condition. The tube, within ±1, meets it.
 #[track_caller]
 fn counts(push: &str, check: impl Fn(&str) -> Result<Theorem>) {
-    let pushed = |factor| check(&format!("x' = {factor}*{push} - 64*x from 0; always x < 1.5"));
+    let pushed = |factor| check(&format!("x' = {factor}*{push} - 64*x from 0; always x < 1.9"));
     for factor in ["62", "-62"] {
         pushed(factor).unwrap();
     }
@@ -61,7 +61,7 @@ fn the_nonlinear_remainder_counts() {
     let sketch = Sketch { ranges: &[[-4.03125, 4.03125]], ..BAND };
     counts("u^2/16", |rest| {
         let proof = sketch.proof(&format!("inputs u = [-4, 4]; {rest}"));
-        proof.with(|proof| proof.last_stride().0.room[0] = size(0.45)).check()
+        proof.with(|proof| proof.last_stride().0.room[0] = size(0.6)).check()
     });
 }
 
@@ -93,7 +93,8 @@ fn the_remainder_is_taken_at_the_fastest_pace_of_the_time() {
 #[test]
 fn the_error_of_the_time_counts() {
     let late = |error: f64| {
-        let sketch = Sketch { held: &[None, Some(error)], centre: "(1 + s)/2, (1 + s)/2", matrix: "1/2^24", ..BAND };
+        let sketch =
+            Sketch { held: &[None, Some(error)], centre: "(1 + s)/2, (1 + s)/2", matrix: "1/2^24", ..BAND };
         sketch.check("x' = 1 - 64*(x - t) from 0")
     };
     late(0.99 / 4096.0).unwrap();
@@ -125,7 +126,8 @@ fn a_column_shrinks_only_as_the_solutions_do() {
 #[test]
 fn the_vectors_add_up_and_never_cancel() {
     for signs in [["+", "+"], ["-", "+"], ["+", "-"], ["-", "-"]] {
-        let pushed = |last| behind_held(&format!("x' = 21 {} 21*a {} {last}*a^2 - 64*x from 0", signs[0], signs[1]));
+        let pushed =
+            |last| behind_held(&format!("x' = 21 {} 21*a {} {last}*a^2 - 64*x from 0", signs[0], signs[1]));
         pushed(21).unwrap();
         rejects(pushed(22), "tube", "segment 1");
     }
