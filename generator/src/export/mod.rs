@@ -10,7 +10,7 @@ use odecert_check::bundle::{Certificate, Reader};
 use odecert_check::claims::boundary::{Algebra, Equation, Piece, Polynomial, Witness};
 use odecert_check::evidence::{End, Plan, Record};
 use odecert_check::number::{Interval, decimal};
-use odecert_check::statement::{Boundary, Cell, Claim, Statement};
+use odecert_check::statement::{Boundary, Cell, Claim, Clause, Statement};
 use odecert_check::step::Sighting;
 use odecert_check::{Options, check};
 use rug::Rational;
@@ -61,20 +61,18 @@ fn cell(Cell { x, y, angle, expansion, preexpansion }: &Cell) -> String {
 
 fn strides(bundle: &[u8], statement: &Statement) -> Result<String, Failure> {
     let (timeline, count) = (Timeline::new(bundle, statement)?, statement.ode.len());
+    let forever = Reader::open(bundle)?.0.clauses().contains(&Clause::Forever);
     let (_, rows) = watch(bundle, Options::default(), move |sighting| {
-        let Sighting::Stride { sweeps, .. } = sighting else { return None };
+        let Sighting::Stride { root, sweeps, .. } = sighting else { return None };
         let [start, end] = timeline.span(sighting);
-        Some(
-            [&start.hull(&end)]
-                .into_iter()
-                .chain(&sweeps[..count])
-                .map(outward)
-                .collect::<Vec<_>>()
-                .join(","),
-        )
+        let mut fields: Vec<_> =
+            [&start.hull(&end)].into_iter().chain(&sweeps[..count]).map(outward).collect();
+        fields.extend(forever.then(|| root.to_string()));
+        Some(fields.join(","))
     })?;
     let pieces = pieces(&Certificate::read(bundle)?.records);
-    let columns: String = statement.variables().map(|name| format!(",{name}_min,{name}_max")).collect();
+    let columns = statement.variables().map(|name| format!(",{name}_min,{name}_max"));
+    let columns: String = columns.chain(forever.then(|| ",cell".into())).collect();
     let row = |(step, ranges): (u64, String)| format!("{},{step},{ranges}", pieces[step as usize - 1]);
     Ok(table(&format!("piece,step,t_min,t_max{columns}"), rows.into_iter().map(row)))
 }

@@ -59,6 +59,17 @@ pub fn is_switched(bundle: &[u8]) -> Result<bool, Failure> {
     Ok(Reader::open(bundle)?.0.next_record()? == Some(Record::Switched))
 }
 
+/// Whether the proof in `bundle` has a tube, as that of stiff equations does.
+pub fn has_tube(bundle: &[u8]) -> Result<bool, Failure> {
+    let (mut reader, switched) = (Reader::open(bundle)?.0, is_switched(bundle)?);
+    while switched && let Some(record) = reader.next_record()? {
+        if matches!(record, Record::Tube(_)) {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
 /// Where a proof keeps the time.
 pub enum Timeline {
     /// All orbits share it, from one time until another.

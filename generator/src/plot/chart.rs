@@ -16,6 +16,7 @@ impl Colour {
     pub const ORANGE: Self = Self(0xe6, 0x9f, 0x00);
     pub const RED: Self = Self(0xd5, 0x5e, 0x00);
     pub const PURPLE: Self = Self(0xcc, 0x79, 0xa7);
+    pub(super) const WINE: Self = Self(0x88, 0x22, 0x55);
     pub const INK: Self = Self(0x22, 0x22, 0x22);
     pub const GREY: Self = Self(0x70, 0x70, 0x70);
     pub const FAINT: Self = Self(0xe8, 0xe8, 0xe8);
@@ -94,6 +95,11 @@ impl Axis {
     /// The value on a scale that is linear on the page.
     pub(super) fn straighten(&self, value: f64) -> f64 {
         if self.log { libm::log10(value) } else { value }
+    }
+
+    /// The value that [`Self::straighten`] maps to `place`.
+    pub(super) fn restore(&self, place: f64) -> f64 {
+        if self.log { libm::exp10(place) } else { place }
     }
 }
 

@@ -48,7 +48,23 @@ impl<'a> Constants<'a> {
         Self::choosing(statement, |low, high| if low == high { low } else { f64::NAN })
     }
 
-    fn choosing(statement: &'a Statement, choose: fn(f64, f64) -> f64) -> Self {
+    /// The same at the middle of the ranges, and then at their corners. Past the sixth range, those repeat a pattern.
+    pub fn extremes(statement: &'a Statement) -> Vec<Self> {
+        let ranges =
+            statement.constants.iter().filter(|(_, value)| matches!(value, Value::Range(..))).count();
+        let corner = |mut sides: u8| {
+            Self::choosing(statement, |low, high| {
+                if low == high {
+                    return low;
+                }
+                sides = sides >> 1 | (sides & 1) << 5;
+                if sides >> 5 == 1 { high } else { low }
+            })
+        };
+        [Self::new(statement)].into_iter().chain((0..1 << ranges.min(6)).map(corner)).collect()
+    }
+
+    fn choosing(statement: &'a Statement, mut choose: impl FnMut(f64, f64) -> f64) -> Self {
         let mut constants = Self(Vec::new());
         for (name, value) in &statement.constants {
             let [low, high] = constants.range(value);

@@ -5,9 +5,10 @@ use std::collections::BTreeSet;
 use odecert_check::statement::Clause;
 
 use super::chart::{Chart, Colour, Mark, Point};
+use super::scale::Scale;
 
 /// A colour for each event. With more events than these, all share the first.
-const COLOURS: [Colour; 3] = [Colour::INK, Colour(0x88, 0x22, 0x55), Colour(0x99, 0x99, 0x33)];
+const COLOURS: [Colour; 3] = [Colour::INK, Colour::WINE, Colour(0x99, 0x99, 0x33)];
 
 /// The dots of one event share a square of this many pixels, so that many pieces do not make a blot.
 const SPACING: f64 = 6.0;
@@ -28,8 +29,10 @@ fn centre(ranges: [[f64; 2]; 2]) -> Point {
 }
 
 /// Draws a dot where each event leaves the state, a bar over its spread, and a line along its jump.
-pub fn draw(chart: &mut Chart, clauses: &[Clause], firings: &[Firing], pixel: Point) {
-    let moves = |[from, to]: &[Point; 2]| (0..2).any(|i| (to[i] - from[i]).abs() > SPACING * pixel[i]);
+pub fn draw(chart: &mut Chart, clauses: &[Clause], firings: &[Firing], scale: &Scale) {
+    let length = |ends: [Point; 2], i: usize| (scale.place(ends[1])[i] - scale.place(ends[0])[i]).abs();
+    let diagonal = |[x, y]: [[f64; 2]; 2]| [[x[0], y[0]], [x[1], y[1]]];
+    let moves = |ends: &[Point; 2]| (0..2).any(|i| length(*ends, i) > SPACING);
     let events = clauses.iter().filter_map(|clause| match clause {
         Clause::Event(event) => Some(event),
         _ => None,
@@ -52,13 +55,11 @@ pub fn draw(chart: &mut Chart, clauses: &[Clause], firings: &[Firing], pixel: Po
         let own = firings.iter().filter(|firing| labels.len() == 1 || firing.event == number);
         let boxes = own.map(|firing| firing.after);
         // Only a flat box has the shape of its set.
-        let flat =
-            boxes.clone().filter(|ranges| (0..2).any(|i| ranges[i][1] - ranges[i][0] < 2.0 * pixel[i]));
-        let bars = flat.map(|[x, y]| [[x[0], y[0]], [x[1], y[1]]]).filter(moves);
+        let flat = boxes.clone().map(diagonal).filter(|ends| (0..2).any(|i| length(*ends, i) < 2.0));
+        let bars = flat.filter(moves);
         chart.add("", colour, Mark::Line, bars.map(Vec::from).collect());
         let mut taken = BTreeSet::new();
-        let fresh =
-            |dot: &Point| taken.insert([0, 1].map(|i| (dot[i] / (SPACING * pixel[i])).floor() as i64));
+        let fresh = |dot: &Point| taken.insert(scale.place(*dot).map(|at| (at / SPACING).floor() as i64));
         chart.add(label, colour, Mark::Dots, vec![boxes.map(centre).filter(fresh).collect()]);
     }
 }

@@ -8,10 +8,10 @@ use odecert_check::statement::Statement;
 use odecert_check::step::Sighting;
 use odecert_check::{Options, Theorem};
 
-use super::chart::{Chart, Colour, Mark, Point, extent, with_margin};
+use super::chart::{Chart, Colour, Mark, Point};
 use super::events::Firing;
-use super::page::SIZE;
 use super::patch::{Coordinate, Patch};
+use super::scale::Scale;
 use super::switched::Steps;
 use crate::Failure;
 use crate::export::watch::{Notes, Timeline, watch};
@@ -19,10 +19,16 @@ use crate::export::watch::{Notes, Timeline, watch};
 /// About how many polygons the strides share.
 const POLYGONS: usize = 200_000;
 
+/// A stride, or a segment of a tube.
+#[derive(Clone)]
+pub struct Stride {
+    pub root: usize,
+    pub patch: Patch,
+}
+
 /// What a check has seen.
 pub struct Flowpipe {
-    /// One patch for each stride, with its root.
-    pub strides: Vec<(usize, Patch)>,
+    pub strides: Vec<Stride>,
     /// The parts of the final sets, each with its root.
     pub finals: Vec<(usize, Patch)>,
     /// The events that fire.
@@ -31,16 +37,16 @@ pub struct Flowpipe {
 
 /// The size of a pixel on each axis, if `points` fill the picture.
 pub fn pixel(points: &[Point]) -> Point {
-    [0, 1].map(|i| {
-        let [low, high] = with_margin(extent(points.iter().map(|point| point[i])), false);
-        (high - low) / SIZE[i]
-    })
+    Scale::new([None; 2], points).pixel([0.0; 2])
 }
 
-/// Polygons that cover the sets, which do not move.
-pub fn polygons(sets: &[(usize, Patch)], pixel: Point) -> Vec<Vec<Point>> {
-    let parts = sets.iter().flat_map(|(_, set)| set.parts(pixel, (4096 / sets.len()).min(64)));
-    parts.map(|part| part.polygon(0.0, pixel)).collect()
+/// Polygons that cover the sets, which do not move. `pixel` gives the size of the pixel at a point.
+pub fn polygons(sets: &[(usize, Patch)], pixel: impl Fn(Point) -> Point) -> Vec<Vec<Point>> {
+    let each = sets.iter().flat_map(|(_, set)| {
+        let pixel = pixel(set.centre(0.0));
+        set.parts(pixel, (4096 / sets.len()).min(64)).into_iter().map(move |part| part.polygon(0.0, pixel))
+    });
+    each.collect()
 }
 
 impl Flowpipe {
@@ -79,54 +85,70 @@ impl Flowpipe {
             };
             let mut patch = Patch::new(components.map(coordinate));
             patch.within = extras.and_then(|extras| extras.within);
-            Some((moving, (root, patch)))
+            Some((root, patch, moving))
         })?;
         let mut flowpipe = Self { strides: Vec::new(), finals: Vec::new(), firings: firings.take() };
         // The picture must not depend on the order of the threads.
         flowpipe.firings.sort_by(|a, b| a.partial_cmp(b).unwrap_or(Ordering::Equal));
-        for (_, (moving, patch)) in patches {
-            if moving { &mut flowpipe.strides } else { &mut flowpipe.finals }.push(patch);
+        for (_, (root, patch, moving)) in patches {
+            match moving {
+                true => flowpipe.strides.push(Stride { root, patch }),
+                false => flowpipe.finals.push((root, patch)),
+            }
         }
         Ok((theorem, flowpipe))
     }
+}
 
-    /// The size of a pixel if the strides fill the picture.
-    pub fn pixel(&self) -> Point {
-        let samples = self
-            .strides
-            .iter()
-            .flat_map(|(_, patch)| [0.0, 0.3, 0.7, 1.0].map(|s| patch.polygon(s, [f64::MAX; 2])));
-        let corners = samples.flat_map(|polygon| [polygon[0], polygon[polygon.len() / 2]]);
-        pixel(&corners.collect::<Vec<_>>())
-    }
+/// Points that span the strides.
+pub fn corners(strides: &[Stride]) -> Vec<Point> {
+    let boxes = strides
+        .iter()
+        .flat_map(|stride| [0.0, 0.3, 0.7, 1.0].map(|s| stride.patch.polygon(s, [f64::MAX; 2])));
+    boxes.flat_map(|polygon| [polygon[0], polygon[polygon.len() / 2]]).collect()
+}
 
-    /// Draws the strides: as curves where they are thin, and otherwise as areas.
-    pub fn draw(&self, chart: &mut Chart, pixel: Point) {
-        let share = POLYGONS / self.strides.len().max(1);
-        let (mut curves, mut areas, mut spines) = (Vec::new(), Vec::new(), Vec::new());
-        for (_, patch) in &self.strides {
-            join(&mut spines, patch.curve(pixel), pixel);
+/// What some strides sweep.
+#[derive(Default)]
+pub struct Swept {
+    /// The parts that are thinner than a line.
+    pub curves: Vec<Vec<Point>>,
+    /// Convex polygons that cover the others.
+    pub areas: Vec<Vec<Point>>,
+    /// The paths of the centres of both.
+    spines: Vec<Vec<Point>>,
+}
+
+impl Swept {
+    pub fn new(strides: &[Stride], scale: &Scale) -> Self {
+        let (share, mut swept) = (POLYGONS / strides.len().max(1), Self::default());
+        for (patch, pixel) in strides.iter().flat_map(|stride| scale.pieces(&stride.patch)) {
+            join(&mut swept.spines, patch.curve(pixel), pixel);
             if patch.is_thin(pixel) {
-                join(&mut curves, patch.curve(pixel), pixel);
+                join(&mut swept.curves, patch.curve(pixel), pixel);
                 continue;
             }
             let parts = patch.parts(pixel, (share / 16).min(32));
-            areas
-                .extend(parts.iter().flat_map(|part| part.sweep(pixel, (share / parts.len()).clamp(3, 100))));
+            let most = (share / parts.len()).clamp(3, 100);
+            swept.areas.extend(parts.iter().flat_map(|part| part.sweep(pixel, most)));
         }
+        swept
+    }
+
+    /// Draws it as the flowpipe. `between` draws what may hide its areas, but not its lines.
+    pub fn draw(self, chart: &mut Chart, between: impl FnOnce(&mut Chart)) {
+        let Self { curves, areas, spines } = self;
         if areas.is_empty() {
+            between(chart);
             return chart.add("flowpipe (thinner than the line)", Colour::BLUE, Mark::Line, curves);
         }
         chart.add("flowpipe", Colour::SKY, Mark::Area, areas);
         chart.add("", Colour::SKY, Mark::Line, curves);
+        between(chart);
         // Some orbits show the flow's direction where the flowpipe covers itself.
         let spacing = spines.len().div_ceil(40).max(1);
-        chart.add(
-            "centres of pieces",
-            Colour::BLUE,
-            Mark::Hairline,
-            spines.into_iter().step_by(spacing).collect(),
-        );
+        let spines = spines.into_iter().step_by(spacing).collect();
+        chart.add("centres of pieces", Colour::BLUE, Mark::Hairline, spines);
     }
 }
 

@@ -2,7 +2,7 @@
 
 use odecert_check::statement::{Claim, Clause, Condition, Formula, Logic, Section, Statement};
 
-use super::chart::{Chart, Colour, Mark, Point, extent, with_margin};
+use super::chart::{Axis, Chart, Colour, Mark, Point, extent, with_margin};
 use super::contour;
 use super::evaluate::Constants;
 use super::logic::Test;
@@ -74,9 +74,14 @@ impl<'a> Limit<'a> {
         timeless && !self.disturbed && self.variables(statement).iter().all(|name| axes.contains(name))
     }
 
-    /// Its curves within `view`. Each comparison is traced alone, which keeps corners sharp and narrow bands open.
-    fn curves(&self, constants: &Constants, axes: [&str; 2], view: [[f64; 2]; 2]) -> Vec<Vec<Point>> {
-        let known = |[x, y]: Point| [(axes[0], x), (axes[1], y), ("t", self.when.unwrap_or(f64::NAN))];
+    /// Its curves within `view`, on the straightened scales.
+    ///
+    /// Each comparison is traced alone, which keeps corners sharp and narrow bands open.
+    fn curves(&self, constants: &Constants, axes: &[Axis; 2], view: [[f64; 2]; 2]) -> Vec<Vec<Point>> {
+        let known = |point: Point| {
+            let [x, y] = [0, 1].map(|i| (axes[i].label.as_str(), axes[i].restore(point[i])));
+            [x, y, ("t", self.when.unwrap_or(f64::NAN))]
+        };
         let sides = self.test.formula.expressions();
         let curves = sides.chunks_exact(2).flat_map(|pair| {
             let difference = |point| {
@@ -99,7 +104,8 @@ impl<'a> Limit<'a> {
 pub fn draw(chart: &mut Chart, statement: &Statement, axes: [&str; 2], limits: &[Limit]) {
     let (constants, time) = (Constants::new(statement), axes.iter().position(|axis| *axis == "t"));
     let (shown, hidden): (Vec<_>, Vec<_>) = limits.iter().partition(|limit| limit.fits(statement, axes));
-    let curves = |limit: &Limit, view| limit.curves(&constants, axes, view);
+    let scales = chart.axes.clone();
+    let curves = |limit: &Limit, view| limit.curves(&constants, &scales, view);
 
     let data = chart.view();
     let around = [0, 1].map(|i| {
@@ -113,7 +119,10 @@ pub fn draw(chart: &mut Chart, statement: &Statement, axes: [&str; 2], limits: &
         .collect();
     for i in (0..2).filter(|i| time != Some(*i)) {
         let drawn = chart.layers.iter().flat_map(|layer| layer.paths.iter().flatten());
-        chart.axes[i].range = Some(with_margin(extent(drawn.chain(&wanted).map(|point| point[i])), false));
+        let places =
+            drawn.map(|point| scales[i].straighten(point[i])).chain(wanted.iter().map(|point| point[i]));
+        chart.axes[i].range =
+            Some(with_margin(extent(places), scales[i].log).map(|end| scales[i].restore(end)));
     }
 
     let view = chart.view();
@@ -122,13 +131,14 @@ pub fn draw(chart: &mut Chart, statement: &Statement, axes: [&str; 2], limits: &
         let mut within = view;
         if let (Some(i), Some(when)) = (time, limit.when.filter(|when| when.is_finite())) {
             let reach = 0.04 * (view[i][1] - view[i][0]);
-            within[i] = [when - reach, when + reach];
+            within[i] = [-reach, reach].map(|offset| scales[i].straighten(when) + offset);
         }
-        let paths = curves(limit, within);
+        let mut paths = curves(limit, within);
+        paths.iter_mut().flatten().for_each(|point| *point = [0, 1].map(|i| scales[i].restore(point[i])));
         missing.extend(paths.is_empty().then_some(limit.label.as_str()));
         chart.add(&limit.label, limit.colour, Mark::Dashed, paths);
     }
-    (0..2).for_each(|i| chart.axes[i].range = Some(view[i]));
+    (0..2).for_each(|i| chart.axes[i].range = Some(view[i].map(|end| scales[i].restore(end))));
     if !missing.is_empty() {
         chart.note += &format!(" Not in this view: {}.", missing.join("; "));
     }

@@ -4,11 +4,14 @@ use odecert_check::statement::{Claim, Clause, Expr, Statement};
 
 use super::chart::{Axis, Chart, Colour, Mark, Point};
 use super::evaluate::Constants;
-use super::flowpipe::{self, Flowpipe};
+use super::flowpipe::{self, Flowpipe, Stride, Swept, corners};
 use super::geometry::rectangle;
 use super::limits::{self, Limit};
-use super::{events, initial};
+use super::region::{self, Invariant};
+use super::scale::Scale;
+use super::{events, initial, logarithmic, ticks};
 use crate::Failure;
+use crate::export::watch::has_tube;
 
 /// Checks `bundle`, and charts its flowpipe with the claim's sets and limits.
 pub fn chart(
@@ -17,18 +20,32 @@ pub fn chart(
     axes: Option<[&str; 2]>,
 ) -> Result<Chart, Failure> {
     let limits = Limit::all(statement, clauses);
-    let axes = axes.unwrap_or_else(|| default_axes(statement, clauses, &limits));
+    let (is_stiff, region) = (has_tube(bundle)?, region::read(bundle)?);
+    // Events and inputs make a flowpipe cover itself in the plane of two variables, and a stiff one has jumps there.
+    let is_driven = clauses.iter().any(|clause| matches!(clause, Clause::Event(_) | Clause::Input(..)));
+    let over_time = (is_driven || is_stiff) && region.is_none();
+    let axes = axes.unwrap_or_else(|| default_axes(statement, over_time, &limits));
+    let time = axes.iter().position(|axis| *axis == "t");
     let (theorem, mut flowpipe) = Flowpipe::watch(bundle, statement, axes, true)?;
-    if let (Claim::Periodic(_), Some(time)) = (&statement.claim, axes.iter().position(|axis| *axis == "t")) {
+    if let (Claim::Periodic(_), Some(time)) = (&statement.claim, time) {
         chain(&mut flowpipe, time);
     }
 
     let mut chart = super::titled(&theorem, "Flowpipe", Axis::linear(axes[0]), Axis::linear(axes[1]));
     chart.note = format!("Proved in {} step{}.", theorem.steps, if theorem.steps == 1 { "" } else { "s" });
-    let pixel = flowpipe.pixel();
-    flowpipe.draw(&mut chart, pixel);
-    events::draw(&mut chart, clauses, &flowpipe.firings, pixel);
-    let finals: Vec<Vec<Point>> = flowpipe::polygons(&flowpipe.finals, pixel);
+    let invariant = region.as_ref().map(|region| Invariant::new(region, statement, axes, &mut flowpipe));
+    let invariant = invariant.unwrap_or_default();
+    let corners = [corners(&flowpipe.strides), corners(&invariant.strides), invariant.basin.clone()].concat();
+    let floors = if is_stiff { logarithmic::floors(&flowpipe.strides, &corners, time) } else { [None; 2] };
+    let scale = Scale::new(floors, &corners);
+    if let Some(floor) =
+        time.and_then(|i| floors[i].filter(|floor| corners.iter().any(|corner| corner[i] < *floor)))
+    {
+        chart.note += &format!(" Times before {} are drawn there.", ticks::power_of_ten(libm::log10(floor)));
+    }
+    Swept::new(&flowpipe.strides, &scale).draw(&mut chart, |chart| invariant.draw(chart, &scale));
+    events::draw(&mut chart, clauses, &flowpipe.firings, &scale);
+    let finals: Vec<Vec<Point>> = flowpipe::polygons(&flowpipe.finals, |point| scale.pixel(point));
     match &statement.claim {
         Claim::Trapping(claim) => {
             chart.add("returns", Colour::ORANGE, Mark::Set, finals);
@@ -46,13 +63,18 @@ pub fn chart(
         }
         claim => {
             let (name, start) = match claim {
-                Claim::Flow(claim) => ("final set", Constants::new(statement).value(&claim.from, &[])),
+                Claim::Flow(claim) => {
+                    let name = if region.is_some() { "returns" } else { "final set" };
+                    (name, Constants::new(statement).value(&claim.from, &[]))
+                }
                 _ => ("crossing", 0.0),
             };
             chart.add(name, Colour::ORANGE, Mark::Set, finals);
+            invariant.outline(&mut chart);
             initial::draw(&mut chart, (statement, clauses), axes, start);
         }
     }
+    scale.apply(&mut chart);
     limits::draw(&mut chart, statement, axes, &limits);
     // The sets are small, so nothing may hide them.
     chart.layers.sort_by_key(|layer| matches!(layer.mark, Mark::Dots | Mark::Set | Mark::Outline));
@@ -60,11 +82,9 @@ pub fn chart(
 }
 
 /// The axes of the first limit that fits in a plane, unless those of a later one show more.
-fn default_axes<'a>(statement: &'a Statement, clauses: &[Clause], limits: &[Limit]) -> [&'a str; 2] {
+fn default_axes<'a>(statement: &'a Statement, over_time: bool, limits: &[Limit]) -> [&'a str; 2] {
     let mut names: Vec<_> = statement.variables().map(String::as_str).collect();
-    // Events and inputs make a flowpipe cover itself in the plane of two variables.
-    let over_time = names.len() == 1
-        || clauses.iter().any(|clause| matches!(clause, Clause::Event(_) | Clause::Input(..)));
+    let over_time = over_time || names.len() == 1;
     if over_time {
         names.sort_by_key(|name| {
             statement.ode.iter().any(|(own, rate)| own == name && *rate == Expr::number(0))
@@ -89,7 +109,7 @@ fn chain(flowpipe: &mut Flowpipe, time: usize) {
     let legs = flowpipe.finals.iter().map(|(root, _)| root + 1).max().unwrap_or(0);
     let mut lengths = vec![0.0; legs];
     flowpipe.finals.iter().for_each(|(root, set)| lengths[*root] = set.centre(0.0)[time]);
-    for (root, patch) in &mut flowpipe.strides {
+    for Stride { root, patch, .. } in &mut flowpipe.strides {
         patch.shift(time, lengths.iter().take(*root).sum());
     }
 }

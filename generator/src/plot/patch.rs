@@ -119,6 +119,20 @@ impl Patch {
         self.centre[0][axis] += by;
     }
 
+    /// The part of the stride that starts at the share `from` and lasts for the share `length`.
+    pub fn during(&self, from: f64, length: f64) -> Self {
+        let mut part = self.clone();
+        for path in [&mut part.centre].into_iter().chain(part.terms.values_mut()).chain(&mut part.errors) {
+            // Horner's rule, with polynomials for values.
+            for term in std::mem::take(path).into_iter().rev() {
+                let before = std::mem::replace(path, vec![term]);
+                add(path, &before, from);
+                add(path, &[vec![[0.0; 2]], before].concat(), length);
+            }
+        }
+        part
+    }
+
     /// The centre at the share `s`.
     pub fn centre(&self, s: f64) -> Point {
         at(&self.centre, s)
@@ -220,6 +234,16 @@ impl Patch {
 mod tests {
     use super::super::geometry::signed_area;
     use super::*;
+
+    #[test]
+    fn a_part_of_a_stride_has_its_values() {
+        let centre = vec![[1.0, 0.0], [2.0, -1.0], [0.0, 4.0], [-8.0, 0.5]];
+        let whole = Patch { errors: vec![centre.clone()], centre, ..Patch::default() };
+        let part = whole.during(0.25, 0.5);
+        for s in [0.0, 0.5, 1.0] {
+            assert_eq!(part.polygon(s, [1e-3; 2]), whole.polygon(0.25 + s / 2.0, [1e-3; 2]));
+        }
+    }
 
     #[test]
     fn parts_hug_a_parabola() {

@@ -81,7 +81,7 @@ pub fn chart(
     let mut chart = super::titled(&theorem, "Trapping region", Axis::linear(axes[0]), Axis::linear(axes[1]));
     let section = &claim.section;
     chart.note = format!("On the section {} = {}. Cells: {}.", section.left, section.right, cells.len());
-    let images = flowpipe::polygons(&flowpipe.finals, pixel.map(|size| size / power));
+    let images = flowpipe::polygons(&flowpipe.finals, |_| pixel.map(|size| size / power));
     let frames = lens.as_ref().map_or_else(Vec::new, Lens::frames);
     chart.add("", Colour::WHITE, Mark::Area, frames.get(1).cloned().into_iter().collect());
     chart.add("mirror images of cells", Colour::PURPLE, Mark::Tiles, with_detail(&mirrors, &mirrors));

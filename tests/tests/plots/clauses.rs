@@ -3,11 +3,11 @@
 use std::f64::consts::{PI, TAU};
 
 use odecert::plot;
-use odecert::plot::chart::{Chart, Mark, Point};
+use odecert::plot::chart::{Chart, Mark};
 use odecert_check::bundle::Certificate;
 use odecert_check::evidence::{End, Record};
 
-use super::{bundle, circle, labels, layer, table};
+use super::{assert_near, bundle, circle, covers, extent, labels, layer, table};
 
 /// A ball that is dropped from the height `h` lands at `sqrt(h)` with the speed `2 sqrt(h)`, and again at `2 sqrt(h)`.
 const BALL: &str = "[ode]\nx = 'v'\nv = '-2'\n[initial]\nx = '[1, 1.1]'\nv = '0'\n\
@@ -19,25 +19,6 @@ fn ball(flow: &str) -> Vec<u8> {
 
 fn chart(bundle: &[u8]) -> Chart {
     plot::chart(bundle, None).unwrap()
-}
-
-fn extent(points: &[Point], axis: usize) -> [f64; 2] {
-    let values = || points.iter().map(|point| point[axis]);
-    [values().fold(f64::MAX, f64::min), values().fold(f64::MIN, f64::max)]
-}
-
-#[track_caller]
-fn assert_near(found: [f64; 2], wanted: [f64; 2], tolerance: f64) {
-    assert!((0..2).all(|i| (found[i] - wanted[i]).abs() < tolerance), "{found:?} is not {wanted:?}");
-}
-
-/// Whether one of the flowpipe's convex polygons holds `point`.
-fn covers(chart: &Chart, [x, y]: Point) -> bool {
-    let area = chart.layers.iter().find(|layer| layer.mark == Mark::Area).unwrap();
-    area.paths.iter().any(|polygon| {
-        let mut edges = polygon.iter().zip(polygon.iter().cycle().skip(1));
-        polygon.len() > 2 && edges.all(|(a, b)| (b[0] - a[0]) * (y - a[1]) >= (b[1] - a[1]) * (x - a[0]))
-    })
 }
 
 fn height(from: f64, t: f64) -> f64 {

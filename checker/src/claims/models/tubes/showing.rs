@@ -9,6 +9,15 @@ use crate::form::{Form, Series, Sum};
 use crate::number::{Ball, Interval, Word};
 use crate::step::Sighting;
 
+/// How often `s` is halved for a sweep. On a whole segment, the range of a long polynomial is far too wide.
+const HALVINGS: u32 = 3;
+
+/// The values of a form, from the parts of `s`.
+fn sweep<W: Word>(form: &Form<W>, halvings: u32) -> Result<Interval> {
+    let Some(fewer) = halvings.checked_sub(1) else { return Ok(form.range()) };
+    Ok(sweep(&form.half(0, false)?, fewer)?.hull(&sweep(&form.half(0, true)?, fewer)?))
+}
+
 impl<W: Word> Rules<'_, W> {
     /// A segment as a series in the share `(s + 1)/2`, with the radius of each component as its generator.
     pub(crate) fn sighting(
@@ -41,7 +50,7 @@ impl<W: Word> Rules<'_, W> {
             }
             Ok(series)
         });
-        let sweeps: Vec<_> = state.iter().map(Form::range).collect();
+        let sweeps = state.iter().map(|form| sweep(form, HALVINGS)).collect::<Result<Vec<_>>>()?;
         let h = Interval::point(sweeps[state.len() - 1].width());
         Ok(Sighting::Stride { root, step, clock, h, sweeps, series: each.collect::<Result<_>>()? })
     }
