@@ -64,8 +64,8 @@ def number(value: Exact) -> bytes:
     return whole(value.numerator) + whole(value.denominator)
 
 
-def vector(mantissas: Iterable[int]) -> bytes:
-    return signed(0) + items(map(whole, mantissas))
+def vector(mantissas: Iterable[int], exponent: int = 0) -> bytes:
+    return signed(exponent) + items(map(whole, mantissas))
 
 
 def token(word: Token) -> bytes:
@@ -224,6 +224,31 @@ def reporting(clauses: Sequence[bytes], name: str, reports: int, times: int) -> 
     return flow(start=UNIT, until=0, records=[b"\7", switching([]), stating(2, [])], format=2, clauses=[*clauses, *more])
 
 
+def segment(n: int = 1, index: int = 0, centre: bytes = vector([]), columns: int = 0, diagonal: bytes = vector([1]),
+            other: bytes = vector([])) -> bytes:
+    """It lasts for 2^-15 after `index` others. Q and W have `diagonal` and `other` as their entries."""
+    curve = items([centre] * n + [vector([2 * index + 1, 1], -16)])
+    lower, square = (items(items(diagonal if i == j else other for j in range(i + 1 if half else n)) for i in range(n)) for half in (True, False))
+    return curve + items([items([vector([])] * (n + 1))] * columns) + lower + square + b"\1" + signed(-20)
+
+
+def tube(segments: Iterable[bytes], n: int = 1, degree: int = 1, ranges: int = 0, scale: int = 0) -> bytes:
+    """The record, for `n` moving variables. V is 2^scale times the identity."""
+    entry = EMPTY + items(vector((int(i == j) for j in range(n)), scale) for i in range(n))
+    return b"\x0a" + bytes([degree]) + branching(ranges=ranges) + items([NONE] * n + [b"\1\0\0"]) + b"\1" + entry + items(segments)
+
+
+def stiff(record: bytes, rates: Sequence[Expr] = (["x0", -64, "*"],), start: Value = [0], always: Conditions = (),
+          clauses: Sequence[bytes] = (), before: Sequence[bytes] = (), precision: int = 61) -> bytes:
+    """One step with the tube `record`, after the records `before`."""
+    records = [b"\7", *before, record, switching([]), stating(0, [])]
+    return flow(rates, start, always=always, precision=precision, records=records, format=2, clauses=clauses)
+
+
+def decays(n: int, push: Expr = (0,)) -> list[list[Token]]:
+    return [[f"x{i}", -64, "*", *push, "+"] for i in range(n)]
+
+
 def trapping(count: int, precision: int) -> bytes:
     cells = items(b"".join(map(number, (k, k + 1, 1, 2, -20, 20, 0, 0))) for k in range(count))
     claim = b"\3" + expr(["z"]) + expr([0]) + b"\1" + cells + items([raw(b"x")]) + NONE + NONE
@@ -279,7 +304,7 @@ PRIMES = [p for p in range(3, 7000) if all(p % q for q in range(2, int(p**0.5) +
 SUM = total([[f"x{i}"] for i in range(12)])
 
 # The first group asks too much of the statement or of memory, the second asks for much work, the third uses the
-# records of format 2, and the fourth has clauses.
+# records of format 2, the fourth has clauses, and the fifth has tubes.
 BUNDLES: dict[str, Callable[[], bytes]] = {
     "many-constants": lambda: flow(constants=copies(140_000, [1])),
     "long-constants": lambda: flow(constants=LONG + copies(4000, ["s"])),
@@ -352,6 +377,21 @@ BUNDLES: dict[str, Callable[[], bytes]] = {
     "waiting-notes": lambda: switched(doubling(0), start=UNIT, before=[switching([], 1_000_000), *[b"\0\0"] * 199]),
     "long-cases": lambda: switched(doubling(0), start=UNIT, before=[b"\x09\0" + expr(calls("atan", "x0", 900)), *[b"\0\0"] * 190]),
     "many-excluded": lambda: flow(start=UNIT, records=[b"\7", *halvings(15, switching([], excluded=True), stating(2, []))], format=2, clauses=[b"\4" + items([less(["x0"], [0])]), *doubling(16_000)]),
+
+    "many-segments": lambda: stiff(tube(segment(index=k) for k in range(30_000))),
+    "costly-segments": lambda: stiff(tube((segment(index=k) for k in range(20_000)), degree=24), decays(1, [*calls("sin", "t", 200), 2**40, "/"])),
+    "watched-segments": lambda: stiff(tube((segment(index=k) for k in range(20_000)), degree=24), always=[(["x0", "t", "+", k, "+", "atan"], [9]) for k in range(1000)]),
+    "large-matrices": lambda: stiff(tube([segment(255)], 255), decays(255)),
+    "dense-matrices": lambda: stiff(tube([segment(60, diagonal=vector([999] + [1] * 24), other=vector([1] * 25))], 60, 24), decays(60)),
+    "precise-matrices": lambda: stiff(tube([segment(10, diagonal=vector([3**1200] * 25), other=vector([3**1100] * 25))], 10, 24), decays(10), precision=2048),
+    "dense-jacobian": lambda: stiff(tube([segment(40, centre=vector([1, 1], -9))], 40, 24), decays(40, total([[f"x{i}", "sin"] for i in range(40)]) + ["sin"])),
+    "many-symbols": lambda: stiff(tube([segment(10, diagonal=vector([999] + [1] * 1000))], 10, 4), decays(10), Range([0], [Fraction(1, 99)])),
+    "many-columns": lambda: stiff(tube([segment(columns=150_000)], degree=24)),
+    "many-disturbances": lambda: stiff(tube((segment(index=k) for k in range(20_000)), degree=24, ranges=60), decays(1, total([[f"u{k}", "t", "+", "sin"] for k in range(60)]) + [2**40, "/"]), clauses=[disturbance(f"u{k}") for k in range(60)]),
+    "far-exponents": lambda: stiff(tube((segment(index=k, centre=vector([1], -16_000), diagonal=vector([1], 4000)) for k in range(30_000)))),
+    "wild-exponents": lambda: stiff(tube([segment()], scale=2**31 - 1)),
+    "long-coefficients": lambda: stiff(tube((segment(index=k, centre=vector([3**10_000, 0] * 12, -16_000)) for k in range(35)), degree=24)),
+    "waiting-tubes": lambda: stiff(tube([segment()]), start=UNIT, before=[tube([segment(columns=150_000)]), *[b"\0\0"] * 199]),
 }
 
 

@@ -17,7 +17,7 @@ core=$target/demo/odecert-check
 digest=$("$target/release/odecert" statement certs/flow/vanderpol.toml | grep -o '[0-9a-f]\{64\}')
 "$core" certs/flow/vanderpol.cert --expect "$digest" > /dev/null
 
-# Requires that the core answers the bundle $2 with status 2, and names the feature $1.
+# Requires that this build answers the bundle $2 with status 2, and names the feature $1.
 lacks() {
     status=0
     "$core" "$2" 2> "$scratch/errors" || status=$?
@@ -37,4 +37,11 @@ lacks invariants "$scratch/invariants.cert"
 "$target/release/odecert" prove certs/events/swap.toml -o "$scratch/models.cert" > /dev/null
 lacks models "$scratch/models.cert"
 lacks format-1 "$examples/released/flow.cert"
-echo "The core accepts a flow, and names each feature that it lacks."
+
+# Stiff equations take the rules for switches, although their statement has no clause.
+"$target/release/odecert" prove certs/stiff/tracking.toml -o "$scratch/tubes.cert" > /dev/null
+lacks models "$scratch/tubes.cert"
+cargo build --profile demo --locked -p odecert-check --no-default-features --features models
+"$core" "$scratch/models.cert" > /dev/null
+lacks tubes "$scratch/tubes.cert"
+echo "The core accepts a flow, and each build names the features that it lacks."
