@@ -124,6 +124,11 @@ fn inputs() {
 }
 
 #[test]
+fn stiff_systems() {
+    run("stiff/");
+}
+
+#[test]
 fn false_lorenz_growth() {
     run("lorenz/unprovable");
 }

@@ -1,26 +1,21 @@
-//! The benchmark. Its arguments choose parts: `orbits`, `scaling`, the start of an example's name, or a file.
+//! The benchmark. Its arguments choose parts: `orbits`, `scaling`, `stiffness`, the start of an
+//! example's name, or a file.
 
 mod measure;
 mod orbits;
+mod stiffness;
 mod tightness;
 
 use std::path::PathBuf;
 
 use measure::{Bench, Measured};
-use odecert_tests::{certs, decimal, examples};
+use odecert_tests::{certs, examples};
 
 const HEADER: &str = "\n| problem | widest bound | prove s | check s | steps | strides | bundle kB | prove MB | check MB |\n\
                       |---|---|---|---|---|---|---|---|---|";
 
-fn print_row(name: &str, Measured { prove, check, kilobytes, result }: &Measured) {
-    let end = |bound: &serde_json::Value, end: usize| decimal(bound[end].as_str().expect("a decimal"));
-    let widest = result["bounds"]
-        .as_object()
-        .into_iter()
-        .flatten()
-        .map(|(_, bound)| end(bound, 1) - end(bound, 0))
-        .max();
-    let widest = widest.map_or("-".into(), |width| format!("{:.2e}", width.to_f64()));
+fn print_row(name: &str, measured: &Measured) {
+    let (Measured { prove, check, kilobytes, result }, widest) = (measured, measured.widest());
     println!(
         "| {name} | {widest} | {:.4} | {:.4} | {} | {} | {kilobytes:.1} | {:.0} | {:.0} |",
         prove.cpu, check.cpu, result["steps"], result["strides"], prove.megabytes, check.megabytes
@@ -81,5 +76,8 @@ fn main() {
     }
     if chosen("scaling") {
         scaling(&Bench::new(5.0));
+    }
+    if chosen("stiffness") {
+        stiffness::run();
     }
 }
