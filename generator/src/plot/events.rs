@@ -22,6 +22,8 @@ pub struct Firing {
     pub after: [[f64; 2]; 2],
     /// The same a moment before it.
     pub before: [[f64; 2]; 2],
+    /// The root of its orbits, in a claim that holds for ever. Any other with events has only the root 0.
+    pub root: usize,
 }
 
 fn centre(ranges: [[f64; 2]; 2]) -> Point {

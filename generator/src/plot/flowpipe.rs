@@ -2,9 +2,12 @@
 
 use std::cmp::Ordering;
 use std::sync::Arc;
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
+use odecert_check::bundle::Reader;
 use odecert_check::number::Interval;
-use odecert_check::statement::Statement;
+use odecert_check::statement::{Clause, Statement};
 use odecert_check::step::Sighting;
 use odecert_check::{Options, Theorem};
 
@@ -61,12 +64,20 @@ impl Flowpipe {
         let components =
             axes.map(|axis| statement.variables().position(|name| name == axis).or(timeline.component()));
         let (mut options, (firings, note)) = (Options::default(), Notes::new());
+        // An event is shown without its root. On one thread, that is the root of the latest stride.
+        let (latest, is_event) =
+            (Arc::new(AtomicUsize::new(0)), |clause: &Clause| matches!(clause, Clause::Event(_)));
+        let reader = Reader::open(bundle)?.0;
+        if reader.clauses().contains(&Clause::Forever) && reader.clauses().iter().any(is_event) {
+            options.jobs = 1;
+        }
         // A proof with events always has the time as a component.
         if let [Some(x), Some(y)] = components {
+            let latest = Arc::clone(&latest);
             options.event_observer = Some(Arc::new(move |event, states| {
                 let ends = |range: &Interval| [range.low.to_f64(), range.high.to_f64()];
                 let [before, after] = states.map(|state| [ends(&state[x]), ends(&state[y])]);
-                note(Firing { event, before, after });
+                note(Firing { event, before, after, root: latest.load(Relaxed) });
             }));
         }
         let (theorem, patches) = watch(bundle, options, move |sighting| {
@@ -75,6 +86,7 @@ impl Flowpipe {
                 Sighting::Stride { root, step, series, .. } => (*root, series, true, steps.next(*step)),
                 Sighting::Final { root, set, .. } => (*root, set, false, None),
             };
+            latest.store(root, Relaxed);
             let coordinate = |component: Option<usize>| match (component, extras) {
                 (Some(i), Some(extras)) => extras.coordinate(series, i),
                 (Some(i), None) => Coordinate::state(&series[i]),

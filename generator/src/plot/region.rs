@@ -91,7 +91,9 @@ impl Invariant {
         let cells = region.cells.iter().map(|own| around(&own.place, cell(own, variables))).collect();
         let whole = Self { strides, cells, basin };
         let Some(time) = time else { return whole };
+        // The clock of a cell starts anew, so its returns and events have no place on this axis.
         flowpipe.finals.retain(|(root, _)| *root == 0);
+        flowpipe.firings.retain(|firing| firing.root == 0);
         let period = region.period.as_ref().map(|period| constants[0].value(period, &[]));
         let strides = whole.onward(flowpipe, time, (region.time.0.to_f64(), period));
         Self { strides: strides.unwrap_or_default(), ..Self::default() }
@@ -104,7 +106,8 @@ impl Invariant {
         time: usize,
         (origin, period): (f64, Option<f64>),
     ) -> Option<Vec<Stride>> {
-        let [first, last] = extent(flowpipe.finals.iter().map(|(_, set)| set.centre(0.0)[time]))?;
+        let returns = flowpipe.finals.iter().flat_map(|(_, set)| set.polygon(0.0, [f64::MAX; 2]));
+        let [first, last] = extent(returns.map(|corner| corner[time]))?;
         let start = extent(corners(&flowpipe.strides).iter().map(|corner| corner[time]))?[0];
         let end = last + ONWARD * (last - start);
         if let Some(period) = period {

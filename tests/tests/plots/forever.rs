@@ -80,6 +80,21 @@ fn along_the_time_a_forced_set_repeats_in_phase() {
 }
 
 #[test]
+fn the_events_of_a_cell_are_marked_in_the_plane_and_not_along_the_time() {
+    let bundle = bundle(
+        "ode = { on = '0', x = '3*on - x/10' }\ninitial = { on = 1, x = '[18, 19]' }\nflow.until = 'forever'\n\
+         [[event]]\nwhen = 'x >= 22'\nthen = ['on = 0']\n[[event]]\nwhen = 'x <= 17'\nthen = ['on = 1']",
+    );
+    let plane = plot::chart(&bundle, Some(["on", "x"])).unwrap();
+    assert_near(layer(&plane, "when x <= 17").1[0], [1.0, 17.0], 0.01);
+    let chart = plot::chart(&bundle, Some(["t", "x"])).unwrap();
+    let (returns, band) = (extent(&layer(&chart, "returns").1, 0), extent(&layer(&chart, SET).1, 0));
+    assert!(band[0] < returns[0] + 0.05 && returns[1] < band[1], "{band:?} misses {returns:?}");
+    let events = chart.layers.iter().filter(|layer| layer.label.starts_with("when"));
+    assert!(events.flat_map(|layer| layer.paths.concat()).all(|[t, _]| t <= returns[1]));
+}
+
+#[test]
 fn an_export_names_the_cell_of_each_row() {
     let (header, rows) = table(&cycle());
     assert_eq!(header, "piece,step,t_min,t_max,x_min,x_max,y_min,y_max,cell");
