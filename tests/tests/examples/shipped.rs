@@ -129,6 +129,11 @@ fn forever() {
 }
 
 #[test]
+fn stiff_systems() {
+    run("stiff/");
+}
+
+#[test]
 fn false_lorenz_growth() {
     run("lorenz/unprovable");
 }
