@@ -68,6 +68,7 @@ fn cycles() {
 #[test]
 fn forcing() {
     proves("x' = sin(t) + cos(t) - x from 0", ["-1", "1"], "0.04");
+    proves("x' = sin(t)/1000000 - x from 1; always t < 30 or abs(x) < 1e-5", ["0", "1"], "0.0001");
     proves("x' = if(t - floor(t) < 0.5, 1, 0) - x from 0", ["0", "0.6224"], "0.02");
 }
 

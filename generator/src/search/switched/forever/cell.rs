@@ -88,8 +88,9 @@ impl Cell {
 
     /// The number of a condition of `always` that a simulation from a corner breaks, under steady inputs.
     pub fn breach(&self, family: &Family) -> Option<usize> {
-        let mut random = Random::default();
-        family.members.iter().take(16).cycle().take(48).find_map(|member| {
+        let (mut random, has_claim) =
+            (Random::default(), !family.members[0].orbit.equations.setting.conditions[1].is_empty());
+        family.members.iter().take(16).cycle().take(if has_claim { 48 } else { 0 }).find_map(|member| {
             let (mut orbit, mut corner) = (member.orbit.clone(), |count| corner(&mut random, count));
             orbit.choose(&orbit.equations.inputs, &corner(orbit.equations.inputs.len()));
             let moves = apply(&self.frame, &corner(self.moving.len()));

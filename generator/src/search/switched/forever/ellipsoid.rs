@@ -27,7 +27,7 @@ fn slack(jacobian: &Matrix, q: &Matrix, rate: f64) -> Matrix {
 
 /// About the greatest rate at which each of `jacobians` contracts the ellipsoid of `q`.
 fn contraction(jacobians: &[&Matrix], q: &Matrix) -> Option<f64> {
-    let rates = std::iter::successors(Some(2.0 * norm(jacobians[0])), |rate| Some(0.7 * rate));
+    let rates = std::iter::successors(Some(2.0 * norm(jacobians[0]).max(1e-300)), |rate| Some(0.7 * rate));
     rates
         .take(100)
         .find(|&rate| jacobians.iter().all(|jacobian| cholesky(&slack(jacobian, q, rate)).is_some()))

@@ -288,14 +288,15 @@ impl<'a, W: Estimate> Search<'a, W> {
     /// A cell that is small enough to loosen no bound, and large enough to be entered soon.
     fn small_cell(&mut self, family: &Family) -> Result<Option<Closed<'a, W>>, Setback> {
         let point = &family.members[0];
-        let (centre, size) =
-            (Cell::point(family.place.clone(), &point.moving, &point.scales), self.least_share() / 4.0);
+        let centre = Cell::point(family.place.clone(), &point.moving, &point.scales);
+        let cell = |size: f64| centre.boxed(&vec![size; point.moving.len()], 1.0 / 32.0);
+        // The claim itself may leave little room around the attractor.
+        let size = self.least_share() / 4.0;
+        let mut smaller = std::iter::successors(Some(size), |size| Some(size / 4.0)).take(12);
+        let size = smaller.find(|size| cell(2.0 * size).breach(family).is_none()).unwrap_or(size);
         let mut sizes = [size, size / 64.0, 8.0 * size].map(|size| size.max(4.0 * family.residual)).to_vec();
         sizes.dedup();
-        self.first_closed(
-            family,
-            sizes.iter().map(|size| centre.boxed(&vec![*size; point.moving.len()], 1.0 / 32.0)),
-        )
+        self.first_closed(family, sizes.into_iter().map(cell))
     }
 
     /// A cell around all that the inputs make of the attractor's point.
