@@ -2,6 +2,9 @@
 //!
 //! Nothing here needs to be trusted. [`odecert_check`] judges every bundle that [`certify`] returns.
 
+// This serves the `odecert` command and the Python package, and is no part of the library's interface.
+#[doc(hidden)]
+pub mod cli;
 pub mod emit;
 pub mod examples;
 pub mod export;

@@ -3,10 +3,10 @@
 use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
-use odecert::Failure;
-use odecert::emit::Language;
-use odecert::files::Output;
-use odecert::plot::Format;
+use crate::Failure;
+use crate::emit::Language;
+use crate::files::Output;
+use crate::plot::Format;
 
 use super::{cannot_read, open, within};
 
@@ -48,7 +48,7 @@ pub struct Pack {
 
 impl Pack {
     pub fn run(self) -> Result<(), Failure> {
-        convert(&self.json, Some(&self.output), |json| odecert::json::pack(json))
+        convert(&self.json, Some(&self.output), |json| crate::json::pack(json))
     }
 }
 
@@ -65,7 +65,7 @@ pub struct Plot {
 }
 
 fn axes(text: &str) -> Result<[String; 2], &'static str> {
-    let names: Vec<_> = text.split(',').map(odecert::problem::ascii_name).collect();
+    let names: Vec<_> = text.split(',').map(crate::problem::ascii_name).collect();
     let pair = <[String; 2]>::try_from(names).ok().filter(|pair| !pair.contains(&String::new()));
     pair.ok_or("give two names with a comma between them, as in x,y")
 }
@@ -80,12 +80,12 @@ impl Plot {
         };
         let axes = self.axes.as_ref().map(|axes| axes.each_ref().map(String::as_str));
         convert(&self.bundle, Some(&self.output), |bundle| {
-            let chart = odecert::plot::chart(bundle, axes)?;
-            if let Some(warning) = odecert::plot::warning(&chart, format) {
+            let chart = crate::plot::chart(bundle, axes)?;
+            if let Some(warning) = crate::plot::warning(&chart, format) {
                 // The picture is wanted even if standard error is closed.
                 let _ = writeln!(std::io::stderr(), "warning: {warning}");
             }
-            odecert::plot::draw(&chart, format)
+            crate::plot::draw(&chart, format)
         })
     }
 }
@@ -105,7 +105,7 @@ impl Emit {
             // No program has clauses, but `emit` says better than the checker why it has nothing to write.
             let mut options = odecert_check::Options::default();
             options.with_clauses = true;
-            odecert::emit::source(&odecert_check::check(bundle, &options)?, self.lang)
+            crate::emit::source(&odecert_check::check(bundle, &options)?, self.lang)
         })
     }
 }

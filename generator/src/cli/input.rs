@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, BufReader, Read};
 use std::path::Path;
 
-use odecert::Failure;
+use crate::Failure;
 
 fn is_stdin(path: &Path) -> bool {
     path == Path::new("-")

@@ -19,12 +19,16 @@ fn count(text: &str) -> Result<usize, &'static str> {
     }
 }
 
+/// The threads to use for `--jobs`. More than cores gain nothing, and too many use up a limited address space.
+pub fn threads_for(jobs: usize) -> usize {
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    let limits = std::fs::read_to_string("/proc/self/limits").unwrap_or_default();
+    threads(jobs, cores, &limits)
+}
+
 impl Jobs {
-    /// More threads than cores gain nothing, and too many use up a limited address space.
     pub fn threads(self) -> usize {
-        let cores = std::thread::available_parallelism().map_or(1, usize::from);
-        let limits = std::fs::read_to_string("/proc/self/limits").unwrap_or_default();
-        threads(self.jobs, cores, &limits)
+        threads_for(self.jobs)
     }
 
     pub fn options(self) -> odecert_check::Options {

@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
-use odecert::Failure;
-use odecert::files::Output;
-use odecert::shard::{Part, join};
+use crate::Failure;
+use crate::files::Output;
+use crate::shard::{Part, join};
 
 use super::{Jobs, deliver, input, unchecked};
 

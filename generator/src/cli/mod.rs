@@ -6,19 +6,21 @@ mod jobs;
 mod merge;
 mod prove;
 
-use std::io::Write;
+use std::ffi::OsString;
+use std::io::{IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
+use crate::examples::{MODELS, STARTERS, starter};
+use crate::files::Output;
+use crate::outline::Outline;
+use crate::{Failure, Model, Problem};
 use clap::{CommandFactory, Parser};
-use odecert::examples::{MODELS, STARTERS, starter};
-use odecert::files::Output;
-use odecert::outline::Outline;
-use odecert::{Failure, Model, Problem};
 use odecert_check::bundle::{encode_statement, sha256};
 use odecert_check::statement::Claim;
 
 use input::{cannot_read, open, within};
 use jobs::Jobs;
+pub use jobs::threads_for;
 
 /// Turns claims about differential equations into certificates that anyone can check
 #[derive(Parser)]
@@ -27,7 +29,7 @@ use jobs::Jobs;
     after_help = "A bundle is the file that holds a statement and its proof. In place of a file, - is standard \
     input or output.\n\nExit status: 0 proved or done, 1 not proved or rejected, 2 could not be read or written."
 )]
-pub enum Command {
+enum Command {
     /// Search for a proof, check it and write the bundle
     Prove(prove::Prove),
     /// Join the shards of a proof, check the result and write the bundle
@@ -68,22 +70,44 @@ pub enum Command {
     },
 }
 
+/// Runs the `odecert` command, and gives its exit status. The first argument is the program's name.
+pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    let outcome = match Command::try_parse_from(arguments) {
+        Ok(command) => command.run(),
+        Err(usage) if usage.use_stderr() => {
+            let _ = usage.print();
+            return 2;
+        }
+        // This is `--help` or `--version`, whose failure to print clap would ignore.
+        Err(text) if std::io::stdout().is_terminal() && text.print().is_ok() => Ok(()),
+        Err(text) => print(text),
+    };
+    let (label, status, why) = match outcome {
+        Ok(()) => return 0,
+        Err(Failure::NotProved(why)) => ("not proved", 1, why),
+        Err(Failure::Invalid(why)) => ("error", 2, why),
+    };
+    // If standard error is closed too, the status still tells.
+    let _ = writeln!(std::io::stderr(), "{label}: {why}");
+    status
+}
+
 impl Command {
-    pub fn run(self) -> Result<(), Failure> {
+    fn run(self) -> Result<(), Failure> {
         match self {
             Self::Prove(prove) => prove.run(),
             Self::Merge(merge) => merge.run(),
             Self::Verify { problem, bundle, jobs } => {
                 input::admit(&[&problem, &bundle])?;
                 let model = Model::read(problem)?;
-                let theorem = odecert::verify_model(&model, open(&bundle)?, &jobs.options());
+                let theorem = crate::verify_model(&model, open(&bundle)?, &jobs.options());
                 print(theorem.map_err(within(&bundle))?)
             }
-            Self::Statement { problem } => statement(&Model::read(problem)?),
-            Self::Dump(files) => files.run(|bundle| odecert::json::dump(bundle)),
+            Self::Statement { problem } => print(statement(&Model::read(problem)?)?),
+            Self::Dump(files) => files.run(|bundle| crate::json::dump(bundle)),
             Self::Pack(pack) => pack.run(),
             Self::Plot(plot) => plot.run(),
-            Self::Export(files) => files.run(odecert::export::csv),
+            Self::Export(files) => files.run(crate::export::csv),
             Self::Emit(emit) => emit.run(),
             Self::Example { name } => example(name.as_deref()),
             Self::Completions { shell } => {
@@ -96,7 +120,7 @@ impl Command {
 }
 
 /// Unlike `print!`, this does not panic on a closed pipe.
-pub fn print(text: impl ToString) -> Result<(), Failure> {
+fn print(text: impl ToString) -> Result<(), Failure> {
     Output::stdout().write(text.to_string().as_bytes())
 }
 
@@ -115,13 +139,16 @@ fn unchecked(bundle: &[u8], path: &Path) -> String {
     format!("Wrote {} bytes to {}, not yet checked.\n", bundle.len(), path.display())
 }
 
-fn statement(Model { problem: Problem { statement, .. }, clauses, .. }: &Model) -> Result<(), Failure> {
+/// What `odecert statement` prints.
+pub fn statement(
+    Model { problem: Problem { statement, .. }, clauses, .. }: &Model,
+) -> Result<String, Failure> {
     let title: String = statement.title.iter().map(|title| format!("title: {title:?}\n")).collect();
     let digest = match &statement.claim {
         Claim::Trapping(claim) if claim.cells.is_empty() => "unknown until the cells are found".into(),
         _ => sha256(&encode_statement(statement, clauses)?),
     };
-    print(format!("{title}{}Statement SHA-256: {digest}\n", Outline::with_clauses(statement, clauses)))
+    Ok(format!("{title}{}Statement SHA-256: {digest}\n", Outline::with_clauses(statement, clauses)))
 }
 
 fn example(name: Option<&str>) -> Result<(), Failure> {

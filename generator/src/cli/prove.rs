@@ -4,10 +4,10 @@ use std::fs::File;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
+use crate::files::Output;
+use crate::shard::Part;
+use crate::{Failure, Model, Settings};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use odecert::files::Output;
-use odecert::shard::Part;
-use odecert::{Failure, Model, Settings};
 use odecert_check::Shard;
 
 use super::{Jobs, deliver, print, unchecked, within};
@@ -88,13 +88,13 @@ impl Prove {
     /// The bundle's bytes, and what to tell the user about them.
     fn search_and_check(&self, model: &Model) -> Result<(Vec<u8>, String), Failure> {
         let bar = progress_bar();
-        let bundle = odecert::certify(model, self.settings(&bar))?.to_bytes()?;
+        let bundle = crate::certify(model, self.settings(&bar))?.to_bytes()?;
         if self.no_check {
             let report = unchecked(&bundle, &self.output);
             return Ok((bundle, report));
         }
         bar.set_message("checking");
-        let theorem = odecert::verify_model(model, &bundle[..], &self.jobs.options()).map_err(|why| {
+        let theorem = crate::verify_model(model, &bundle[..], &self.jobs.options()).map_err(|why| {
             Failure::NotProved(format!("the checker refuses the proof that was found: {why}"))
         })?;
         Ok((bundle, theorem.to_string()))
