@@ -30,9 +30,10 @@ demo: tools
 	$(DEMO)/odecert plot out/vanderpol.cert -o out/vanderpol.svg
 
 # The tests run whole proofs, so they are built with optimisation.
-test: tools
+test: build
 	@scripts/install-packages.sh parallel
 	cargo test --release --locked --workspace
+	scripts/test-python.sh $(BIN)
 
 lorenz: build
 	@mkdir -p out
