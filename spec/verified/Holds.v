@@ -1,0 +1,173 @@
+(** What it means that a statement holds with some bounds. This file and Statement.v are all the Coq that an
+    auditor must read: they use the standard library's reals, and no algorithm. *)
+
+From Coq Require Import Reals Qreals String List.
+From Odecert Require Import Statement.
+Import ListNotations.
+Local Open Scope R_scope.
+
+(** * Expressions *)
+
+(** Names with their values. *)
+Definition scope := list (string * R).
+
+Fixpoint lookup (s : scope) (name : string) : R :=
+  match s with
+  | [] => 0
+  | (key, x) :: rest => if String.eqb key name then x else lookup rest name
+  end.
+
+Definition apply (f : function) : R -> R :=
+  match f with
+  | Sqrt => sqrt | Exp => exp | Log => ln | Sin => sin | Cos => cos | Tan => tan | Atan => atan
+  | Sinh => sinh | Cosh => cosh | Tanh => tanh
+  end.
+
+(** exp (b ln a) for a > 0. For other a, [defined] asks for a whole b, and this is repeated multiplication. *)
+Definition power (a b : R) : R := if Rlt_dec 0 a then Rpower a b else powerRZ a (Int_part b).
+
+(** Coq's functions are total, so this number means something only where [defined] holds. *)
+Fixpoint eval (s : scope) (e : expr) : R :=
+  match e with
+  | Number q => Q2R q
+  | Pi => PI
+  | Name name => lookup s name
+  | Neg a => - eval s a
+  | Add a b => eval s a + eval s b
+  | Sub a b => eval s a - eval s b
+  | Mul a b => eval s a * eval s b
+  | Div a b => eval s a / eval s b
+  | Pow a b => power (eval s a) (eval s b)
+  | Call f a => apply f (eval s a)
+  end.
+
+(** The open set on which a function is smooth. *)
+Definition domain (f : function) (x : R) : Prop :=
+  match f with
+  | Sqrt | Log => 0 < x
+  | Tan => cos x <> 0
+  | Exp | Sin | Cos | Atan | Sinh | Cosh | Tanh => True
+  end.
+
+Fixpoint names_in (e : expr) : list string :=
+  match e with
+  | Number _ | Pi => []
+  | Name name => [name]
+  | Neg a | Call _ a => names_in a
+  | Add a b | Sub a b | Mul a b | Div a b | Pow a b => names_in a ++ names_in b
+  end.
+
+(** Every name is known, and every operation is inside its open domain. The scope [s] includes the constants [c].
+    A base that is not positive needs an exponent that is whole and made of constants. *)
+Fixpoint defined (c s : scope) (e : expr) : Prop :=
+  match e with
+  | Number _ | Pi => True
+  | Name name => In name (map fst s)
+  | Neg a => defined c s a
+  | Add a b | Sub a b | Mul a b => defined c s a /\ defined c s b
+  | Div a b => defined c s a /\ defined c s b /\ eval s b <> 0
+  | Pow a b =>
+      defined c s a /\ defined c s b /\
+      (0 < eval s a \/
+       incl (names_in b) (map fst c) /\ exists n, eval s b = IZR n /\ (eval s a <> 0 \/ (0 <= n)%Z))
+  | Call f a => defined c s a /\ domain f (eval s a)
+  end.
+
+Definition meets (c s : scope) (k : condition) : Prop :=
+  match k with
+  | Less a b | Greater b a => defined c s a /\ defined c s b /\ eval s a < eval s b
+  | AtMost a b | AtLeast b a => defined c s a /\ defined c s b /\ eval s a <= eval s b
+  | Within a low high =>
+      defined c s a /\ defined c s low /\ defined c s high /\ eval s low <= eval s a <= eval s high
+  end.
+
+(** * Constants and initial values *)
+
+Definition admits (c : scope) (v : value) (x : R) : Prop :=
+  match v with
+  | Point a => x = eval c a
+  | Range low high => eval c low <= x <= eval c high
+  end.
+
+(** This is part of each claim, so that none is true for lack of values. *)
+Definition nonempty (c : scope) (v : value) : Prop :=
+  match v with
+  | Point a => defined c c a
+  | Range low high => meets c c (AtMost low high)
+  end.
+
+(** [P] holds for every choice of the constants [listed]. Each may use those before it, which are in [c]. *)
+Fixpoint for_all_constants (listed : list (string * value)) (c : scope) (P : scope -> Prop) : Prop :=
+  match listed with
+  | [] => P c
+  | (name, v) :: rest => nonempty c v /\ forall x, admits c v x -> for_all_constants rest (c ++ [(name, x)]) P
+  end.
+
+(** * Solutions *)
+
+(** [x t i] is variable number [i] at the time [t]. *)
+Definition trajectory := R -> nat -> R.
+
+Definition between (a b t : R) : Prop := a <= t <= b \/ b <= t <= a.
+
+Section Solutions.
+  Variables (equations : list (string * expr)) (c : scope).
+
+  Definition state (x : trajectory) (t : R) : list R := map (x t) (seq 0 (length equations)).
+
+  Definition variables (x : trajectory) (t : R) : scope := combine (map fst equations) (state x t).
+
+  Definition scope_at (x : trajectory) (t : R) : scope := c ++ variables x t ++ [("t"%string, t)].
+
+  (** [x] starts from [x0] at [t0] and obeys the equations until [t1], and they are smooth along it. The
+      derivative is two-sided even at the ends, which excludes no solution: continue it by its tangent. *)
+  Definition solves (t0 : R) (x0 : list R) (t1 : R) (x : trajectory) : Prop :=
+    state x t0 = x0 /\
+    forall t i name rate, between t0 t1 t -> nth_error equations i = Some (name, rate) ->
+      defined c (scope_at x t) rate /\ derivable_pt_lim (fun u => x u i) t (eval (scope_at x t) rate).
+
+  (** [x] is a solution, and every other agrees with it for as long as both last. *)
+  Definition solves_uniquely (t0 : R) (x0 : list R) (t1 : R) (x : trajectory) : Prop :=
+    solves t0 x0 t1 x /\ forall t y, between t0 t1 t -> solves t0 x0 t y -> state y t = state x t.
+End Solutions.
+
+(** * Bounds *)
+
+(** There is one bound for each quantity, under its name, and it holds the quantity. *)
+Definition bounded_by (quantities : scope) (bounds : list bound) : Prop :=
+  Forall2 (fun '(name, x) b => bound_name b = name /\ Q2R (bound_low b) <= x <= Q2R (bound_high b))
+    quantities bounds.
+
+Definition no_wider (c : scope) (limit : expr) (b : bound) : Prop :=
+  defined c c limit /\ Q2R (bound_high b) - Q2R (bound_low b) <= eval c limit.
+
+Definition narrow (c : scope) (w : width) (bounds : list bound) : Prop :=
+  match w with
+  | AnyWidth => True
+  | AllWidths limit => Forall (no_wider c limit) bounds
+  | EachWidth limits =>
+      Forall (fun '(name, limit) => exists b, In b bounds /\ bound_name b = name /\ no_wider c limit b) limits
+  end.
+
+(** * Claims *)
+
+Definition flow_holds (equations : list (string * expr)) (f : flow) (bounds : list bound)
+    (c : scope) (x0 : list R) : Prop :=
+  let t0 := eval c (from f) in
+  let t1 := eval c (until f) in
+  defined c c (from f) /\ defined c c (until f) /\
+  exists x, solves_uniquely equations c t0 x0 t1 x /\
+    (forall t, between t0 t1 t -> Forall (meets c (scope_at equations c x t)) (always f)) /\
+    Forall (meets c (scope_at equations c x t1)) (finally f) /\
+    bounded_by (variables equations x t1) bounds /\
+    narrow c (flow_width f) bounds.
+
+(** No name has two meanings, and the claim holds for all constants and all initial values. *)
+Definition holds (s : statement) (bounds : list bound) : Prop :=
+  NoDup (map fst (constants s) ++ map fst (ode s) ++ ["t"%string]) /\
+  for_all_constants (constants s) [] (fun c =>
+    Forall (nonempty c) (initial s) /\
+    forall x0, Forall2 (admits c) (initial s) x0 ->
+      match claimed s with
+      | Flow f => flow_holds (ode s) f bounds c x0
+      end).
