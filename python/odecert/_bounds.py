@@ -2,6 +2,7 @@
 
 import math
 import sys
+from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -45,6 +46,10 @@ class Bound:
     def floats(self) -> tuple[float, float]:
         """The ends, rounded outward, so that they hold the whole bound."""
         return round_down(self.low), round_up(self.high)
+
+    def __iter__(self) -> Iterator[Fraction]:
+        """Gives both ends, as in `low, high = bound`."""
+        return iter((self.low, self.high))
 
     def __contains__(self, value: Fraction | Decimal | float) -> bool:
         """Whether the bound holds `value`. As in a problem, a float means its shortest decimal."""

@@ -6,7 +6,7 @@ import re
 _NUMBER = r"-?\d+(?:\.\d+)?(?:e-?\d+)?"
 _TIME = re.compile(rf"\b(?:at|near|by|to|leg \d+,) t = ({_NUMBER})|\(t = ({_NUMBER})\)")
 _START = re.compile(
-    r"(?:sampled orbit from|simulation from|false at the start: at) "
+    r"(?:sampled orbit from|simulation from|false at the start: at|^from) "
     rf"((?:\w+ = {_NUMBER}(?:, )?)++)(?! finds no)"
 )
 _ADVICE = re.compile(r"\. (?=(?:Try|Raise|Check|If) )")

@@ -58,4 +58,6 @@ def from_csv(text: str, variables: Sequence[str]) -> Flowpipe:
     low = np.array([[round_down(exact(row[i])) for i in lows] for row in rows]).reshape(-1, len(names))
     high = np.array([[round_up(exact(row[i])) for i in highs] for row in rows]).reshape(-1, len(names))
     piece = np.array([int(row[header.index("piece")]) for row in rows], dtype=np.int64)
-    return Flowpipe(tuple(variables), np.column_stack([low[:, 0], high[:, 0]]), low[:, 1:], high[:, 1:], piece)
+    return Flowpipe(
+        tuple(variables), np.column_stack([low[:, 0], high[:, 0]]), low[:, 1:], high[:, 1:], piece
+    )

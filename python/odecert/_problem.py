@@ -51,7 +51,9 @@ class Problem:
         return cls.from_toml(_toml.document(tables))
 
     @classmethod
-    def from_sympy(cls, ode: Mapping[Any, object], initial: Mapping[Any, object], **tables: object) -> Problem:
+    def from_sympy(
+        cls, ode: Mapping[Any, object], initial: Mapping[Any, object], **tables: object
+    ) -> Problem:
         """States x' = `ode[x]` for each symbol or function x(t). The symbol named `t` is the time.
 
         The other tables are keywords, as in `flow={"until": 7, "always": [y < 2.75]}`.

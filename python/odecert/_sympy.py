@@ -20,7 +20,13 @@ _FUNCTIONS = {getattr(sympy, name): name for name in _SAME} | {
     sympy.Max: "max",
 }
 _REWRITTEN = {sympy.sign: "if({0} > 0, 1, if({0} < 0, -1, 0))", sympy.cot: "(cos({0})/sin({0}))"}
-_CONSTANTS = {sympy.pi: "pi", sympy.E: "exp(1)", sympy.oo: "inf", sympy.true: "(0 < 1)", sympy.false: "(1 < 0)"}
+_CONSTANTS = {
+    sympy.pi: "pi",
+    sympy.E: "exp(1)",
+    sympy.oo: "inf",
+    sympy.true: "(0 < 1)",
+    sympy.false: "(1 < 0)",
+}
 
 
 def name_of(key: Any) -> str:
@@ -95,7 +101,9 @@ def _product(factors: Any) -> tuple[str, int]:
         if factor.is_Number and factor.is_negative:
             negative, factor = not negative, -factor
         if _is_divisor(factor):
-            below.append(_operand(factor.base, _POWER) if factor.exp == -1 else _power(factor.base, -factor.exp)[0])
+            below.append(
+                _operand(factor.base, _POWER) if factor.exp == -1 else _power(factor.base, -factor.exp)[0]
+            )
         elif factor is not sympy.S.One:
             above.append(_operand(factor, _PRODUCT))
     text = "/".join(["*".join(above) or "1", *below])

@@ -82,7 +82,9 @@ class Theorem:
         """What `odecert export` writes, for any claim."""
         return self._checked.csv()
 
-    def plot(self, path: str | PathLike[str] | None = None, *, axes: tuple[str, str] | None = None) -> Picture:
+    def plot(
+        self, path: str | PathLike[str] | None = None, *, axes: tuple[str, str] | None = None
+    ) -> Picture:
         """Draws the theorem, and writes the picture to a `path` that ends in .svg or .png, if there is one.
 
         `axes` names the horizontal and the vertical axis, as in `("t", "x")`.

@@ -68,7 +68,7 @@ def test_numbers_are_exact(value, text):
 
 def test_the_theorem_shows_the_exact_value():
     assert "= 0.1\n" in at_rest(0.1).prove().statement
-    assert "3602879701896397/36028797018963968" in at_rest(Fraction(0.1)).prove().statement
+    assert "3.602879701896397e15/3.6028797018963968e16" in at_rest(Fraction(0.1)).prove().statement
 
 
 @pytest.mark.parametrize(

@@ -24,7 +24,7 @@ def test_the_file_has_the_ids_and_a_definition_for_each_rate(imported):
     problem = tomllib.loads(imported(decay().text()))
     assert problem["constants"] == {"cell": "2", "loss_k": "0.5"}
     assert problem["define"] == {"loss": "cell*loss_k*s"}
-    assert (problem["ode"], problem["initial"]) == ({"s": "(-loss)/cell"}, {"s": "1"})
+    assert (problem["ode"], problem["initial"]) == ({"s": "-loss/cell"}, {"s": "1"})
 
 
 def test_a_number_keeps_digits_that_a_double_lacks(imported):

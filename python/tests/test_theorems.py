@@ -79,6 +79,7 @@ def test_only_orbits_have_a_flowpipe(certs):
         ("x^2", 1, {"until": 2}, 1, "blows up", {"x": 1}),
         ("1", -1e-7, {"until": 2, "finally": ["x < 1"]}, 2, "violates x < 1", {"x": -1e-7}),
         ("-1", (0, 2.5), {"until": 1, "always": ["x < 2"]}, 0, "false at the start", {"x": 2.5}),
+        ("abs(x)", (1, 3), {"until": 1, "finally": ["x < 2"]}, 1, "x < 2", {"x": 2}),
         ("-sqrt(x)", 0, {"until": 1}, 0, "root", None),
         ("x", 1, {"until": math.inf}, 230, "escapes", {"x": 1}),
         ("-x", (0, 1), {"until": 1, "width": 0.01}, None, "spreads", None),
@@ -88,7 +89,7 @@ def test_a_failure_says_when_and_why(rate, start, claim, time, cause, counterexa
     with pytest.raises(NotProved) as caught:
         Problem.from_dict({"ode": {"x": rate}, "initial": {"x": start}, "flow": claim}).prove()
     failure = pickle.loads(pickle.dumps(caught.value))
-    assert failure.time == pytest.approx(time, rel=0.05)
+    assert failure.time == (time and pytest.approx(time, rel=0.05))
     assert cause in failure.cause and "Try" not in failure.cause
     assert failure.counterexample == counterexample
 

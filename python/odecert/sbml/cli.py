@@ -24,10 +24,14 @@ def _replace(path: Path, data: bytes) -> None:
 
 def main(arguments: list[str] | None = None) -> int:
     """Gives the status 0, or 2 after a message."""
-    parser = argparse.ArgumentParser(prog="odecert-import", description="Writes an SBML model as a [flow] problem.")
+    parser = argparse.ArgumentParser(
+        prog="odecert-import", description="Writes an SBML model as a [flow] problem."
+    )
     parser.add_argument("model", type=Path, help="an SBML file of Level 2 or 3, perhaps packed with gzip")
     parser.add_argument("--until", required=True, metavar="T", help="the end of the span, or forever")
-    parser.add_argument("-o", "--output", type=Path, metavar="PROBLEM", help="the problem file [standard output]")
+    parser.add_argument(
+        "-o", "--output", type=Path, metavar="PROBLEM", help="the problem file [standard output]"
+    )
     options = parser.parse_args(arguments)
     try:
         data = translate(options.model, options.until).encode()
@@ -41,7 +45,9 @@ def main(arguments: list[str] | None = None) -> int:
     except SbmlError as error:
         print(f"error: {options.model}: {error}", file=sys.stderr)
     except OSError as error:
-        print(f"error: cannot write {options.output or 'to standard output'}: {error.strerror}", file=sys.stderr)
+        print(
+            f"error: cannot write {options.output or 'to standard output'}: {error.strerror}", file=sys.stderr
+        )
     except ImportError as error:
         print(f"error: {error}", file=sys.stderr)
     else:

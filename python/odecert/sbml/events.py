@@ -6,7 +6,7 @@ from typing import Any
 
 from .errors import refusal
 from .expression import ONE, TIME, ZERO, Node, apply, as_condition, as_number, closure, name, times
-from .resolve import Resolver
+from .resolve import CLOCK, Resolver
 from .system import System
 
 
@@ -54,7 +54,9 @@ def _in_variables(event: Event, system: System) -> dict[str, Node]:
     then = {}
     for target, value in event.then.items():
         size = system.size(target)
-        then[system.amounts.get(target, target)] = times(value, size) if size and target in system.amounts else value
+        then[system.amounts.get(target, target)] = (
+            times(value, size) if size and target in system.amounts else value
+        )
     for own in system.rates:
         if (size := system.size(own)) and size.text in event.then:
             then[own] = apply("/", times(then.get(own, name(own)), size), event.then[size.text])
@@ -64,33 +66,59 @@ def _in_variables(event: Event, system: System) -> dict[str, Node]:
 def _require_same_outcome(events: list[Event], resolver: Resolver) -> None:
     """Refuses an event that another sets off, if it matters that ours then waits for those already due."""
     sources = {event: resolver.sources(event.when) for event in events}
-    causes = {event: [other for other in events if other is not event and other.writes & sources[event]] for event in events}
+    causes = {
+        event: [other for other in events if other is not event and other.writes & sources[event]]
+        for event in events
+    }
 
     def may_coincide(a: Event, b: Event) -> bool:
-        are_prompted = all(causes[event] or not event.origin.getTrigger().getInitialValue() for event in (a, b))
+        are_prompted = all(
+            causes[event] or not event.origin.getTrigger().getInitialValue() for event in (a, b)
+        )
         return a is not b and bool(sources[a] & sources[b] or are_prompted)
 
     for place, event in enumerate(events):
         element, own = event.origin, causes[event]
-        waiting = [other for other in events if other is not event and any(may_coincide(other, cause) for cause in own)]
-        if any(other.priority not in (None, event.priority) for other in events[place + 1 :] if other in waiting):
-            raise refusal(element, "another event can set it off, and its priority would put it before those already due")
+        waiting = [
+            other
+            for other in events
+            if other is not event and any(may_coincide(other, cause) for cause in own)
+        ]
+        if any(
+            other.priority not in (None, event.priority) for other in events[place + 1 :] if other in waiting
+        ):
+            raise refusal(
+                element,
+                "another event can set it off, and its priority would put it before those already due",
+            )
         used = {source for value in event.then.values() for source in resolver.sources(value)}
         repeats = any(other in own for other in waiting)
         is_stale = any(other.writes & used for other in waiting) or repeats and bool(event.writes & used)
-        if is_stale and element.getUseValuesFromTriggerTime() or repeats and not element.getTrigger().getPersistent():
-            raise refusal(element, "other events of one instant can set it off, and then change what it does before it fires")
+        if (
+            is_stale
+            and element.getUseValuesFromTriggerTime()
+            or repeats
+            and not element.getTrigger().getPersistent()
+        ):
+            raise refusal(
+                element,
+                "other events of one instant can set it off, and then change what it does before it fires",
+            )
 
 
 def events_of(resolver: Resolver) -> list[Event]:
     """The events, in the order in which those of one instant fire."""
     system = resolver.system
-    elements = [item for item in system.model.getListOfEvents() if item.isSetTrigger() and item.getTrigger().isSetMath()]
+    elements = [
+        item
+        for item in system.model.getListOfEvents()
+        if item.isSetTrigger() and item.getTrigger().isSetMath()
+    ]
     events = [event for element in elements if (event := _read(element, resolver)).then]
     events.sort(key=lambda event: (event.priority is None, -(event.priority or 0)))
     _require_same_outcome(events, resolver)
     first: list[Event] = []
-    started = None
+    started, moving = None, {CLOCK, *(own for own, rate in system.rates.items() if rate != ZERO)}
     for event in events:
         element, trigger, condition = event.origin, event.origin.getTrigger(), event.when
         written = {own for other in events if other is not event for own in other.writes}
@@ -104,10 +132,17 @@ def events_of(resolver: Resolver) -> list[Event]:
         if exposed and element.getUseValuesFromTriggerTime():
             kept = {target: _mode(system, f"{target}_next", element) for target in exposed}
             values = {kept[target]: event.then[target] for target in exposed}
-            first.append(Event(element, f"{event.note} keeps its values, before others change them", event.when, values))
+            first.append(
+                Event(
+                    element, f"{event.note} keeps its values, before others change them", event.when, values
+                )
+            )
             event.then |= {target: name(mode) for target, mode in kept.items()}
         event.then = _in_variables(event, system)
         if not trigger.getPersistent() and resolver.sources(condition) & written:
             event.note += ", which does nothing if another has made its trigger false"
-            event.then = {target: apply("if", closure(condition), value, name(target)) for target, value in event.then.items()}
+            still = closure(condition, lambda part: bool(resolver.sources(part) & moving))
+            event.then = {
+                target: apply("if", still, value, name(target)) for target, value in event.then.items()
+            }
     return first + events

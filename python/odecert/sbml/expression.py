@@ -54,9 +54,19 @@ class Node:
     def value(self, known: Mapping[str, Fraction]) -> Fraction | None:
         """The value, if it is plainly rational."""
         if not self.operands:
-            return Fraction(self.text) if self.kind == "number" else known.get(self.text) if self.kind == "name" else None
+            return (
+                Fraction(self.text)
+                if self.kind == "number"
+                else known.get(self.text)
+                if self.kind == "name"
+                else None
+            )
         values = [value for operand in self.operands if (value := operand.value(known)) is not None]
-        if len(values) < len(self.operands) or self.kind not in ARITHMETIC or (self.kind == "/" and not values[1]):
+        if (
+            len(values) < len(self.operands)
+            or self.kind not in ARITHMETIC
+            or (self.kind == "/" and not values[1])
+        ):
             return None
         result = ARITHMETIC[self.kind](*values)
         return result if max(abs(result.numerator), result.denominator).bit_length() < 4096 else None
@@ -122,10 +132,10 @@ def as_condition(node: Node) -> Node:
     return node if node.is_condition() else apply("!=", node, ZERO)
 
 
-def closure(condition: Node, is_negated: bool = False) -> Node:
-    """The condition, made to hold on its edge as well."""
+def closure(condition: Node, moves: Callable[[Node], bool], is_negated: bool = False) -> Node:
+    """The condition, with each comparison that `moves` made to hold on its edge as well."""
     kind, operands = condition.kind, condition.operands
     if kind in ("not", "and", "or"):
-        return apply(kind, *(closure(operand, is_negated != (kind == "not")) for operand in operands))
+        return apply(kind, *(closure(operand, moves, is_negated != (kind == "not")) for operand in operands))
     edges = {"<=": "<", ">=": ">"} if is_negated else {"<": "<=", ">": ">="}
-    return apply(edges.get(kind, kind), *operands)
+    return apply(edges.get(kind, kind), *operands) if moves(condition) else condition

@@ -10,7 +10,21 @@ from typing import Any
 import libsbml
 
 from .errors import SbmlError, refusal
-from .expression import FALSE, ONE, PI, TIME, TRUE, ZERO, Node, apply, as_condition, as_number, joined, name, number
+from .expression import (
+    FALSE,
+    ONE,
+    PI,
+    TIME,
+    TRUE,
+    ZERO,
+    Node,
+    apply,
+    as_condition,
+    as_number,
+    joined,
+    name,
+    number,
+)
 from .source import Decimals
 
 # The checker's limit on the tokens of an expression.
@@ -63,7 +77,9 @@ def _codes(prefix: str, table: Mapping[str, Any]) -> dict[int, Any]:
     return {getattr(libsbml, f"AST_{prefix}{key}"): value for key, value in table.items()}
 
 
-PLAIN = {key.upper(): _named(key) for key in ("abs", "exp", "floor", "sin", "cos", "tan", "sinh", "cosh", "tanh")}
+PLAIN = {
+    key.upper(): _named(key) for key in ("abs", "exp", "floor", "sin", "cos", "tan", "sinh", "cosh", "tanh")
+}
 NUMERIC: dict[int, Callable[..., Node]] = _codes(
     "FUNCTION_",
     PLAIN
@@ -122,7 +138,9 @@ LOGICAL: dict[int, Callable[..., Node]] = _codes(
         "IMPLIES": lambda a, b: apply("or", apply("not", a), b),
     },
 )
-RELATIONS: dict[int, str] = _codes("RELATIONAL_", {"EQ": "=", "NEQ": "!=", "LT": "<", "LEQ": "<=", "GT": ">", "GEQ": ">="})
+RELATIONS: dict[int, str] = _codes(
+    "RELATIONAL_", {"EQ": "=", "NEQ": "!=", "LT": "<", "LEQ": "<=", "GT": ">", "GEQ": ">="}
+)
 
 
 class Converter:
@@ -157,7 +175,9 @@ class Converter:
         try:
             node = self._operation(tree, element, operands)
         except (TypeError, IndexError):
-            raise refusal(element, f"{tree.getName() or tree.getOperatorName()} has the wrong number of arguments") from None
+            raise refusal(
+                element, f"{tree.getName() or tree.getOperatorName()} has the wrong number of arguments"
+            ) from None
         if node.size > LARGEST or self._calls > LARGEST:
             raise refusal(element, f"with its functions written out, it has more than {LARGEST} parts")
         return node
@@ -197,7 +217,9 @@ class Converter:
         if function is None or function.getBody() is None:
             raise refusal(element, f"the function {tree.getName()} is not defined, or is not read")
         if function.getNumArguments() != len(operands):
-            raise SbmlError(f"{function.getId()} takes {function.getNumArguments()} arguments", element.getLine())
+            raise SbmlError(
+                f"{function.getId()} takes {function.getNumArguments()} arguments", element.getLine()
+            )
         self._calls += 1
         arguments = {function.getArgument(i).getName(): operand for i, operand in enumerate(operands)}
         return self._convert(function.getBody(), function, arguments)

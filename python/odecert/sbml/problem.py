@@ -28,8 +28,14 @@ def _table(title: str, rows: dict[str, str]) -> list[str]:
 
 def _notes(system: System) -> list[str]:
     notes = ["Imported from SBML. A species is a concentration, unless it has only substance units."]
-    notes += [f"{own} is called {new} here, as that id is not a free name." for own, new in system.names.renamed.items()]
-    notes += [f"The <constraint> of line {item.getLine()} is not claimed." for item in system.model.getListOfConstraints()]
+    notes += [
+        f"{own} is called {new} here, as that id is not a free name."
+        for own, new in system.names.renamed.items()
+    ]
+    notes += [
+        f"The <constraint> of line {item.getLine()} is not claimed."
+        for item in system.model.getListOfConstraints()
+    ]
     return [f"# {note}" for note in notes]
 
 
@@ -57,18 +63,33 @@ def _write(model: Any, converter: Converter, until: str) -> str:
 
     def text(node: Node) -> str:
         renamed = system.names.renamed
-        return str(node.rewritten(lambda part: name(renamed.get(part.text, part.text)) if part.kind == "name" else part))
+        return str(
+            node.rewritten(
+                lambda part: name(renamed.get(part.text, part.text)) if part.kind == "name" else part
+            )
+        )
 
     def rows(table: dict[str, Node]) -> dict[str, str]:
         return {text(name(own)): _quoted(text(value)) for own, value in table.items()}
 
     title = " ".join("".join(c if c.isprintable() else " " for c in model.getName() or model.getId()).split())
     lines = _notes(system) + ([f"title = {_quoted(title[:LONGEST_TITLE])}"] if title else [])
-    for heading, table in [("constants", resolver.constants), ("define", definitions), ("ode", rates), ("initial", initial)]:
+    for heading, table in [
+        ("constants", resolver.constants),
+        ("define", definitions),
+        ("ode", rates),
+        ("initial", initial),
+    ]:
         lines += _table(heading, rows(table))
     for event in events:
         then = ", ".join(_quoted(f"{text(name(own))} = {text(value)}") for own, value in event.then.items())
-        lines += ["", f"# {event.note}.", "[[event]]", f"when = {_quoted(text(event.when))}", f"then = [{then}]"]
+        lines += [
+            "",
+            f"# {event.note}.",
+            "[[event]]",
+            f"when = {_quoted(text(event.when))}",
+            f"then = [{then}]",
+        ]
     claim = {"until": _quoted(until)}
     if system.reported:
         claim["report"] = f"[{', '.join(_quoted(text(name(own))) for own in system.reported)}]"

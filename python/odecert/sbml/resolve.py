@@ -95,7 +95,11 @@ class Resolver:
             if (own := pending.pop()) in system.definitions and own not in needed:
                 needed[own] = self.expression(system.definitions[own], system.origins[own])
                 pending.extend(needed[own].names())
-        uses = {own: [used for used in needed[own].names() if used in needed] for own in system.definitions if own in needed}
+        uses = {
+            own: [used for used in needed[own].names() if used in needed]
+            for own in system.definitions
+            if own in needed
+        }
         try:
             return {own: needed[own] for own in TopologicalSorter(uses).static_order()}
         except CycleError as error:
@@ -103,7 +107,11 @@ class Resolver:
 
     def _collect(self, node: Node, origin: Any) -> None:
         for own in node.names():
-            if own not in self.system.rates and own not in self.system.definitions and own not in self.constants:
+            if (
+                own not in self.system.rates
+                and own not in self.system.definitions
+                and own not in self.constants
+            ):
                 self.at_start(own, origin)
 
     def _functions(self, node: Node, origin: Any) -> Node:
@@ -115,7 +123,9 @@ class Resolver:
             if part.kind == "factorial":
                 count = self.value(part.operands[0], origin)
                 if count is None or count.denominator != 1 or not 0 <= count <= LARGEST_FACTORIAL:
-                    raise refusal(origin, f"a factorial needs a constant whole number up to {LARGEST_FACTORIAL}")
+                    raise refusal(
+                        origin, f"a factorial needs a constant whole number up to {LARGEST_FACTORIAL}"
+                    )
                 return number(math.factorial(count.numerator))
             return self._rate_of(part.operands[0], origin) if part.kind == "rateOf" else self._hill(part)
 
@@ -157,7 +167,13 @@ class Resolver:
 
     def _power(self, part: Node) -> Node:
         """Lets a fractional power start from 0. SBML gives it no value below 0, so nothing else changes."""
-        exponent = Fraction(1, 2) if part.kind == "sqrt" else part.operands[1].value(self.values) if part.kind == "^" else None
+        exponent = (
+            Fraction(1, 2)
+            if part.kind == "sqrt"
+            else part.operands[1].value(self.values)
+            if part.kind == "^"
+            else None
+        )
         if exponent is None or exponent <= 0 or exponent.denominator == 1:
             return part
         base = part.operands[0]

@@ -15,10 +15,17 @@ class System:
     def __init__(self, model: Any, converter: Converter) -> None:
         self.model, self.converter = model, converter
         references = [item for reaction in model.getListOfReactions() for item, _ in participants(reaction)]
-        lists = [model.getListOfCompartments(), model.getListOfSpecies(), model.getListOfParameters(), references]
+        lists = [
+            model.getListOfCompartments(),
+            model.getListOfSpecies(),
+            model.getListOfParameters(),
+            references,
+        ]
         quantities = {item.getId(): item for items in lists for item in items if item.isSetId()}
         # The element that each name comes from, for messages.
-        self.origins: dict[str, Any] = quantities | {item.getId(): item for item in model.getListOfReactions()}
+        self.origins: dict[str, Any] = quantities | {
+            item.getId(): item for item in model.getListOfReactions()
+        }
         self.names = Names(self.origins)
         self.rates: dict[str, Node] = {}
         self.definitions: dict[str, Node] = {}
@@ -28,7 +35,9 @@ class System:
         self.amounts: dict[str, str] = {}
 
         self._read_rules(quantities)
-        assignments = (item for event in model.getListOfEvents() for item in event.getListOfEventAssignments())
+        assignments = (
+            item for event in model.getListOfEvents() for item in event.getListOfEventAssignments()
+        )
         assigned = {item.getVariable() for item in assignments if item.isSetMath()}
         self.changing = assigned | self.rates.keys() | self.definitions.keys()
         self.reported = list(self.definitions)
@@ -63,16 +72,22 @@ class System:
     def _read_rules(self, quantities: dict[str, Any]) -> None:
         for rule in self.model.getListOfRules():
             if rule.isAlgebraic():
-                raise refusal(rule, "algebraic rules are not read. Solve it for one quantity, as an assignment rule")
+                raise refusal(
+                    rule, "algebraic rules are not read. Solve it for one quantity, as an assignment rule"
+                )
             target = rule.getVariable()
             if target not in quantities or target in self.rates or target in self.definitions:
                 raise refusal(rule, f"{target} is not defined, or has two rules")
             if rule.isSetMath():
-                (self.rates if rule.isRate() else self.definitions)[target] = as_number(self.converter.math(rule))
+                (self.rates if rule.isRate() else self.definitions)[target] = as_number(
+                    self.converter.math(rule)
+                )
                 self.origins[target] = rule
         for assignment in self.model.getListOfInitialAssignments():
             if assignment.getSymbol() not in quantities or assignment.getSymbol() in self.definitions:
-                raise refusal(assignment, f"{assignment.getSymbol()} is not defined, or has an assignment rule")
+                raise refusal(
+                    assignment, f"{assignment.getSymbol()} is not defined, or has an assignment rule"
+                )
 
     def _read_reactions(self) -> dict[str, list[Node]]:
         """Defines each reaction's rate, and gives the changes of each species' amount."""
