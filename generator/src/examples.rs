@@ -11,12 +11,13 @@ pub const STARTERS: [(&str, &str); 7] = [
     ("boundary", include_str!("../starters/boundary.toml")),
 ];
 
-/// Starters whose equations are not smooth, or whose span has no end. They have clauses, so only [`Model`](crate::Model) reads them.
+/// Starters that are not smooth, are stiff or have no end. They need a [`Model`](crate::Model) and format 2.
 pub const MODELS: &[(&str, &str)] = &[
     ("dose", include_str!("../starters/dose.toml")),
     ("saturation", include_str!("../starters/saturation.toml")),
     ("ball", include_str!("../starters/ball.toml")),
     ("disturbance", include_str!("../starters/disturbance.toml")),
+    ("stiff", include_str!("../starters/stiff.toml")),
     ("forever", include_str!("../starters/forever.toml")),
 ];
 

@@ -202,8 +202,11 @@ fn an_edited_model_is_well_formed_or_a_message() {
 
 #[test]
 fn the_manual_shows_each_starter_and_each_is_proved() {
-    let manual =
-        concat!(include_str!("../../../docs/modelling.md"), include_str!("../../../docs/forever.md"));
+    let manual = concat!(
+        include_str!("../../../docs/modelling.md"),
+        include_str!("../../../docs/stiff.md"),
+        include_str!("../../../docs/forever.md")
+    );
     let folder = Folder::new();
     for (name, text) in MODELS {
         assert_holds(manual, text);

@@ -66,6 +66,21 @@ fn cycles() {
 }
 
 #[test]
+fn the_bounds_hold_the_state_before_an_event() {
+    let parts = "x' = 2 - x from 0; define spike = if(x >= 1, 100, 0); when x >= 1 then x = 0.25";
+    let bundle = prove(system(&format!("{parts}; report spike; until forever")), 1).unwrap();
+    let mut options = Options::default();
+    options.with_clauses = true;
+    let theorem = odecert_check::check(&bundle[..], &options).unwrap();
+    assert!(bound(&theorem, "spike").contains(&Interval::point(100)), "{theorem}");
+}
+
+#[test]
+fn a_tube_keeps_to_the_width() {
+    proves("x' = -1e7*(x - y) from 1; y' = 2 - y from 1; width 1.1", ["1", "2"], "0.1");
+}
+
+#[test]
 fn forcing() {
     proves("x' = sin(t) + cos(t) - x from 0", ["-1", "1"], "0.04");
     proves("x' = sin(t)/1000000 - x from 1; always t < 30 or abs(x) < 1e-5", ["0", "1"], "0.0001");

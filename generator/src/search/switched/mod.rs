@@ -69,7 +69,9 @@ pub(super) fn certify(setting: &Setting, settings: &Settings) -> Result<Certific
             Err(Setback::Final(failure)) => return Err(failure),
             Err(Setback::Rounding(why)) => {
                 // Each doubling costs about ten times as much.
-                if precision as usize >= limits::PRECISION.most || spent > settings.patience() / 30 {
+                // Tubes are found in doubles, so they gain nothing past the second precision.
+                let most = if settings.stiffness.wants_tubes() { 128 } else { limits::PRECISION.most };
+                if precision as usize >= most || spent > settings.patience() / 30 {
                     return Err(Failure::NotProved(why));
                 }
                 precision = 2 * precision.next_multiple_of(64);

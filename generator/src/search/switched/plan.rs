@@ -9,6 +9,7 @@ use odecert_check::{Error, Result};
 use super::contact::Contact;
 use super::enclosure::{Enclosure, Start};
 use super::lineup::{Lineup, lineup};
+use super::stiff::in_phase;
 use super::stride::{Next, Orbits, Outcome, Strider};
 use crate::search::approximate::Estimate;
 
@@ -43,7 +44,9 @@ impl<W: Estimate> Strider<'_, W> {
         let Some((demand, contact, error)) = self.obstacle(orbits, enclosure, &pipe)? else {
             let lineup = lineup(enclosure, start, &pipe)?.filter(|_| enclosure.h > 0.7 * natural);
             let synchronised = || self.destination?.synchronised(enclosure, start).map(Lineup::Shift);
-            match lineup.or_else(synchronised) {
+            let in_phase = || orbits.keeps_phase.then(|| in_phase(enclosure, start))?.map(Lineup::Shift);
+            let is_aligned = orbits.is_aligned && self.destination.is_none() && lineup.is_some();
+            match lineup.or_else(synchronised).or_else(in_phase) {
                 Some(Lineup::StopShort) => return Ok(Plan::Shorten(0.5)),
                 Some(Lineup::Split(symbol)) if orbits.race.is_none() => {
                     return Ok(Plan::Done(Next::Split(symbol)));
@@ -51,11 +54,7 @@ impl<W: Estimate> Strider<'_, W> {
                 Some(Lineup::Shift(stride)) => {
                     let shifted = enclosure.pipe(start, &stride)?;
                     if self.obstacle(orbits, enclosure, &shifted)?.is_none() {
-                        return self.take(
-                            orbits,
-                            (enclosure, &shifted, natural),
-                            (stride, orbits.is_aligned && self.destination.is_none()),
-                        );
+                        return self.take(orbits, (enclosure, &shifted, natural), (stride, is_aligned));
                     }
                 }
                 _ => {}
@@ -135,8 +134,12 @@ impl<W: Estimate> Strider<'_, W> {
         (enclosure, pipe, natural): (&Enclosure<W>, &Flowpipe<W>, f64),
         (stride, is_aligned): (Stride, bool),
     ) -> Result<Plan<W>> {
+        // The ranges of the disturbances were fitted to the stride without a duration.
+        if stride.duration.is_some() && !enclosure.field.disturbances.is_empty() && pipe.require().is_err() {
+            return Ok(Plan::Shorten(0.5));
+        }
         if let Some(destination) = self.destination {
-            orbits.swept = destination.swept(pipe)?;
+            orbits.swept = destination.swept(|quantity| pipe.range(quantity))?;
             let can_shorten = enclosure.h > natural / 12.0 && enclosure.field.disturbances.is_empty();
             if can_shorten && destination.is_loose(pipe, &orbits.swept)? {
                 return Ok(Plan::Shorten(0.5));
@@ -155,13 +158,16 @@ impl<W: Estimate> Strider<'_, W> {
     ) -> Result<Plan<W>> {
         // A landing's error is the product of its distance and the change of the rates over it.
         let near = libm::exp2(-f64::from(start.tuning.precision) / 2.0 - 3.0) * natural / enclosure.h;
-        let first = contact.first.unwrap_or(0.0);
+        // Late in a long span, the last place of the time may be more than that.
+        let least = 512.0 * start.shortest / enclosure.h;
+        let (near, first) = (near.max(4.0 * least), contact.first.unwrap_or(0.0));
         match contact.last {
             Some(last) if last < near || orbits.is_aligned && last * enclosure.h < 0.05 * natural => {
                 return Ok(Plan::Land(guard, 1.25 * last));
             }
             Some(last) if last - first < near / 16.0 => {
-                return Ok(Plan::Shorten(first * (1.0 - 1e-12) - 4.0 * (last - first).min(first / 8.0)));
+                let short = (1e-12 * first).max(least) + 4.0 * (last - first).min(first / 8.0);
+                return Ok(Plan::Shorten(first - short));
             }
             _ => {}
         }
@@ -229,7 +235,9 @@ impl<W: Estimate> Strider<'_, W> {
         let state = (orbits.modes.clone(), orbits.crossings);
         let arrival = self.model.land((pipe, &pipe.require()?), (guard, orbits.race.as_ref()), state)?;
         orbits.is_aligned = false;
-        orbits.swept = self.destination.map_or(Ok(Vec::new()), |destination| destination.swept(pipe))?;
+        if let Some(destination) = self.destination {
+            orbits.swept = destination.swept(|quantity| pipe.range(quantity))?;
+        }
         Ok(Plan::Done(Next::Take(
             enclosure.stride.clone(),
             enclosure.branching.clone(),

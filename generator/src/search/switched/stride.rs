@@ -38,6 +38,8 @@ pub struct Orbits<W> {
     pub branching: Branching,
     /// Whether the last stride lined them up with a guard.
     pub is_aligned: bool,
+    /// Whether their errors along the flow are moved into the time.
+    pub keeps_phase: bool,
     /// The most that the next stride may be, if the same calls stay perturbed.
     pub longest: f64,
     /// A quantity that they are to land on where it rises to 0, on their way to a region.

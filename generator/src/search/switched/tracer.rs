@@ -224,7 +224,6 @@ impl<'a, W: Estimate> Tracer<'a, W> {
 
     fn begin(&mut self, start: Instant<W>, is_whole_root: bool) -> Result<Piece<W>> {
         let mut piece = self.piece(start.set.clone(), is_whole_root);
-        self.bound_instant(&start)?;
         self.arrive(&mut piece, self.model().start(start)?)?;
         Ok(piece)
     }
@@ -242,6 +241,7 @@ impl<'a, W: Estimate> Tracer<'a, W> {
             pace,
             branching,
             is_aligned: false,
+            keeps_phase: false,
             longest: f64::INFINITY,
             stop: None,
             swept: Vec::new(),
@@ -350,7 +350,7 @@ impl<'a, W: Estimate> Tracer<'a, W> {
             })?;
             piece.firings[event] = Some((time, longest.max(wait)));
         }
-        self.bound_instant(&instant)?;
+        [&settled.before, &instant].into_iter().try_for_each(|state| self.bound_instant(state))?;
         for number in times {
             let widened = Instant { set: piece.margin.widen(&instant.set)?, ..instant.clone() };
             self.include(

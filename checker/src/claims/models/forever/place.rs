@@ -7,9 +7,10 @@ use crate::claims::models::setting::Setting;
 use crate::error::{Result, require};
 use crate::evidence::region::Place;
 use crate::form::{Form, Shape};
+use crate::limits::words_per_number;
 use crate::number::Word;
 use crate::statement::{Expr, Statement, Value};
-use crate::system::Tape;
+use crate::system::{Op, Tape};
 
 /// A place, compiled.
 pub struct Centre<W> {
@@ -48,6 +49,13 @@ impl<W: Word> Centre<W> {
             state: Tape::new(constants.graph, &state, &[], precision)?,
             offsets: Tape::new(scope.graph, &offsets, &[], precision)?,
         })
+    }
+
+    /// About the memory that it takes.
+    pub(super) fn words(&self, precision: u32) -> usize {
+        let operands = |op: &Op<W>| if let Op::Linear(terms) = op { 2 + terms.len() } else { 2 };
+        let each = self.state.ops.iter().chain(&self.offsets.ops).map(operands);
+        4 * words_per_number(precision) * each.sum::<usize>()
     }
 
     /// The state at the centre, given a form of `shape` for each symbol.

@@ -12,8 +12,8 @@ use crate::claims::models::view::Instant;
 use crate::error::{Error, Result, require};
 use crate::evidence::region::{Parallelotope, Region, Return};
 use crate::form::{Form, Shape};
-use crate::limits::Limit;
-use crate::number::{Interval, Word};
+use crate::limits::{Limit, WORDS};
+use crate::number::{Interval, Vector, Word};
 use crate::statement::{Expr, Token};
 use crate::step::{Frame, contain};
 
@@ -40,13 +40,16 @@ impl<'a, W: Word> Returns<'a, W> {
         CELLS.admit(region.cells.len())?;
         require_repeating(setting, &region.time.0, region.period.as_ref())?;
         require(!setting.settles || region.cells.is_empty(), "settles", || "the region has cells".into())?;
+        let mut words = 0;
         let cells = region.cells.iter().map(|Parallelotope { place, forms, inverse }| {
             require(forms.len() == place.centre.len(), "lengths", || {
                 "a cell does not fit its centre".into()
             })?;
             let shape = Shape::new(inverse.len(), 1, precision)?;
             let forms = forms.iter().map(|form| Form::of_vector(shape, form)).collect::<Result<_>>()?;
-            Ok((Centre::new(setting, place, &region.time.0, precision)?, forms))
+            let centre = Centre::new(setting, place, &region.time.0, precision)?;
+            words += centre.words(precision);
+            WORDS.admit(words).map(|()| (centre, forms))
         });
         let cells = cells.collect::<Result<_>>()?;
         let basin = region.basin.as_ref().map(|basin| {
@@ -111,6 +114,8 @@ impl<'a, W: Word> Returns<'a, W> {
         };
         let (centre, forms) = self.cells.get(cell).ok_or_else(missing)?;
         let frame = Frame { fresh: true, kept: &[], inverse: &self.region.cells[cell].inverse };
+        // Each leaf reads the inverse again.
+        WORDS.admit(frame.inverse.iter().map(Vector::counted_words).sum())?;
         contain(&centre.offsets(set, modes)?, forms, frame).map(|()| Vec::new())
     }
 }

@@ -90,9 +90,9 @@ impl<W: Estimate> Destination<'_, W> {
         self.setting.reported.iter().filter(|_| !self.setting.settles).map(|name| Expr::name(*name))
     }
 
-    /// Their values throughout a stride.
-    pub fn swept(&self, pipe: &Flowpipe<W>) -> Result<Vec<Interval>> {
-        self.bounded().map(|quantity| pipe.range(&quantity)).collect()
+    /// Their values throughout a stride or a segment, which has this `range`.
+    pub fn swept(&self, range: impl Fn(&Expr) -> Result<Interval>) -> Result<Vec<Interval>> {
+        self.bounded().map(|quantity| range(&quantity)).collect()
     }
 
     /// Whether those reach well past both what is known and the ends of the stride.

@@ -8,6 +8,7 @@ mod control;
 mod ellipsoid;
 mod entry;
 mod noise;
+mod phase;
 mod probe;
 mod radau;
 mod samples;
@@ -15,5 +16,6 @@ mod segment;
 mod step;
 mod system;
 
+pub use phase::in_phase;
 pub use probe::Schedule;
 pub use step::Tubing;

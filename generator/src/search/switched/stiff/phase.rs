@@ -3,7 +3,9 @@
 //! In the jump of a relaxation oscillator, a tiny error in phase is a large one in the state, whose square would be lost
 //! for good. Equations that do not use the time are indifferent to an error in it.
 
+use odecert_check::Result;
 use odecert_check::bundle::Stride;
+use odecert_check::claims::models::Field;
 
 use crate::search::approximate::{Estimate, centre, coefficients};
 use crate::search::matrix::add_scaled;
@@ -11,8 +13,17 @@ use crate::search::switched::enclosure::{Enclosure, Start};
 use crate::search::trace::margin::stated_duration;
 use crate::search::trace::profile::{duration, reach};
 
-/// Shifts are worth taking between these shares of a stride. Above, the state hardly moves, and has no phase to speak of.
-const SHIFTS: [f64; 2] = [1e-13, 1e-3];
+/// Shifts are worth taking between these shares of a stride.
+const SHIFTS: [f64; 2] = [1e-10, 1e-3];
+
+/// The least square of the state's relative motion in a stride. In slower phases, shifts would keep a tube from starting.
+const SPEED: f64 = 1e-3;
+
+/// Whether no rate uses the time, or has a disturbance.
+pub fn is_autonomous<W>(field: &Field<W>) -> Result<bool> {
+    let slopes = field.scope.graph.clone().partial(&field.rates, field.rates.len() - 1)?;
+    Ok(field.disturbances.is_empty() && slopes.iter().all(|slope| slope.0.is_empty()))
+}
 
 /// The enclosed stride with a duration that cancels the errors along the flow, if they matter.
 pub fn in_phase<W: Estimate>(enclosure: &Enclosure<W>, start: &Start<W>) -> Option<Stride> {
@@ -20,15 +31,19 @@ pub fn in_phase<W: Estimate>(enclosure: &Enclosure<W>, start: &Start<W>) -> Opti
     let (mut shifts, mut speed) = (vec![0.0; monomials + start.set.len()], 0.0);
     for series in (0..enclosure.field.setting.statement.ode.len()).map(|i| enclosure.integrator.series(i)) {
         let rows = 0..series.rows();
-        let (value, rate) = rows.clone().fold((0.0, 0.0), |(value, rate), k| (value + centre(series, k), rate + k as f64 * centre(series, k)));
+        let (value, rate) = rows.clone().fold((0.0, 0.0), |(value, rate), k| {
+            (value + centre(series, k), rate + k as f64 * centre(series, k))
+        });
         if rate != 0.0 {
             let weight = rate / (value * value + rate * rate);
-            rows.for_each(|k| add_scaled(&mut shifts[monomials..], -weight, &coefficients(series, k)[monomials..]));
+            rows.for_each(|k| {
+                add_scaled(&mut shifts[monomials..], -weight, &coefficients(series, k)[monomials..])
+            });
             speed += weight * rate;
         }
     }
     let share = reach(&shifts) / speed;
-    (SHIFTS[0]..SHIFTS[1]).contains(&share).then(|| Stride {
+    (speed > SPEED && (SHIFTS[0]..SHIFTS[1]).contains(&share)).then(|| Stride {
         duration: Some(stated_duration(duration(1.0 - 2.0 * share, 1.0 / speed, &shifts, 60), start.set)),
         ..enclosure.stride.clone()
     })

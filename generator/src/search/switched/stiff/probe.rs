@@ -58,6 +58,11 @@ impl Schedule {
         self.marks = [self.strides, self.strides + 6];
     }
 
+    /// Waits longer after a tube has failed to start, as that costs a few strides for each of its `samples`.
+    pub fn postpone(&mut self, samples: usize) {
+        self.marks[1] += 6 * (samples - 1);
+    }
+
     /// The stiffness at `point`, where the last stride had the length `h`. Transients below the relative size `offset` do not count.
     pub fn probe<W: Estimate>(
         &self,

@@ -17,6 +17,7 @@ use odecert_check::statement::Clause;
 use super::control::Control;
 use super::entry::enter;
 use super::noise::Defects;
+use super::phase::is_autonomous;
 use super::probe::{STRIDES, Schedule, moving};
 use super::radau::Radau;
 use super::samples::Samples;
@@ -87,6 +88,7 @@ impl<'a, W: Estimate> Tracer<'a, W> {
             // The tube carries each generator as a column, so they are first merged into a frame.
             self.name_keeping(piece, 0)?;
             if !Self::enter_tube(&field, piece, &mut open, &mut tube)? {
+                piece.tubing.schedule.postpone(open.samples.len());
                 return Ok(true);
             }
         }
@@ -107,6 +109,13 @@ impl<'a, W: Estimate> Tracer<'a, W> {
         let Some(last) = tube.segments.last() else { return Ok(false) };
         piece.orbits.set = rules.image(last, self.tuning.degree)?;
         let columns = last.columns.len();
+        piece.orbits.keeps_phase = is_autonomous(&field)?;
+        if let Some(destination) = self.strider.destination {
+            for segment in &tube.segments {
+                let watched = rules.enclose(segment)?.watched;
+                self.bound(&destination.swept(|quantity| watched.range(quantity))?);
+            }
+        }
         self.settings.stiffness.ask_for_tubes();
         piece.tubing.forecast.hold(self.trace.records.push_mut(Record::Tube(tube.into())));
         self.name_keeping(piece, columns)?;
