@@ -129,6 +129,35 @@ Section Solutions.
   (** [x] is a solution, and every other agrees with it for as long as both last. *)
   Definition solves_uniquely (t0 : R) (x0 : list R) (t1 : R) (x : trajectory) : Prop :=
     solves t0 x0 t1 x /\ forall t y, between t0 t1 t -> solves t0 x0 t y -> state y t = state x t.
+
+  (** ** Sections. The [height] is zero on the section, and rises at a crossing. *)
+
+  Definition crosses (height : expr) (x : trajectory) (t : R) : Prop :=
+    0 < t /\ eval (scope_at x t) height = 0 /\
+    exists slope, 0 < slope /\ derivable_pt_lim (fun u => eval (scope_at x u) height) t slope.
+
+  Definition transversal (height : expr) (x : trajectory) (t : R) : Prop :=
+    defined c (scope_at x t) height /\
+    (eval (scope_at x t) height = 0 ->
+     exists slope, slope <> 0 /\ derivable_pt_lim (fun u => eval (scope_at x u) height) t slope).
+
+  (** Up to and including [t1], there are exactly [count] crossings. *)
+  Definition crossings (height : expr) (x : trajectory) (t1 : R) (count : nat) : Prop :=
+    exists times, NoDup times /\ length times = count /\ forall t, In t times <-> t <= t1 /\ crosses height x t.
+
+  (** ** Derivatives by the initial values *)
+
+  Definition moved (x0 : list R) (j : nat) (u : R) : list R :=
+    map (fun i => if Nat.eqb i j then nth i x0 0 + u else nth i x0 0) (seq 0 (length x0)).
+
+  (** Move initial value [j] by a small u. The solution [y u] then [ends] at a time [T u] that tends to [t1], and
+      [D i j] is the derivative of its final value [i] by u. *)
+  Definition has_derivative (t0 : R) (x0 : list R) (t1 : R) (ends : trajectory -> R -> Prop)
+      (D : nat -> nat -> R) : Prop :=
+    forall j, (j < length equations)%nat -> exists (y : R -> trajectory) (T : R -> R) (small : R),
+      T 0 = t1 /\ continuity_pt T 0 /\ 0 < small /\
+      (forall u, Rabs u < small -> solves_uniquely t0 (moved x0 j u) (T u) (y u) /\ ends (y u) (T u)) /\
+      forall i, (i < length equations)%nat -> derivable_pt_lim (fun u => y u (T u) i) 0 (D i j).
 End Solutions.
 
 (** * Bounds *)
@@ -149,25 +178,101 @@ Definition narrow (c : scope) (w : width) (bounds : list bound) : Prop :=
       Forall (fun '(name, limit) => exists b, In b bounds /\ bound_name b = name /\ no_wider c limit b) limits
   end.
 
+Definition by_columns {A} (n : nat) (entry : nat -> nat -> A) : list A :=
+  flat_map (fun j => map (fun i => entry i j) (seq 0 n)) (seq 0 n).
+
+Definition derivative_name (names : list string) (i j : nat) : string :=
+  ("d" ++ nth i names "" ++ "/d" ++ nth j names "")%string.
+
 (** * Claims *)
 
-Definition flow_holds (equations : list (string * expr)) (f : flow) (bounds : list bound)
-    (c : scope) (x0 : list R) : Prop :=
-  let t0 := eval c (from f) in
-  let t1 := eval c (until f) in
-  defined c c (from f) /\ defined c c (until f) /\
-  exists x, solves_uniquely equations c t0 x0 t1 x /\
-    (forall t, between t0 t1 t -> Forall (meets c (scope_at equations c x t)) (always f)) /\
-    Forall (meets c (scope_at equations c x t1)) (finally f) /\
-    bounded_by (variables equations x t1) bounds /\
-    narrow c (flow_width f) bounds.
+Section Claims.
+  Variables (s : statement) (bounds : list bound) (c : scope) (x0 : list R).
 
-(** No name has two meanings, and the claim holds for all constants and all initial values. *)
-Definition holds (s : statement) (bounds : list bound) : Prop :=
-  NoDup (map fst (constants s) ++ map fst (ode s) ++ ["t"%string]) /\
+  (** What both claims say of the end [t1]. The bounds hold the variables, the [others], and any derivative. *)
+  Definition concludes (t0 t1 : R) (x : trajectory) (ends : trajectory -> R -> Prop) (others : scope) : Prop :=
+    let quantities := variables (ode s) x t1 ++ others in
+    Forall (meets c (scope_at (ode s) c x t1)) (finally s) /\
+    narrow c (widths s) bounds /\
+    if derivative s then
+      exists D, has_derivative (ode s) c t0 x0 t1 ends D /\
+        let entries := by_columns (length (ode s)) (fun i j => (derivative_name (map fst (ode s)) i j, D i j)) in
+        bounded_by (quantities ++ entries) bounds
+    else bounded_by quantities bounds.
+
+  Definition flow_holds (from until : expr) (always : list condition) : Prop :=
+    let t0 := eval c from in
+    let t1 := eval c until in
+    defined c c from /\ defined c c until /\
+    exists x, solves_uniquely (ode s) c t0 x0 t1 x /\
+      (forall t, between t0 t1 t -> Forall (meets c (scope_at (ode s) c x t)) always) /\
+      concludes t0 t1 x (fun _ t => t = t1) [].
+
+  Definition height_of (surface : section) : expr :=
+    if rising surface then Sub (left_side surface) (right_side surface)
+    else Sub (right_side surface) (left_side surface).
+
+  Definition poincare_holds (surface : section) (returns : nat) : Prop :=
+    let height := height_of surface in
+    exists t1 x, solves_uniquely (ode s) c 0 x0 t1 x /\
+      crosses (ode s) c height x t1 /\ crossings (ode s) c height x t1 returns /\
+      (forall t, 0 <= t <= t1 -> transversal (ode s) c height x t) /\
+      concludes 0 t1 x (crosses (ode s) c height) [("time"%string, t1)].
+End Claims.
+
+Definition claim_holds (s : statement) (bounds : list bound) : Prop :=
   for_all_constants (constants s) [] (fun c =>
     Forall (nonempty c) (initial s) /\
     forall x0, Forall2 (admits c) (initial s) x0 ->
       match claimed s with
-      | Flow f => flow_holds (ode s) f bounds c x0
+      | Flow from until always => flow_holds s bounds c x0 from until always
+      | Poincare surface returns => poincare_holds s bounds c x0 surface returns
       end).
+
+(** * Definitions *)
+
+Fixpoint substituted (name : string) (body e : expr) : expr :=
+  let inner := substituted name body in
+  match e with
+  | Number _ | Pi => e
+  | Name other => if String.eqb other name then body else e
+  | Neg a => Neg (inner a)
+  | Add a b => Add (inner a) (inner b)
+  | Sub a b => Sub (inner a) (inner b)
+  | Mul a b => Mul (inner a) (inner b)
+  | Div a b => Div (inner a) (inner b)
+  | Pow a b => Pow (inner a) (inner b)
+  | Call f a => Call f (inner a)
+  end.
+
+(** The equations, the conditions and the section may use the definitions, and each of those the ones before it. *)
+Definition written_out (s : statement) : statement :=
+  let out e := fold_right (fun '(name, body) => substituted name body) e (definitions s) in
+  let out_condition k :=
+    match k with
+    | Less a b => Less (out a) (out b)
+    | AtMost a b => AtMost (out a) (out b)
+    | Greater a b => Greater (out a) (out b)
+    | AtLeast a b => AtLeast (out a) (out b)
+    | Within a low high => Within (out a) (out low) (out high)
+    end in {|
+  constants := constants s;
+  definitions := [];
+  ode := map (fun '(name, rate) => (name, out rate)) (ode s);
+  initial := initial s;
+  claimed := match claimed s with
+             | Flow from until always => Flow from until (map out_condition always)
+             | Poincare (Build_section a b up) returns => Poincare (Build_section (out a) (out b) up) returns
+             end;
+  finally := map out_condition (finally s);
+  widths := widths s;
+  derivative := derivative s |}.
+
+(** * The meaning of a statement *)
+
+Definition declared (s : statement) : list string :=
+  map fst (constants s) ++ map fst (definitions s) ++ map fst (ode s) ++ ["t"%string].
+
+(** No name has two meanings, and the claim holds for all constants and all initial values. *)
+Definition holds (s : statement) (bounds : list bound) : Prop :=
+  NoDup (declared s) /\ claim_holds (written_out s) bounds.

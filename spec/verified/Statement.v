@@ -10,7 +10,7 @@ Inductive function := Sqrt | Exp | Log | Sin | Cos | Tan | Atan | Sinh | Cosh | 
 Inductive expr :=
 | Number (q : Q)
 | Pi
-| Name (name : string) (* a constant, a variable or the time "t" *)
+| Name (name : string) (* a constant, a variable, a definition or the time "t" *)
 | Neg (a : expr)
 | Add (a b : expr)
 | Sub (a b : expr)
@@ -31,19 +31,21 @@ Inductive condition :=
 
 Inductive width := AnyWidth | AllWidths (limit : expr) | EachWidth (limits : list (string * expr)).
 
-Record flow := {
-  from : expr;
-  until : expr;
-  always : list condition;
-  finally : list condition;
-  flow_width : width }.
+(** The surface on which the two sides are equal. At a crossing, the left minus the right is [rising] or falling. *)
+Record section := { left_side : expr; right_side : expr; rising : bool }.
 
-Inductive claim := Flow (f : flow).
+Inductive claim :=
+| Flow (from until : expr) (always : list condition)
+| Poincare (surface : section) (returns : nat).
 
 Record statement := {
   constants : list (string * value);
+  definitions : list (string * expr);
   ode : list (string * expr); (* each variable with its rate *)
   initial : list value;
-  claimed : claim }.
+  claimed : claim;
+  finally : list condition;
+  widths : width;
+  derivative : bool }.
 
 Record bound := { bound_name : string; bound_low : Q; bound_high : Q }.
