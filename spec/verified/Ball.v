@@ -119,6 +119,9 @@ Qed.
 (** Below this exponent a value goes into the radius, so that exponents cannot fall without end. *)
 Definition least_exponent : Z := -16448.
 
+(** Above this exponent a number fails the premise `size`. *)
+Definition greatest_exponent : Z := 16384.
+
 (** How many bits to drop from numbers of this total size at the exponent [x]. *)
 Definition excess_bits (precision size x : Z) : Z := Z.max (Z.log2 size + 1 - precision) (least_exponent - x).
 
