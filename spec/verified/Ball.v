@@ -175,5 +175,10 @@ Definition is_positive (b : ball) : bool := (rad b <? mid b)%Z.
 Lemma is_positive_sound b x : is_positive b = true -> contains b x -> 0 < x.
 Proof. intros H%Z.ltb_lt%IZR_lt (u & -> & ?). pose proof (pow2_pos (scale b)). nra. Qed.
 
+Definition is_nonnegative (b : ball) : bool := (rad b <=? mid b)%Z.
+
+Lemma is_nonnegative_sound b x : is_nonnegative b = true -> contains b x -> 0 <= x.
+Proof. intros H%Z.leb_le%IZR_le (u & -> & ?). pose proof (pow2_pos (scale b)). nra. Qed.
+
 Lemma contains_mid b x : contains b x -> contains b (IZR (mid b) * pow2 (scale b)).
 Proof. intros (u & _ & ?). exists (IZR (mid b)). lra. Qed.

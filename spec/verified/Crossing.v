@@ -16,12 +16,12 @@ Definition says (known : option Z) (n : Z) : Prop := match known with Some m => 
 Definition describes (known : knowledge) (n : Z) (height : R) : Prop := says (fst known) n /\ says (snd known) (n - past height).
 
 Definition side_of (b : ball) : option Z :=
-  if (rad b <=? mid b)%Z then Some 1%Z else if is_positive (ball_neg b) then Some 0%Z else None.
+  if is_nonnegative b then Some 1%Z else if is_positive (ball_neg b) then Some 0%Z else None.
 
 Lemma side_of_sound b y : contains b y -> says (side_of b) (past y).
 Proof.
-  intro B. unfold side_of, past. destruct (Z.leb_spec (rad b) (mid b)) as [Past%IZR_le|_].
-  - destruct B as (u & -> & ?). pose proof (pow2_pos (scale b)). destruct Rle_dec; [easy | nra].
+  intro B. unfold side_of, past. destruct (is_nonnegative b) eqn:Past.
+  - pose proof (is_nonnegative_sound _ _ Past B). now destruct Rle_dec.
   - destruct is_positive eqn:Before; [|easy]. pose proof (is_positive_sound _ _ Before (ball_neg_sound _ _ B)).
     destruct Rle_dec; [lra | easy].
 Qed.

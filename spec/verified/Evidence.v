@@ -37,4 +37,4 @@ Record step := {
   step_end : ending;
   step_errors : list (list size) }.
 
-Inductive record := Split (symbol : nat) | Step (s : step) | Sides.
+Inductive record := Split (symbol : nat) | Step (s : step) | Sides | Drop (invariant : nat).

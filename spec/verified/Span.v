@@ -2,7 +2,7 @@
 
 From Coq Require Import ZArith QArith Qreals Reals Lra Lia Bool List.
 From Odecert Require Import Result Evidence Ball Term Calculus Orbit Problem Normal Exact.
-From Odecert Require Import Polynomial Form Range Halving Horner Stride.
+From Odecert Require Import Polynomial Form Range Halving Horner Tape Stride Invariants.
 Import ListNotations.
 Local Open Scope R_scope.
 
@@ -46,23 +46,41 @@ Proof.
   - apply andb_prop in Leaf as [Leaf _]. apply (shows_sign_sound _ _ w _ Leaf W), (Part O). reflexivity.
 Qed.
 
-Fixpoint watch_gaps (symbols : nat) (tree : cuts) (gaps : list gap) (enclosure : nat -> list form) : result unit :=
-  match gaps with
-  | [] => Ok tt
-  | g :: rest => let? _ := watch_gap symbols tree g (enclosure O) in watch_gaps symbols tree rest (fun j => enclosure (S j))
-  end.
+Definition is_ok {A} (r : result A) : bool := match r with Ok _ => true | _ => false end.
 
-Theorem watch_gaps_sound f x h v symbols tree gaps : forall enclosure u, watch_gaps symbols tree gaps enclosure = Ok u ->
-  cube v -> lasts f x h ->
-  (forall j, (j < length (map gap_term gaps))%nat -> traces f x h v (component (map gap_term gaps) j) (enclosure j)) ->
-  safe_for f gaps x h.
-Proof.
-  induction gaps as [|g gaps IH]; intros enclosure u H V Lasts Traces; (split; [easy|]); intros t Ht; constructor.
-  all: cbn [watch_gaps] in H; passed H as a First.
-  - apply between_share in Ht as (s & Hs & ->). destruct (Traces O (Nat.lt_0_succ _) s Hs) as [Smooth Value].
-    split; [exact Smooth | exact (watch_gap_sound _ _ _ _ _ _ _ _ First V Hs Value)].
-  - apply (IH _ _ H V Lasts); [|easy]. intros j Hj. apply (Traces (S j)). simpl. lia.
-Qed.
+Section Watch.
+  Variables (invariants : list invariant) (gaps : list gap).
+
+  Definition span_terms : list term := map gap_term (gaps ++ invariant_gaps invariants).
+
+  (** Tests the gaps, and the invariants that are not [dropped], on a stride of a length in [h]. *)
+  Definition watch (dropped : list nat) (symbols : nat) (tree : cuts) (h : ball) (enclosure : nat -> list form) : result unit :=
+    let show g := let? j := position span_terms (gap_term g) in watch_gap symbols tree g (enclosure j) in
+    let? _ := each (fun g => if implied invariants dropped g then Ok tt else show g) gaps in
+    require (stride_keeps invariants (fun g => is_ok (show g)) (is_nonnegative h) (is_nonnegative (ball_neg h)) dropped) "always".
+
+  Theorem watch_sound f x h v dropped symbols tree step enclosure u : watch dropped symbols tree step enclosure = Ok u ->
+    rates_add_up invariants f = true -> keeps invariants dropped x -> cube v -> contains step h -> lasts f x h ->
+    (forall j, (j < length span_terms)%nat -> traces f x h v (component span_terms j) (enclosure j)) ->
+    safe_for f gaps x h /\ keeps invariants dropped (orbit f x h).
+  Proof.
+    intros H Rates Start V Step Lasts Traces. unfold watch in H. passed H as all Gaps. apply require_ok in H.
+    assert (Shown : forall g s, is_ok (let? j := position span_terms (gap_term g) in watch_gap symbols tree g (enclosure j)) = true ->
+                    0 <= s <= 1 -> gap_holds g (orbit f x (h * s))).
+    { intros g s Passes Hs. destruct bind eqn:Show; try easy. passed Show as j Position.
+      destruct (Traces j (first_where_below _ _ _ Position) s Hs) as [Smooth Value]. rewrite (position_sound _ _ _ Position) in *.
+      split; [exact Smooth | exact (watch_gap_sound _ _ _ _ _ _ _ _ Show V Hs Value)]. }
+    assert (Keeps : forall s, 0 <= s <= 1 -> keeps invariants dropped (orbit f x (h * s))).
+    { refine (stride_keeps_sound _ _ _ _ _ f x h Rates Lasts _ _ _ Shown H Start).
+      - intro Forward. apply (is_nonnegative_sound _ _ Forward Step).
+      - intro Backward. pose proof (is_nonnegative_sound _ _ Backward (ball_neg_sound _ _ Step)). lra.
+      - intros g s Listed Hs. destruct (In_nth span_terms (gap_term g) (Const 0)) as (j & Hj & <-); [|now apply Traces].
+        apply in_map, in_or_app. auto. }
+    split; [split; [easy|] | rewrite <- (Rmult_1_r h); apply Keeps; lra].
+    intros t (s & Hs & ->)%between_share. apply Forall_forall. intros g (a & Test & _)%(each_in _ _ _ g Gaps).
+    destruct implied eqn:Implied; [eauto using implied_sound | apply Shown; now rewrite ?Test].
+  Qed.
+End Watch.
 
 (** * The clock *)
 

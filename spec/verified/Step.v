@@ -2,7 +2,7 @@
 
 From Coq Require Import ZArith QArith Qreals Reals Lra Lia Bool List.
 From Odecert Require Import Result Evidence Ball Term Orbit Problem Exact Counting.
-From Odecert Require Import Polynomial Form Range Halving Tape Table Containment Stride Span Crossing.
+From Odecert Require Import Polynomial Form Range Halving Tape Table Containment Stride Invariants Span Crossing.
 Import ListNotations.
 Local Open Scope R_scope.
 
@@ -15,14 +15,15 @@ Inductive timing :=
 
 Record course := {
   posed : problem;
+  course_invariants : list invariant;
   plan_precision : Z;
   course_timing : timing;
   root_tape : tape;
   stride_tape : tape;
   final_tape : tape }.
 
-Definition watched_terms (p : problem) : list term :=
-  match aim p with Span _ gaps => map gap_term gaps | Crossing height _ => [height; rate (field p) height] end.
+Definition watched_terms (p : problem) (invariants : list invariant) : list term :=
+  match aim p with Span _ gaps => span_terms invariants gaps | Crossing height _ => [height; rate (field p) height] end.
 
 (** [t] with the terms [ts] for its variables. *)
 Fixpoint composed (t : term) (ts : list term) : term :=
@@ -37,24 +38,26 @@ Fixpoint composed (t : term) (ts : list term) : term :=
 Lemma composed_val t ts e : val (composed t ts) e = val t (values ts e).
 Proof. induction t; simpl; auto; congruence. Qed.
 
-Definition timing_for (p : problem) (precision : Z) : result timing :=
+Definition timing_for (p : problem) (invariants : list invariant) (precision : Z) : result timing :=
   match aim p with
   | Span length gaps => let? span := or_reject (term_range (precision + 64) length) "domain" in Ok (Timed span gaps)
   | Crossing height number =>
       let? _ := require (0 <? number)%Z "count" in
+      let? _ := require (length invariants =? 0)%nat "cover" in
       let? heights := compile precision [] [height] in
       let? slopes := compile precision [] (height :: rate (field p) height :: field p) in
       let start := term_range (precision + 64) (composed height (root p)) in
       Ok (Sectioned number heights slopes (match start with Some (low, _) => Qle_bool 0 low | None => false end))
   end.
 
-Definition prepare (p : problem) (precision : Z) : result course :=
+Definition prepare (p : problem) (invariants : list invariant) (precision : Z) : result course :=
   let? _ := require (24 <=? precision)%Z "precision" in
-  let? timing := timing_for p precision in
+  let? timing := timing_for p invariants precision in
   let? roots := compile precision [] (root p) in
-  let? strides := compile precision (field p) (state_and (field p) (watched_terms p)) in
+  let? strides := compile precision (field p) (state_and (field p) (watched_terms p invariants)) in
   let? finals := compile precision [] (reported p ++ map gap_term (final_gaps p)) in
-  Ok (Build_course p precision timing roots strides finals).
+  let? _ := test_invariants invariants p in
+  Ok (Build_course p invariants precision timing roots strides finals).
 
 (** * Clocks *)
 
@@ -65,7 +68,7 @@ Definition first_clock (c : course) : clock :=
   end.
 
 (** The named clock says nothing that the one reached does not. *)
-Definition implies (reached named : clock) : bool :=
+Definition clock_implies (reached named : clock) : bool :=
   let follows a b := match a, b with _, None => true | Some m, Some n => (m =? n)%Z | None, Some _ => false end in
   match reached, named with
   | Elapsed s, Elapsed t => Qeq_bool s t
@@ -81,7 +84,7 @@ Definition at_clock (p : problem) (e : point) (c : clock) (z : point) : Prop :=
   | Crossing height _ => section_clock (field p) height (values (root p) e) c z
   end.
 
-Lemma implies_sound p e reached named z : implies reached named = true -> at_clock p e reached z -> at_clock p e named z.
+Lemma clock_implies_sound p e reached named z : clock_implies reached named = true -> at_clock p e reached z -> at_clock p e named z.
 Proof.
   unfold at_clock. destruct (aim p), reached as [s| |count level], named as [t| |count' level']; try easy; simpl.
   - now intros ->%Qeq_bool_eq%Qeq_eqR.
@@ -120,7 +123,8 @@ Proof. intros [(t & ? & ? & ?)|(t & ? & ? & ?)]; exists t; auto using hulls_soun
 (** * The rules *)
 
 Section Rules.
-  Variables (c : course) (degree : nat) (precision : Z).
+  (** The set no longer keeps the invariants with the numbers [dropped]. *)
+  Variables (c : course) (dropped : list nat) (degree : nat) (precision : Z).
   Let p := posed c.
 
   Definition by_weight (k : nat) : list form -> list form := map (arranged k degree).
@@ -134,7 +138,8 @@ Section Rules.
     | Timed span gaps =>
         let? (h, next) := span_stride (precision + 8) span now st in
         let? (enclosure, image) := take h in
-        let? _ := watch_gaps (symbols start) (cuts_of (stride_cuts st)) gaps enclosure in Ok (image, next)
+        let? _ := watch (course_invariants c) gaps dropped (symbols start) (cuts_of (stride_cuts st)) h enclosure in
+        Ok (image, next)
     | Sectioned _ _ _ _ =>
         let? h := section_length (precision + 8) st in
         let? (enclosure, image) := take h in
@@ -161,14 +166,15 @@ Section Rules.
   Definition final_ranges (k : nat) (fs : list form) : result (list (Q * Q)) :=
     let? outputs := outputs_on degree precision (final_tape c) (by_weight k fs) in
     let count := length (reported p) in
-    let? _ := require (forallb (fun '(g, f) => shows_sign g f) (combine (final_gaps p) (skipn count outputs))) "finally" in
+    let is_met '(g, f) := implied (course_invariants c) dropped g || shows_sign g f in
+    let? _ := require (forallb is_met (combine (final_gaps p) (skipn count outputs))) "finally" in
     Ok (map (fun f => (least f, greatest f)) (firstn count outputs)).
 
   (** The ranges at the goal, or [None] for a step that ends in a named set. *)
   Definition ended (image : set) (now : clock) (e : ending) : result (option (list (Q * Q))) :=
     match e with
     | Into named fresh kept inverse =>
-        let? _ := require (implies now (set_clock named)) "clock" in
+        let? _ := require (clock_implies now (set_clock named)) "clock" in
         let? target := read_set named in
         let? _ := contained precision image target fresh kept inverse in Ok None
     | Finish room cuts =>
@@ -181,22 +187,25 @@ End Rules.
 (** * Their soundness *)
 
 Section Sound.
-  Variables (p : problem) (bits : Z) (c : course) (e : point).
-  Hypotheses (prepared : prepare p bits = Ok c) (E : in_cube e).
+  Variables (p : problem) (invariants : list invariant) (bits : Z) (c : course) (e : point).
+  Hypotheses (prepared : prepare p invariants bits = Ok c) (E : in_cube e).
 
-  Lemma prepared_parts : posed c = p /\ timing_for p bits = Ok (course_timing c) /\ compile bits [] (root p) = Ok (root_tape c) /\
-    compile bits (field p) (state_and (field p) (watched_terms p)) = Ok (stride_tape c) /\
-    compile bits [] (reported p ++ map gap_term (final_gaps p)) = Ok (final_tape c).
+  Lemma prepared_parts : posed c = p /\ timing_for p invariants bits = Ok (course_timing c) /\
+    compile bits [] (root p) = Ok (root_tape c) /\
+    compile bits (field p) (state_and (field p) (watched_terms p invariants)) = Ok (stride_tape c) /\
+    compile bits [] (reported p ++ map gap_term (final_gaps p)) = Ok (final_tape c) /\
+    course_invariants c = invariants /\ test_invariants invariants p = Ok tt.
   Proof.
     pose proof prepared as H. unfold prepare in H. passed H as u Precision. passed H as t Timing.
-    passed H as roots Roots. passed H as strides Strides. passed H as finals Finals. now injection H as <-.
+    passed H as roots Roots. passed H as strides Strides. passed H as finals Finals.
+    passed H as () Tested. now injection H as <-.
   Qed.
 
   Local Lemma timing_sound :
     match aim p, course_timing c with
     | Span length gaps, Timed span gaps' => gaps' = gaps /\ smooth length e /\ in_range span (val length e)
     | Crossing height number, Sectioned number' heights slopes is_leaving =>
-        number' = number /\ compile bits [] [height] = Ok heights /\
+        number' = number /\ invariants = [] /\ compile bits [] [height] = Ok heights /\
         compile bits [] (height :: rate (field p) height :: field p) = Ok slopes /\
         (is_leaving = true -> 0 <= val height (values (root p) e))
     | _, _ => False
@@ -204,7 +213,8 @@ Section Sound.
   Proof.
     destruct prepared_parts as (_ & H & _). unfold timing_for in H. destruct (aim p) as [length gaps|height number].
     - passed H as (low, high) Range. injection H as <-. split; [easy | apply (term_range_sound _ _ _ _ _ Range E)].
-    - passed H as u Number. passed H as heights Heights. passed H as slopes Slopes. injection H as <-. repeat split; auto.
+    - passed H as u Number. passed H as u' None. passed H as heights Heights. passed H as slopes Slopes.
+      injection H as <-. repeat split; auto; [now destruct invariants|].
       destruct term_range as [(low, high)|] eqn:Range; [|easy]. intros Low%Qle_bool_imp_le%Qle_Rle.
       destruct (term_range_sound _ _ _ _ _ Range E) as [_ Inside]. rewrite composed_val in Inside. rewrite RMicromega.Q2R_0 in Low. lra.
   Qed.
@@ -216,68 +226,76 @@ Section Sound.
     - exists 0%Z. split; [now left|]. split; [easy|]. destruct is_leaving; [|easy]. unfold past. destruct Rle_dec; [easy | tauto].
   Qed.
 
+  Lemma root_keeps : keeps invariants [] (values (root p) e).
+  Proof. apply (test_invariants_sound _ _ tt); [apply prepared_parts | easy]. Qed.
+
+  Variables (dropped : list nat) (degree : nat) (precision : Z).
+
   (** The orbit is in the set, at a moment that the clock describes. *)
-  Definition visits (s : set) (now : clock) : Prop := exists z, at_clock p e now z /\ lies_in (forms s) z.
+  Definition visits (s : set) (now : clock) : Prop :=
+    exists z, at_clock p e now z /\ keeps invariants dropped z /\ lies_in (forms s) z.
 
-  Variables (degree : nat) (precision : Z).
-
-  Lemma advanced_sound start now st stated image next : advanced c degree precision start now st stated = Ok (image, next) ->
+  Lemma advanced_sound start now st stated image next : advanced c dropped degree precision start now st stated = Ok (image, next) ->
     visits start now -> visits image next.
   Proof.
-    pose proof timing_sound as Timing. destruct prepared_parts as (Posed & _ & _ & Compiled & _).
-    unfold advanced, visits, at_clock, watched_terms in *. rewrite Posed. intros H (z & Clock & Lies).
+    pose proof timing_sound as Timing. destruct prepared_parts as (Posed & _ & _ & Compiled & _ & Listed & Tested).
+    unfold advanced, visits, at_clock, watched_terms in *. rewrite Posed, Listed. intros H (z & Clock & Keeps & Lies).
     destruct (aim p) as [length gaps|height number], (course_timing c); try easy.
     - destruct Timing as (-> & _ & Range). passed H as (step, after) Step. passed H as (enclosure, found) Taken.
       passed H as u Watched. injection H as -> ->. destruct (span_stride_sound _ _ _ _ _ _ _ _ _ _ _ Step Range Clock) as (Whole & h & Length & Next).
       destruct (take_stride_sound _ _ _ _ _ _ Compiled _ _ _ _ _ _ _ _ Taken Lies Length) as (Lasts & (v & V & Traces) & s & _ & One & Image).
-      rewrite (One Whole), Rmult_1_r in Image. eauto using watch_gaps_sound.
+      rewrite (One Whole), Rmult_1_r in Image.
+      destruct (watch_sound _ _ _ _ _ _ _ _ _ _ _ _ Watched (proj1 (test_invariants_sound _ _ _ Tested)) Keeps V Length Lasts Traces). eauto.
     - passed H as step Step. passed H as (enclosure, found) Taken. passed H as after Passed. injection H as -> ->.
       apply section_length_sound in Step as (h & Hh & Length).
       destruct (take_stride_sound _ _ _ _ _ _ Compiled _ _ _ _ _ _ _ _ Taken Lies Length) as (Lasts & (v & V & Traces) & s & Hs & _ & Image).
-      eexists. split; [|exact Image]. apply (passed_clock_sound _ _ _ _ _ _ _ v _ _ _ Passed); auto; [apply (Traces 0%nat) | apply (Traces 1%nat)]; simpl; lia.
+      eexists. split; [|split; [|exact Image]]; [|now destruct Timing as (_ & -> & _)].
+      apply (passed_clock_sound _ _ _ _ _ _ _ v _ _ _ Passed); auto; [apply (Traces 0%nat) | apply (Traces 1%nat)]; simpl; lia.
   Qed.
 
   Theorem all_advanced_sound strides : forall errors start now image next,
-    all_advanced c degree precision start now strides errors = Ok (image, next) -> visits start now -> visits image next.
+    all_advanced c dropped degree precision start now strides errors = Ok (image, next) -> visits start now -> visits image next.
   Proof.
     induction strides as [|st strides IH]; intros [|stated errors] start now image next H; try easy; [now injection H as <- <-|].
     cbn [all_advanced] in H. passed H as (middle, later) First. eauto using advanced_sound.
   Qed.
 
   Lemma arrival_sound image now room fs : arrival c degree precision image now room = Ok fs -> visits image now ->
-    exists t, arrives p e (values (root p) e) t /\ lies_in fs (orbit (field p) (values (root p) e) t).
+    let x := values (root p) e in
+    exists t, arrives p e x t /\ keeps invariants dropped (orbit (field p) x t) /\ lies_in fs (orbit (field p) x t).
   Proof.
     pose proof timing_sound as Timing. unfold arrival, visits, at_clock, arrives. rewrite (proj1 prepared_parts).
-    intros H (z & Clock & Lies). destruct (aim p) as [length gaps|height number], (course_timing c); try easy.
+    intros H (z & Clock & Keeps & Lies). destruct (aim p) as [length gaps|height number], (course_timing c); try easy.
     - destruct now; try easy. injection H as <-. destruct Clock as [? ->]. exists (val length e). tauto.
-    - destruct Timing as (-> & Heights & Slopes & _).
-      apply (land_sound _ _ _ _ _ _ _ _ Heights Slopes _ _ _ _ _ _ H Clock), by_weight_sound, Lies.
+    - destruct Timing as (-> & -> & Heights & Slopes & _).
+      destruct (land_sound _ _ _ _ _ _ _ _ Heights Slopes _ _ _ _ _ _ H Clock (by_weight_sound _ _ _ _ Lies)) as (t & ? & ?).
+      now exists t.
   Qed.
 
-  Lemma final_ranges_sound k fs ranges z : final_ranges c degree precision k fs = Ok ranges -> lies_in fs z ->
-    gaps_hold (final_gaps p) z /\ bound_terms (reported p) ranges z.
+  Lemma final_ranges_sound k fs ranges z : final_ranges c dropped degree precision k fs = Ok ranges ->
+    keeps invariants dropped z -> lies_in fs z -> gaps_hold (final_gaps p) z /\ bound_terms (reported p) ranges z.
   Proof.
-    destruct prepared_parts as (Posed & _ & _ & _ & Compiled). unfold final_ranges. rewrite Posed.
-    intros H (v & V & Forms)%(by_weight_sound degree k). passed H as outputs Outputs. passed H as u Finally. injection H as <-.
+    destruct prepared_parts as (Posed & _ & _ & _ & Compiled & Listed & _). unfold final_ranges. rewrite Posed, Listed.
+    intros H Keeps (v & V & Forms)%(by_weight_sound degree k). passed H as outputs Outputs. passed H as u Finally. injection H as <-.
     pose proof (outputs_on_sound _ _ v z _ _ _ _ _ Compiled Outputs V Forms) as All. clear Compiled Outputs.
     revert outputs All Finally. induction (reported p) as [|t ts IH]; simpl.
     - induction (final_gaps p) as [|g gaps IH]; inversion 1 as [|? f ? others [? F] Rest]; subst; [now repeat constructor|].
       intros [Sign ?]%andb_prop. split; [|easy]. constructor; [|now apply (IH others)].
-      split; [easy | apply (shows_sign_sound _ _ _ _ Sign V F)].
+      apply orb_prop in Sign as [|Sign]; [eauto using implied_sound | split; [easy | apply (shows_sign_sound _ _ _ _ Sign V F)]].
     - inversion 1 as [|? f ? others [? F] Rest]; subst. intros []%(IH _ Rest). pose proof (range_sound v _ _ V F). simpl. auto.
   Qed.
 
-  Theorem ended_sound image now ending outcome : ended c degree precision image now ending = Ok outcome -> visits image now ->
+  Theorem ended_sound image now ending outcome : ended c dropped degree precision image now ending = Ok outcome -> visits image now ->
     match ending with
     | Into named _ _ _ => exists target, read_set named = Ok target /\ visits target (set_clock named)
     | Finish _ _ => exists ranges, outcome = Some ranges /\ finishes p e ranges
     end.
   Proof.
     destruct ending as [named fresh kept inverse|room cuts]; cbn [ended]; intros H Visits.
-    - passed H as u Clock. passed H as target Target. passed H as u' Contained. destruct Visits as (z & ? & ?).
-      exists target. split; [easy|]. exists z. eauto using implies_sound, contained_sound.
+    - passed H as u Clock. passed H as target Target. passed H as u' Contained. destruct Visits as (z & ? & ? & ?).
+      exists target. split; [easy|]. exists z. eauto using clock_implies_sound, contained_sound.
     - passed H as fs Arrival. passed H as all Leaves. injection H as <-. eexists. split; [reflexivity|].
-      destruct (arrival_sound _ _ _ _ Arrival Visits) as (t & Arrives & Lies).
+      destruct (arrival_sound _ _ _ _ Arrival Visits) as (t & Arrives & Keeps & Lies).
       destruct (leaves_cover _ _ _ _ _ _ Leaves Lies) as (part & ranges & Part & _ & Ranges & Listed).
       assert (Finishes : finishes p e ranges) by (exists t; eauto using final_ranges_sound).
       assert (Start : In ranges all \/ finishes p e []) by auto. revert Start. generalize (@nil (Q * Q)). clear - Finishes.

@@ -144,6 +144,12 @@ Qed.
 Fixpoint first_where {A} (test : A -> bool) (l : list A) : option nat :=
   match l with [] => None | a :: rest => if test a then Some O else option_map S (first_where test rest) end.
 
+Lemma first_where_below {A} (test : A -> bool) l : forall i, first_where test l = Some i -> (i < length l)%nat.
+Proof.
+  induction l as [|a l IH]; simpl; [easy|]. destruct (test a); [intros i [= <-]; lia|].
+  destruct first_where; intros i [= <-]. auto with arith.
+Qed.
+
 Definition position (nodes : list term) (t : term) : result nat := or_reject (first_where (same t) nodes) "tape".
 
 Lemma position_sound nodes t : forall i, first_where (same t) nodes = Some i -> component nodes i = t.

@@ -3,7 +3,7 @@
     [advance] only pairs each step with the set that it starts from. The steps can then be checked in any order. *)
 
 From Coq Require Import ZArith QArith Qreals Reals Lra Lia Bool List.
-From Odecert Require Import Result Evidence Term Rate Problem Exact Polynomial Form Halving Table Containment Stride Crossing Step.
+From Odecert Require Import Result Evidence Term Rate Problem Exact Polynomial Form Halving Table Containment Stride Invariants Crossing Step.
 Import ListNotations.
 
 (** * The stack *)
@@ -11,35 +11,47 @@ Import ListNotations.
 (** A set whose orbits are not yet dealt with. *)
 Inductive pending :=
 | Root
-| Named (named : named_set)
+| Named (named : named_set) (dropped : list nat)
 | Half (symbol : nat) (is_upper : bool) (of_set : pending)
-| Side (is_past : bool) (of_set : pending).
+| Side (is_past : bool) (of_set : pending)
+| Without (invariant : nat) (of_set : pending).
+
+Fixpoint dropped_by (pend : pending) : list nat :=
+  match pend with
+  | Root => []
+  | Named _ dropped => dropped
+  | Half _ _ whole | Side _ whole => dropped_by whole
+  | Without j whole => j :: dropped_by whole
+  end.
 
 Definition stack := list pending.
 Definition task := (pending * step)%type.
 
 Definition start : stack := [Root].
 
-Definition successors (s : step) : stack := match step_end s with Into named _ _ _ => [Named named] | Finish _ _ => [] end.
+Definition successors (from : pending) (s : step) : stack :=
+  match step_end s with Into named _ _ _ => [Named named (dropped_by from)] | Finish _ _ => [] end.
 
 Definition advance (sets : stack) (r : record) : result (stack * option task) :=
   match sets, r with
   | [], _ => Rejected "cover"
   | top :: rest, Split i => Ok (Half i false top :: Half i true top :: rest, None)
   | top :: rest, Sides => Ok (Side false top :: Side true top :: rest, None)
-  | top :: rest, Step s => Ok (successors s ++ rest, Some (top, s))
+  | top :: rest, Drop j => Ok ((if among (dropped_by top) j then top else Without j top) :: rest, None)
+  | top :: rest, Step s => Ok (successors top s ++ rest, Some (top, s))
   end.
 
 (** * A task *)
 
 Fixpoint is_root (pend : pending) : bool :=
-  match pend with Root => true | Named _ => false | Half _ _ whole | Side _ whole => is_root whole end.
+  match pend with Root => true | Named _ _ => false | Half _ _ whole | Side _ whole | Without _ whole => is_root whole end.
 
 (** The set and its clock. A root is halved before its terms are evaluated, so for a root these are its symbols. *)
 Fixpoint described (c : course) (pend : pending) : result (set * clock) :=
   match pend with
   | Root => let k := symbol_count (posed c) in Ok (Build_set k k (map symbol (seq 0 k)), first_clock c)
-  | Named named => let? s := read_set named in Ok (s, set_clock named)
+  | Without _ whole => described c whole
+  | Named named _ => let? s := read_set named in Ok (s, set_clock named)
   | Half i is_upper whole =>
       let? (s, now) := described c whole in
       let? _ := require (i <? symbols s)%nat "symbol" in
@@ -53,8 +65,10 @@ Definition check_with (c : course) (precision : Z) (t : task) : result (option (
   let? (s, now) := described c pend in
   let fs := by_weight degree (symbols s) (forms s) in
   let? fs := if is_root pend then outputs_on degree precision (root_tape c) fs else Ok fs in
-  let? (image, next) := all_advanced c degree precision (Build_set (symbols s) (variables s) fs) now (step_strides st) (step_errors st) in
-  ended c degree precision image next (step_end st).
+  let dropped := dropped_by pend in
+  let? (image, next) :=
+    all_advanced c dropped degree precision (Build_set (symbols s) (variables s) fs) now (step_strides st) (step_errors st) in
+  ended c dropped degree precision image next (step_end st).
 
 (** Gives the ranges of a step that finishes. One more bit than the plan names keeps our rounding within the
     generator's margin, and 62 bits still fit a machine integer of OCaml. *)
@@ -78,18 +92,18 @@ Fixpoint walk_from (c : course) (sets : stack) (found : option (list (Q * Q))) (
 Definition conclude (c : course) (sets : stack) (found : option (list (Q * Q))) : result (list (Q * Q)) :=
   match sets, found with [], Some ranges => Ok (firstn (length (reported (posed c))) ranges) | _, _ => Rejected "cover" end.
 
-Definition walk (p : problem) (precision : Z) (records : list record) : result (list (Q * Q)) :=
-  let? c := prepare p precision in
+Definition walk (p : problem) (invariants : list invariant) (precision : Z) (records : list record) : result (list (Q * Q)) :=
+  let? c := prepare p invariants precision in
   let? (sets, found) := walk_from c start None records in conclude c sets found.
 
 (** * Soundness, for the orbit from the root at one choice [e] of the symbols *)
 
 Section Sound.
-  Variables (p : problem) (bits : Z) (c : course) (e : point).
-  Hypotheses (prepared : prepare p bits = Ok c) (E : in_cube e).
+  Variables (p : problem) (invariants : list invariant) (bits : Z) (c : course) (e : point).
+  Hypotheses (prepared : prepare p invariants bits = Ok c) (E : in_cube e).
 
   Definition catches (pend : pending) : Prop :=
-    forall s now, described c pend = Ok (s, now) -> exists z, at_clock p e now z /\
+    forall s now, described c pend = Ok (s, now) -> exists z, at_clock p e now z /\ keeps invariants (dropped_by pend) z /\
       if is_root pend then z = values (root p) e /\ lies_in (forms s) e else all_smooth (root p) e /\ lies_in (forms s) z.
 
   Definition dealt_with (found : option (list (Q * Q))) : Prop :=
@@ -97,41 +111,42 @@ Section Sound.
 
   Lemma root_catches : catches Root.
   Proof.
-    intros s now [= <- <-]. exists (values (root p) e). split; [now apply (first_clock_sound p bits)|]. split; [easy|].
+    intros s now [= <- <-]. exists (values (root p) e). split; [now apply (first_clock_sound p invariants bits)|].
+    split; [apply (root_keeps _ _ _ _ _ prepared E)|]. split; [easy|].
     exists e. split; [exact E|]. apply all_enclose_tabulated. auto using symbol_sound.
   Qed.
 
   Lemma half_catches i pend : catches pend -> exists is_upper, catches (Half i is_upper pend).
   Proof.
-    unfold catches. cbn [described is_root]. destruct (described c pend) as [(s, now)| |]; [|now exists true ..].
-    intro H. destruct (H s now eq_refl) as (z & Clock & Inside). cbn [bind].
+    unfold catches. cbn [described is_root dropped_by]. destruct (described c pend) as [(s, now)| |]; [|now exists true ..].
+    intro H. destruct (H s now eq_refl) as (z & Clock & Keeps & Inside). cbn [bind].
     destruct (is_root pend); destruct Inside as (? & (is_upper & ?)%(halves_cover i)); exists is_upper; intros ? ? Half.
     all: passed Half as u Symbol; injection Half as <- <-; eauto.
   Qed.
 
   Lemma side_catches pend : catches pend -> exists is_past, catches (Side is_past pend).
   Proof.
-    unfold catches. cbn [described is_root]. destruct (described c pend) as [(s, now)| |]; [|now exists true ..].
-    intro H. destruct (H s now eq_refl) as (z & Clock & Inside). cbn [bind].
+    unfold catches. cbn [described is_root dropped_by]. destruct (described c pend) as [(s, now)| |]; [|now exists true ..].
+    intro H. destruct (H s now eq_refl) as (z & Clock & Keeps & Inside). cbn [bind].
     assert (exists is_past, forall side, on_side is_past now = Ok side -> at_clock p e side z) as (is_past & Sides).
     { unfold at_clock in *. destruct (aim p); [exists true; now destruct now | now apply sides_cover]. }
     exists is_past. intros ? ? Side. passed Side as side On. injection Side as <- <-. eauto.
   Qed.
 
   Theorem check_with_sound precision pend st found : check_with c precision (pend, st) = Ok found -> catches pend ->
-    Exists catches (successors st) \/ dealt_with found.
+    Exists catches (successors pend st) \/ dealt_with found.
   Proof.
     intros H Catches. unfold check_with in H. set (degree := Nat.max 1 _) in H.
     passed H as (s, now) Described. passed H as fs Forms. passed H as (image, next) Advanced.
-    destruct (Catches _ _ Described) as (z & Clock & Inside). assert (all_smooth (root p) e /\ lies_in fs z) as [Smooth Lies].
+    destruct (Catches _ _ Described) as (z & Clock & Keeps & Inside). assert (all_smooth (root p) e /\ lies_in fs z) as [Smooth Lies].
     { destruct (is_root pend); destruct Inside as [Start Lies%(by_weight_sound degree (symbols s))]; [|now injection Forms as <-].
-      destruct Lies as (v & V & Symbols). destruct (prepared_parts _ _ _ prepared) as (_ & _ & Compiled & _).
+      destruct Lies as (v & V & Symbols). destruct (prepared_parts _ _ _ _ prepared) as (_ & _ & Compiled & _).
       pose proof (outputs_on_sound _ _ v e _ _ _ _ _ Compiled Forms V Symbols) as All. subst z. clear - All V.
       enough (all_smooth (root p) e /\ all_enclose v fs (values (root p) e)) by (split; [|exists v]; tauto).
       induction All as [|t g ts gs [] _ []]; [split; [constructor | apply all_enclose_nil]|]. split; [now constructor | now apply all_enclose_cons]. }
-    apply (all_advanced_sound p bits c e prepared E) in Advanced; [|now exists z].
-    apply (ended_sound p bits c e prepared E) in H; [|easy]. unfold successors. destruct (step_end st).
-    - destruct H as (target & Read & y & ? & ?). left. constructor. unfold catches. cbn [described is_root]. rewrite Read.
+    apply (all_advanced_sound p invariants bits c e prepared E) in Advanced; [|now exists z].
+    apply (ended_sound p invariants bits c e prepared E) in H; [|easy]. unfold successors. destruct (step_end st).
+    - destruct H as (target & Read & y & ? & ? & ?). left. constructor. unfold catches. cbn [described is_root dropped_by]. rewrite Read.
       intros ? ? [= <- <-]. eauto.
     - destruct H as (ranges & ? & ?). right. now exists ranges.
   Qed.
@@ -147,20 +162,21 @@ Section Sound.
     induction records as [|r records IH]; intros sets found left all H Before; cbn [walk_from] in H; [now injection H as <- <-|].
     passed H as (next, t) Advance. passed H as ranges Checked. apply (IH _ _ _ _ H). clear IH H.
     destruct Before as [Before|]; [|auto using merge_sound]. destruct Before as [top rest Top|top rest Rest].
-    - destruct r as [i|st|]; injection Advance as <- <-.
+    - destruct r as [i|st| |j]; injection Advance as <- <-.
       + destruct (half_catches i top Top) as [[|] ?]; auto.
       + rewrite Exists_app. destruct (check_with_sound _ _ _ _ Checked Top); auto using merge_sound.
       + destruct (side_catches top Top) as [[|] ?]; auto.
+      + left. constructor. destruct among; [easy|]. intros s now (z & ? & ? & ?)%Top. exists z. simpl. auto using keeps_fewer.
     - destruct r; injection Advance as <- <-; rewrite ?Exists_app; auto.
   Qed.
 End Sound.
 
-Theorem walk_sound p precision records ranges : walk p precision records = Ok ranges -> solved p ranges.
+Theorem walk_sound p invariants precision records ranges : walk p invariants precision records = Ok ranges -> solved p ranges.
 Proof.
   intros H e E. unfold walk in H. passed H as c Prepared. passed H as (sets, found) Walked.
-  apply (walk_from_sound p precision c e Prepared E) in Walked; [|left; constructor; now apply (root_catches p precision)].
+  apply (walk_from_sound p invariants precision c e Prepared E) in Walked; [|left; constructor; now apply (root_catches p invariants precision)].
   destruct sets; [|easy]. destruct Walked as [None|(all & -> & Smooth & t & Arrives & Gaps & Bounds)]; [inversion None|].
-  injection H as <-. rewrite (proj1 (prepared_parts _ _ _ Prepared)). split; [easy|]. exists t. do 2 (split; [easy|]).
+  injection H as <-. rewrite (proj1 (prepared_parts _ _ _ _ Prepared)). split; [easy|]. exists t. do 2 (split; [easy|]).
   clear - Bounds. revert all Bounds. induction (reported p) as [|r rs IH]; [constructor|]. intros [|(low, high) all]; [easy|].
   intros (? & ? & ?). constructor; [easy | now apply IH].
 Qed.
