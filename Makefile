@@ -12,7 +12,7 @@ endif
 export CONFIG_SHELL ?= /bin/sh
 export enable_dependency_tracking ?= no
 
-.PHONY: build demo test lorenz bench snapshots tools
+.PHONY: build demo test lorenz bench snapshots tools verified verified-test
 
 # rug builds GMP and MPFR from source, which takes these programs.
 tools:
@@ -43,6 +43,17 @@ lorenz: build
 	$(SHA256) -c certs/lorenz/attractor.bundle.sha256
 	$(BIN)/odecert plot out/lorenz.cert -o out/lorenz-section.png
 	$(BIN)/odecert plot out/lorenz.cert -o out/lorenz-flowpipe.png --axes x,z
+
+# The checker that is proved in Coq. It needs no Rust, and nothing else needs Coq.
+verified:
+	@scripts/install-packages.sh cc coqc coq:Coquelicot coq:Flocq ocamlopt dune ocaml:zarith ocaml:sha
+	$(MAKE) -C spec/verified $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell getconf _NPROCESSORS_ONLN)) \
+	    OUT="$$(mkdir -p "$(TARGET)" && cd "$(TARGET)" && pwd)/verified"
+
+verified-test: build verified
+	@scripts/install-packages.sh python3
+	ODECERT_BIN=$(BIN) ODECERT_VERIFIED="$(TARGET)/verified/odecert-verified" \
+	    python3 -B -m unittest discover -s tests/verified
 
 bench: build
 	$(BIN)/bench $(PARTS)

@@ -1,6 +1,7 @@
 #!/bin/sh
 # Installs each named program that is missing, with the system's package manager.
-# `cc` stands for a C compiler with the C library's headers. Only an installation needs root or sudo.
+# `cc` stands for a C compiler with the C library's headers, `coq:Name` for a library of Coq, and `ocaml:name` for one
+# of OCaml. Only an installation needs root or sudo.
 set -eu
 
 fail() {
@@ -9,6 +10,10 @@ fail() {
 }
 
 present() {
+    case $1 in
+        coq:*) present coqc && [ -d "$(coqc -where)/user-contrib/${1#coq:}" ]; return ;;
+        ocaml:*) present ocamlfind && ocamlfind query "${1#ocaml:}" >/dev/null 2>&1; return ;;
+    esac
     command -v "$1" >/dev/null || return 1
     [ "$1" != cc ] || echo '#include <stdio.h>' | cc -E - >/dev/null 2>&1
 }
@@ -18,6 +23,12 @@ packages_for() {
         apt-get:cc) echo gcc libc6-dev ;;
         dnf:cc) echo gcc glibc-devel ;;
         *:cc) echo gcc ;;
+        apt-get:coqc) echo coq ;;
+        apt-get:dune) echo ocaml-dune ;;
+        apt-get:ocamlopt) echo ocaml ;;
+        apt-get:coq:*) echo "libcoq-${1#coq:}" | tr '[:upper:]' '[:lower:]' ;;
+        apt-get:ocaml:*) echo ocaml-findlib "lib${1#ocaml:}-ocaml-dev" ;;
+        *:coq:* | *:ocaml:*) fail "only Debian's package of $1 is known here. Install it with opam, and try again." ;;
         *:cmp | *:diff) echo diffutils ;;
         *) echo "$1" ;;
     esac
