@@ -189,8 +189,7 @@ Section Crossing.
       { eapply within_slack_sound; [apply Landing, in_seq; lia|]. apply ball_mul_sound; [now apply ball_neg_sound|].
         apply ball_mul_sound; [now apply Box | apply (enclose_sound _ _ _ _ _ Inverse Least)]. }
       replace (coefficient _ _ _ _ _) with (- val height z * (values f y i * / m)) by (unfold coefficient, h, values; simpl; field; lra).
-      pose proof (slack_ball_0 room i) as Zero. rewrite contains_ends in *. set (a := - _ * _) in *. rewrite pow_1.
-      destruct (Rle_dec 0 a); nra. }
+      apply slack_ball_share; auto using power_share. }
     assert (Inside : throughout f height (in_box (box_of side (length f))) z 0 h).
     { intros t Ht. split; [eauto using lasts_between|]. apply between_share in Ht as (s & Hs%Stays & ->). split; [now apply Box | easy]. }
     assert (Ends : between 0 h 0 /\ between 0 h h) by (unfold between; lra).

@@ -82,6 +82,34 @@ Section Rule.
     - apply shortened_sound, form_add_sound, form_mul_sound; auto.
   Qed.
 
+  (** [first] times each of the first [count] powers of [x]. *)
+  Fixpoint powers (count : nat) (x first : form) : list form :=
+    match count with O => [] | S count => first :: powers count x (shortened precision (form_mul degree first x)) end.
+
+  Lemma powers_sound v x s count : cube v -> encloses v x s ->
+    forall first c, encloses v first c -> all_enclose v (powers count x first) (fun k => c * s ^ k).
+  Proof.
+    intros V X. induction count as [|count IH]; intros first c First; [apply all_enclose_nil|]. apply all_enclose_cons.
+    split; [now rewrite Rmult_1_r|]. intros k g E. unfold later. simpl pow. rewrite <- Rmult_assoc.
+    eapply IH, E. auto using shortened_sound, form_mul_sound.
+  Qed.
+
+  (** The value at a number in [0, 1], from its powers. *)
+  Fixpoint by_powers (ps fs : list form) : form :=
+    match fs with
+    | [] => zero_form
+    | f :: rest => form_add (form_mul degree f (hd (constant (Ball 0 1 0)) ps)) (by_powers (tl ps) rest)
+    end.
+
+  Lemma by_powers_sound v s fs y : cube v -> 0 <= s <= 1 -> value_of v s fs y ->
+    forall ps c, 0 <= c <= 1 -> all_enclose v ps (fun k => c * s ^ k) -> encloses v (by_powers ps fs) (c * y).
+  Proof.
+    intros V Hs. induction 1 as [|f fs a y F _ IH]; intros ps c Hc Powers; [rewrite Rmult_0_r; apply zero_sound|].
+    replace (c * _) with (a * c + c * s * y) by ring. apply form_add_sound, IH; [easy | apply form_mul_sound; auto | nra|].
+    - destruct ps; [apply constant_sound; exists c; simpl; rewrite pow2_0; lra|]. rewrite <- Rmult_1_r. now apply (Powers O).
+    - destruct ps; [apply all_enclose_nil|]. intros k g E. rewrite Rmult_assoc. apply (Powers (S k) _ E).
+  Qed.
+
   (** The values at 0 that are exact, so that a variable which rests at 0 gathers no error. *)
   Definition at_zero (p : primitive) : option Z :=
     match p with PSin | PAtan | PTanh => Some 0%Z | PExp | PCos => Some 1%Z | _ => None end.

@@ -54,6 +54,9 @@ Definition slack_ball (s : slack) (i : nat) : ball := match nth i s None with So
 Definition within_slack (s : slack) (i : nat) (b : ball) : bool :=
   at_most (Z.abs (mid b) + rad b) (scale b) (rad (slack_ball s i)) (scale (slack_ball s i)).
 
+Lemma slack_ball_share s i y share : contains (slack_ball s i) y -> 0 <= share <= 1 -> contains (slack_ball s i) (y * share).
+Proof. intros (u & -> & U) ?. exists (u * share). split; [ring|]. unfold slack_ball in *. destruct nth; simpl in *; nra. Qed.
+
 Lemma slack_ball_0 s i : contains (slack_ball s i) 0.
 Proof. exists 0. unfold slack_ball. destruct nth; simpl; lra. Qed.
 
@@ -91,18 +94,17 @@ Section Stride.
   Variables (f watched : list term) (tp : tape) (degree : nat) (precision : Z).
   Let n := length f.
 
-  (** The enclosure of each output. The box is within that of the specification, as the slack widens only the
-      last partial sum. *)
+  (** The enclosure of each output. A smaller box would be sound, but would move the centre of the remainder,
+      and with it the set, away from the one that the evidence was made for. *)
   Definition enclosures (inputs : list form) (h : ball) (order : nat) (room : slack) : result (nat -> list form) :=
     let? q := match order with O => Rejected "order" | S q => Ok q end in
     let? _ := require (length room =? n)%nat "lengths" in
     let? over_set := expand degree precision tp inputs h q in
-    let ending_with last i := nth i over_set [] ++ [constant (last i)] in
-    let box := box_of (fun i => sweep (ending_with (slack_ball room) i)) n in
+    let box := box_of (fun i => ball_add (sweep (nth i over_set [] ++ [constant (whole 0)])) (slack_ball room i)) n in
     let? over_box := expand 0 precision tp (map constant box) h (S q) in
     let remainder i := ball_of (nth (S q) (nth i over_box []) zero_form) in
     let? _ := require (forallb (fun i => within_slack room i (remainder i)) (seq 0 n)) "Picard" in
-    Ok (ending_with remainder).
+    Ok (fun i => nth i over_set [] ++ [constant (remainder i)]).
 
   Variable bits : Z.
   Hypothesis compiled : compile bits f (state_and f watched) = Ok tp.
@@ -112,7 +114,7 @@ Section Stride.
     lasts f x h /\ forall i, (i < length (state_and f watched))%nat -> traces f x h v (component (state_and f watched) i) (enclosure i).
   Proof.
     intros H V Inputs Step. unfold enclosures in H. passed H as q Order. passed H as t Room. passed H as over_set OverSet.
-    set (side i := sweep _) in H. passed H as over_box OverBox. passed H as t' Picard. injection H as <-.
+    set (side i := ball_add _ _) in H. passed H as over_box OverBox. passed H as t' Picard. injection H as <-.
     set (outputs := state_and f watched) in *. rewrite forallb_forall in Picard.
     assert (Series : forall i last c s, (i < length outputs)%nat -> contains last c ->
               value_of v s (nth i over_set [] ++ [constant last]) (truncation f h (S q) (component outputs i) x s + c * s ^ S q)).
@@ -126,7 +128,9 @@ Section Stride.
       destruct (Forall2_index _ _ _ (Const 0) [] i All Hi) as [Length Rows]. apply (ball_of_sound v), Rows, nth_error_nth'; [easy | lia]. }
     assert (Side : forall i c s, (i < n)%nat -> 0 <= s <= 1 -> contains (slack_ball room i) c ->
               contains (side i) (truncation f h (S q) (Var i) x s + c * s ^ S q)).
-    { intros i c s (Hi & <-)%(state_and_state f watched) Hs C. apply (sweep_sound v s); auto. }
+    { intros i c s (Hi & <-)%(state_and_state f watched) Hs C. apply ball_add_sound.
+      - rewrite <- Rplus_0_r, <- (Rmult_0_l (s ^ S q)). apply (sweep_sound v s); auto using whole_sound.
+      - apply slack_ball_share; auto using power_share. }
     destruct (stays_in_balls f h x q side) as [Lasts Stays].
     - apply in_box_of. intros i Hi. eapply eq_ind; [apply (Side i 0 0 Hi); [lra | apply slack_ball_0]|].
       unfold truncation. rewrite sum_shift, coefficient_0, sum_0; intros; simpl; ring.
@@ -163,7 +167,9 @@ Section Stride.
     let? enclosure := enclosures (all_gathered k degree fs) h (stride_order st) (stride_slack st) in
     let? at_end := match stride_duration st with
                    | None => Ok sum_of
-                   | Some listed => let? share := read_duration k fs listed in Ok (fun cs => horner_rule degree (precision + 8) cs share)
+                   | Some listed =>
+                       let? share := read_duration k fs listed in
+                       Ok (by_powers degree (powers degree precision (S (stride_order st)) share (constant (whole 1))))
                    end in
     let directions := map (direction k (precision + 8)) fs in
     let image i := shortened precision (substituted k directions (at_end (enclosure i))) in
@@ -185,7 +191,8 @@ Section Stride.
               forall cs y, value_of w s cs y -> encloses w (at_end cs) y) as (s & Hs & Whole & End).
     { destruct (stride_duration st).
       - passed AtEnd as share Share. injection AtEnd as <-. destruct (read_duration_sound _ _ _ _ w Share W) as (s & ? & ?).
-        exists s. do 2 (split; [easy|]). eauto using horner_rule_sound.
+        exists s. do 2 (split; [easy|]). intros cs y Value. rewrite <- Rmult_1_l. apply (by_powers_sound _ w s); auto; [lra|].
+        apply (powers_sound _ _ _ _ _ (S _)); auto using constant_sound, whole_sound.
       - injection AtEnd as <-. exists 1. split; [lra|]. auto using sum_of_sound. }
     exists s. do 2 (split; [easy|]). exists v. split; [easy|]. apply all_enclose_tabulated.
     intros i (Hi & Component)%(state_and_state f watched). apply shortened_sound, (substituted_sound _ _ _ v w), End; auto.
