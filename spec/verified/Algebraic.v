@@ -36,7 +36,8 @@ Lemma no_larger_sound b x y : contains b x -> Rabs y <= Rabs x -> contains (no_l
 Proof.
   intros (u & -> & ?) Less. pose proof (pow2_pos (scale b)). exists (y / pow2 (scale b)). cbn. push_IZR.
   assert (E : y = y / pow2 (scale b) * pow2 (scale b)) by (field; lra). split; [easy|]. set (v := y / _) in *.
-  rewrite E, !Rabs_mult, (Rabs_pos_eq (pow2 _)) in Less by lra. assert (Rabs v <= Rabs u) by nra. clear E Less. by_cases.
+  rewrite E, !Rabs_mult, (Rabs_pos_eq (pow2 _)) in Less by lra. assert (Rabs v <= Rabs u) by nra. clear E Less.
+  by_cases.
 Qed.
 
 (** The bits before the binary point, or minus the zeros after it. *)
@@ -45,7 +46,8 @@ Definition bits_of (b : ball) : Z := Z.log2 (Z.abs (mid b) + rad b) + 1 + scale 
 Lemma bits_of_sound b x k : contains b x -> (bits_of b <= k)%Z -> Rabs x <= pow2 k.
 Proof.
   intros (u & -> & ?) Fits. apply Rle_trans with (pow2 (bits_of b)); [|now apply Flocq.Core.Raux.bpow_le].
-  unfold bits_of. set (size := (Z.abs (mid b) + rad b)%Z). pose proof (pow2_pos (scale b)). pose proof (Z.log2_nonneg size).
+  unfold bits_of. set (size := (Z.abs (mid b) + rad b)%Z). pose proof (pow2_pos (scale b)).
+  pose proof (Z.log2_nonneg size).
   assert (Size : (size <= Z.shiftl 1 (Z.log2 size + 1))%Z).
   { rewrite Z.shiftl_1_l. destruct (Z_lt_le_dec 0 size) as [?%Z.log2_spec|]; [unfold Z.succ in *|]; lia. }
   apply IZR_le in Size. rewrite shiftl_IZR in Size by lia. unfold size at 1 in Size. push_IZR.
@@ -74,8 +76,10 @@ Proof.
   apply (refined_sound a x) in A as (u' & -> & A); [|lia]. apply (refined_sound b x) in B as (v' & -> & B); [|lia].
   cbn [scale refined] in Between. pose proof (pow2_pos x). assert (E : w = w / pow2 x * pow2 x) by (field; lra).
   set (w' := w / _) in E. rewrite E. apply of_ends_sound. set (a' := refined a x) in *. set (b' := refined b x) in *.
-  generalize (IZR_le _ _ (Z.le_min_l (mid a' - rad a') (mid b' - rad b'))) (IZR_le _ _ (Z.le_min_r (mid a' - rad a') (mid b' - rad b'))).
-  generalize (IZR_le _ _ (Z.le_max_l (mid a' + rad a') (mid b' + rad b'))) (IZR_le _ _ (Z.le_max_r (mid a' + rad a') (mid b' + rad b'))).
+  generalize (IZR_le _ _ (Z.le_min_l (mid a' - rad a') (mid b' - rad b')))
+    (IZR_le _ _ (Z.le_min_r (mid a' - rad a') (mid b' - rad b'))).
+  generalize (IZR_le _ _ (Z.le_max_l (mid a' + rad a') (mid b' + rad b')))
+    (IZR_le _ _ (Z.le_max_r (mid a' + rad a') (mid b' + rad b'))).
   push_IZR. assert (between u' v' w') as [|] by (destruct Between; [left | right]; nra); lra.
 Qed.
 
@@ -86,9 +90,11 @@ Definition positive_inverse (precision : Z) (b : ball) : ball :=
   let one := Z.shiftl 1 s in
   of_ends (one / (mid b + rad b)) (- (- one / (mid b - rad b))) (- s - scale b).
 
-Lemma positive_inverse_sound precision b x : is_positive b = true -> contains b x -> contains (positive_inverse precision b) (/ x).
+Lemma positive_inverse_sound precision b x :
+  is_positive b = true -> contains b x -> contains (positive_inverse precision b) (/ x).
 Proof.
-  intros Positive%Z.ltb_lt (u & -> & U). unfold positive_inverse. set (s := Z.max _ _). pose proof (IZR_lt _ _ Positive).
+  intros Positive%Z.ltb_lt (u & -> & U). unfold positive_inverse. set (s := Z.max _ _).
+  pose proof (IZR_lt _ _ Positive).
   assert (0 <= rad b)%Z by (apply le_IZR; lra). pose proof (pow2_pos s). pose proof (pow2_pos (scale b)).
   apply (contains_eq _ (pow2 s / u * pow2 (- s - scale b))); [apply of_ends_sound|].
   - pose proof (IZR_le _ _ (Z.mul_div_le (Z.shiftl 1 s) (mid b + rad b) ltac:(lia))) as Low.
@@ -105,9 +111,11 @@ Definition ball_inverse (precision : Z) (b : ball) : option ball :=
   else if is_positive (ball_neg b) then Some (ball_neg (positive_inverse precision (ball_neg b)))
   else None.
 
-Theorem ball_inverse_sound precision b r x : ball_inverse precision b = Some r -> contains b x -> x <> 0 /\ contains r (/ x).
+Theorem ball_inverse_sound precision b r x :
+  ball_inverse precision b = Some r -> contains b x -> x <> 0 /\ contains r (/ x).
 Proof.
-  unfold ball_inverse. intros H B. destruct (is_positive b) eqn:Sign; [|clear Sign; destruct is_positive eqn:Sign; [|easy]]; injection H as <-.
+  unfold ball_inverse. intros H B.
+  destruct (is_positive b) eqn:Sign; [|clear Sign; destruct is_positive eqn:Sign; [|easy]]; injection H as <-.
   - pose proof (is_positive_sound _ _ Sign B). split; [lra | now apply positive_inverse_sound].
   - apply ball_neg_sound in B. pose proof (is_positive_sound _ _ Sign B). split; [lra|].
     apply (contains_eq _ (- / - x)); [now apply ball_neg_sound, positive_inverse_sound | field; lra].
@@ -122,13 +130,16 @@ Theorem ball_sqrt_sound precision b y : 0 < y -> contains b y -> contains (ball_
 Proof.
   intros Positive B. unfold ball_sqrt. set (x := Z.min _ _).
   destruct (refined_sound b (2 * x) y) as (u & -> & U); [pose proof (Z.mul_div_le (scale b) 2); lia | easy |].
-  cbn [scale refined] in Positive |- *. set (c := refined b _) in *. rewrite <- Z.add_diag, pow2_plus in *. pose proof (pow2_pos x).
-  assert (0 < u) by (assert (0 < pow2 x * pow2 x) by nra; nra). rewrite sqrt_mult, sqrt_square by nra. apply of_ends_sound.
+  cbn [scale refined] in Positive |- *. set (c := refined b _) in *. rewrite <- Z.add_diag, pow2_plus in *.
+  pose proof (pow2_pos x).
+  assert (0 < u) by (assert (0 < pow2 x * pow2 x) by nra; nra). rewrite sqrt_mult, sqrt_square by nra.
+  apply of_ends_sound.
   pose proof (sqrt_sqrt u ltac:(lra)). pose proof (sqrt_pos u). split.
   - destruct (Z_lt_le_dec (mid c - rad c) 0) as [->%Z.sqrt_neg | (Low%IZR_le & _)%Z.sqrt_spec]; [easy|]. push_IZR. nra.
   - assert (0 < mid c + rad c)%Z by (apply lt_IZR; push_IZR; lra). set (high := (_ - 1)%Z).
     destruct (Z.sqrt_spec high) as (_ & High); [lia|]. pose proof (IZR_le _ _ (Z.sqrt_nonneg high)).
-    assert (High' : (mid c + rad c <= (Z.sqrt high + 1) * (Z.sqrt high + 1))%Z) by lia. apply IZR_le in High'. push_IZR. nra.
+    assert (High' : (mid c + rad c <= (Z.sqrt high + 1) * (Z.sqrt high + 1))%Z) by lia. apply IZR_le in High'. push_IZR.
+    nra.
 Qed.
 
 (** * Powers *)

@@ -54,10 +54,13 @@ Section Barrier.
     { intros i Hi. destruct (continuous_bounded (g i) 0 1) as (M & _ & ?); eauto using rate_continuous. }
     destruct (finite_maximum (fun i L => kept i -> (forall s, 0 <= s <= 1 -> 0 <= g i s) \/ falls_slowly i (g' i) L) n)
       as (L & HL & Tested).
-    { intros i L L' H ? [|Slow]%H; [now left | right]. intros t d ? ? Near. specialize (Slow t d). pose proof (Rabs_pos (g i t)).
+    { intros i L L' H ? [|Slow]%H; [now left | right]. intros t d ? ? Near. specialize (Slow t d).
+      pose proof (Rabs_pos (g i t)).
       intuition nra. }
-    { intros i Hi. destruct (Classical_Prop.classic (kept i)) as [[|(L & ?)]%(tested i Hi)|]; [exists 0 | exists L | exists 0]; tauto. }
-    assert (Grows : forall t, 0 <= t -> 1 <= exp (2 * L * t)) by (intros t ?; pose proof (exp_ineq1_le (2 * L * t)); nra).
+    { intros i Hi. destruct (Classical_Prop.classic (kept i)) as [[|(L & ?)]%(tested i Hi)|];
+        [exists 0 | exists L | exists 0]; tauto. }
+    assert (Grows : forall t, 0 <= t -> 1 <= exp (2 * L * t))
+      by (intros t ?; pose proof (exp_ineq1_le (2 * L * t)); nra).
     assert (Halved : forall k t, 0 <= t <= 1 -> all_above (M * (/ 2) ^ k * exp (2 * L * t)) t).
     { induction k; intros t Ht i Hi Kept; pose proof (Grows t (proj1 Ht)).
       - generalize (Bounded i Hi t Ht). rewrite Rabs_le_between. cbn [pow]. nra.
@@ -65,22 +68,27 @@ Section Barrier.
         replace (M * _) with (m / 2) by (unfold m; cbn [pow]; field).
         destruct (Tested i Hi Kept) as [Holds|Slow]; [specialize (Holds t Ht); nra|].
         enough (0 <= g i t + m / 2 * exp (2 * L * t)) by lra.
-        apply (stays_nonnegative (fun t => g i t + m / 2 * exp (2 * L * t)) (fun t => g' i t + L * (m * exp (2 * L * t)))); [easy | |].
+        apply (stays_nonnegative (fun t => g i t + m / 2 * exp (2 * L * t))
+          (fun t => g' i t + L * (m * exp (2 * L * t)))); [easy | |].
         + generalize (starts i Hi Kept) (Grows 0 (Rle_refl _)). nra.
         + intros u Hu. assert (Inside : 0 <= u <= 1) by lra. split; [apply rate_plus; [auto | differentiate; field]|].
           intro Negative. pose proof (Grows u (proj1 Hu)). pose proof (IHk u Inside i Hi Kept).
           enough (- (L * (m * exp (2 * L * u))) <= g' i u) by lra. apply Slow; auto. apply Rabs_le. nra. }
-    intros Hs i Hi Kept. apply le_by_halving with (M * exp (2 * L * s)). intro k. specialize (Halved k s Hs i Hi Kept). lra.
+    intros Hs i Hi Kept. apply le_by_halving with (M * exp (2 * L * s)). intro k. specialize (Halved k s Hs i Hi Kept).
+    lra.
   Qed.
 
-  Corollary stays_positive i L s : (i < n)%nat -> kept i -> falls_slowly i (g' i) L -> 0 < g i 0 -> 0 <= s <= 1 -> 0 < g i s.
+  Corollary stays_positive i L s :
+    (i < n)%nat -> kept i -> falls_slowly i (g' i) L -> 0 < g i 0 -> 0 <= s <= 1 -> 0 < g i s.
   Proof.
     intros Hi Kept Slow Start Hs. pose proof (exp_pos (L * s)).
     enough (0 <= g i s * exp (L * s) - g i 0) by nra.
-    apply (stays_nonnegative (fun s => g i s * exp (L * s) - g i 0) (fun s => g' i s * exp (L * s) + g i s * (L * exp (L * s)) - 0));
+    apply (stays_nonnegative (fun s => g i s * exp (L * s) - g i 0)
+      (fun s => g' i s * exp (L * s) + g i s * (L * exp (L * s)) - 0));
       [easy | rewrite Rmult_0_r, exp_0; lra|].
     intros u Hu. assert (Inside : 0 <= u <= 1) by lra. split.
-    - apply rate_minus; [apply (rate_mult (g i) (fun s => exp (L * s))); [auto | differentiate; ring] | apply rate_const].
+    - apply rate_minus; [apply (rate_mult (g i) (fun s => exp (L * s))); [auto | differentiate; ring] |
+        apply rate_const].
     - intros _. pose proof (exp_pos (L * u)). pose proof (barrier u Inside i Hi Kept).
       enough (- (L * g i u) <= g' i u) by nra. apply Slow; [easy | | by_cases].
       intros j Hj Other. pose proof (barrier u Inside j Hj Other). lra.

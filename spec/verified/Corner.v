@@ -22,7 +22,8 @@ Proof. induction t; cbn; rewrite ?composed_val; tauto. Qed.
 
 Definition with_symbol (e : point) (k : nat) (u : R) : point := fun i => if Nat.eqb i k then u else e i.
 
-Definition on_face (t : term) (k : nat) (side : Q) : term := composed t (fun i => if Nat.eqb i k then Const side else Var i).
+Definition on_face (t : term) (k : nat) (side : Q) : term :=
+  composed t (fun i => if Nat.eqb i k then Const side else Var i).
 
 Lemma on_face_val t k side e : val (on_face t k side) e = val t (with_symbol e k (Q2R side)).
 Proof. unfold on_face, with_symbol. rewrite composed_val. f_equal. extensionality i. now destruct Nat.eqb. Qed.
@@ -32,7 +33,8 @@ Definition exact_bits : Z := 256.
 (** [t] with symbol [k] fixed at the end where it is least, if its slope shows which that is. *)
 Definition lowered_at (t : term) (k : nat) : term :=
   match term_range exact_bits t, term_range exact_bits (rate (axis k) t) with
-  | Some _, Some (low, high) => if Qle_bool 0 low then on_face t k (-1) else if Qle_bool high 0 then on_face t k 1 else t
+  | Some _, Some (low, high) =>
+    if Qle_bool 0 low then on_face t k (-1) else if Qle_bool high 0 then on_face t k 1 else t
   | _, _ => t
   end.
 
@@ -45,9 +47,11 @@ Proof.
   { intros u Hu. assert (Inside : in_cube (with_symbol e k u)) by (intro i; unfold with_symbol; now destruct Nat.eqb).
     split; [|now apply (term_range_sound _ _ _ _ _ Slope)]. unfold g'. rewrite rate_val.
     apply (chain_rule (with_symbol e k)); [|now apply (term_range_sound _ _ _ _ _ Defined)].
-    intro i. rewrite axis_values. unfold with_symbol. destruct Nat.eqb; [apply derivable_pt_lim_id | apply rate_const]. }
+    intro i. rewrite axis_values. unfold with_symbol. destruct Nat.eqb; [apply derivable_pt_lim_id | apply rate_const].
+    }
   assert (Mean : forall a b, -1 <= a <= b -> b <= 1 -> Q2R low * (b - a) <= g b - g a <= Q2R high * (b - a)).
-  { intros a b (? & [Less | ->]) ?; [|lra]. destruct (MVT_cor2 g g' a b Less) as (u & -> & ?); [intros; apply Line; lra|].
+  { intros a b (? & [Less | ->]) ?; [|lra].
+    destruct (MVT_cor2 g g' a b Less) as (u & -> & ?); [intros; apply Line; lra|].
     destruct (Line u); [lra | nra]. }
   assert (Here : val t e = g (e k)).
   { unfold g, with_symbol. f_equal. extensionality i. now destruct (Nat.eqb_spec i k) as [->|]. }
@@ -61,7 +65,8 @@ Definition holds_at_start (p : problem) (g : gap) : bool :=
   let t := composed (gap_term g) (component (root p)) in
   let least := fold_left lowered_at (seq 0 (symbol_count p)) t in
   match term_range exact_bits t, term_range exact_bits least with
-  | Some _, Some (low, _) => if gap_strict g then negb (Qle_bool low 0) else Qle_bool 0 low || vanishes_identically least
+  | Some _, Some (low, _) =>
+    if gap_strict g then negb (Qle_bool low 0) else Qle_bool 0 low || vanishes_identically least
   | _, _ => false
   end.
 
@@ -73,8 +78,11 @@ Proof.
     eapply Rle_trans; [apply IH | now apply lowered_at_sound]. }
   destruct (term_range _ t) as [(?, ?)|] eqn:Defined; [|discriminate].
   destruct (term_range _ least) as [(low, ?)|] eqn:Range; [|discriminate].
-  destruct (term_range_sound _ _ _ _ _ Defined Cube) as (Smooth%composed_smooth & _), (term_range_sound _ _ _ _ _ Range Cube).
+  destruct (term_range_sound _ _ _ _ _ Defined Cube) as (Smooth%composed_smooth & _),
+    (term_range_sound _ _ _ _ _ Range Cube).
   split; [exact Smooth|]. unfold values. rewrite <- composed_val. fold t. destruct (gap_strict g).
-  - rewrite negb_true_iff, <- not_true_iff_false, Qle_bool_iff in H. apply Qnot_le_lt, Qlt_Rlt in H. rewrite Q2R_whole in H. lra.
-  - apply orb_prop in H as [H%Qle_bool_iff%Qle_Rle | H]; [rewrite Q2R_whole in H | rewrite (vanishes_identically_sound least) in Lower]; auto; lra.
+  - rewrite negb_true_iff, <- not_true_iff_false, Qle_bool_iff in H. apply Qnot_le_lt, Qlt_Rlt in H.
+    rewrite Q2R_whole in H. lra.
+  - apply orb_prop in H as [H%Qle_bool_iff%Qle_Rle | H];
+      [rewrite Q2R_whole in H | rewrite (vanishes_identically_sound least) in Lower]; auto; lra.
 Qed.

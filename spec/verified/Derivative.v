@@ -19,7 +19,8 @@ Lemma nth_by_columns {A} n (entry : nat -> nat -> A) i j d : (i < n)%nat -> (j <
   nth (j * n + i) (by_columns n entry) d = entry i j.
 Proof.
   intro Hi. unfold by_columns. set (column j := map _ _). change (entry i j) with (entry i (0 + j)%nat).
-  generalize n at 1 3 as count, O as first. induction j as [|j IH]; intros [|count] first Hj; try lia; cbn [seq flat_map].
+  generalize n at 1 3 as count, O as first.
+  induction j as [|j IH]; intros [|count] first Hj; try lia; cbn [seq flat_map].
   - rewrite app_nth1; unfold column; rewrite ?map_length, ?seq_length, ?nth_map_seq, ?Nat.add_0_r; [|easy].
     now rewrite (proj2 (Nat.ltb_lt _ _)).
   - replace (S j * n + i)%nat with (length (column first) + (j * n + i))%nat
@@ -28,7 +29,9 @@ Proof.
 Qed.
 
 Lemma map_by_columns {A B} (g : A -> B) n entry : map g (by_columns n entry) = by_columns n (fun i j => g (entry i j)).
-Proof. unfold by_columns. rewrite !flat_map_concat_map, concat_map, map_map. f_equal. apply map_ext. intro. apply map_map. Qed.
+Proof.
+  unfold by_columns. rewrite !flat_map_concat_map, concat_map, map_map. f_equal. apply map_ext. intro. apply map_map.
+Qed.
 
 (** * Forgetting the last components *)
 
@@ -45,7 +48,8 @@ Proof.
   - destruct IHa as (-> & -> & A); [easy|]. repeat split; try tauto. intro. now rewrite A.
 Qed.
 
-Lemma differential_arity t x v w : (forall i, (i < arity t)%nat -> v i = w i) -> differential t x v = differential t x w.
+Lemma differential_arity t x v w :
+  (forall i, (i < arity t)%nat -> v i = w i) -> differential t x v = differential t x w.
 Proof. induction t; cbn [arity differential]; intro H; rewrite ?IHt1, ?IHt2, ?IHt; auto; intros; apply H; lia. Qed.
 
 Lemma differential_constant t x v : arity t = O -> differential t x v = 0.
@@ -99,7 +103,8 @@ Section Subsystem.
     counted (f ++ more) height x t count -> counted f height (cut x) t count.
   Proof.
     intros H (? & Lasts & Transversal & times & ? & ? & Listed).
-    assert (Before : forall s, 0 <= s <= t -> lasts (f ++ more) x s) by (intros; apply (lasts_between _ _ t); [|left]; easy).
+    assert (Before : forall s, 0 <= s <= t -> lasts (f ++ more) x s)
+      by (intros; apply (lasts_between _ _ t); [|left]; easy).
     split; [easy|]. split; [now apply project_lasts|]. split.
     - intros s Hs. unfold height_at. rewrite project_orbit, project_rate by auto.
       destruct (project_term _ _ (orbit (f ++ more) x s) H) as (-> & -> & _). now apply Transversal.
@@ -151,7 +156,8 @@ Section Varied.
     match aim p with
     | Span _ _ => Var (entry i j)
     | Crossing height _ =>
-        difference (Var (entry i j)) (Times (component f i) (Times (rate (column j) height) (Apply PInverse (rate f height))))
+        difference (Var (entry i j))
+          (Times (component f i) (Times (rate (column j) height) (Apply PInverse (rate f height))))
     end.
 
   Definition variational : list term := by_columns n (fun i j => rate (column j) (component f i)).
@@ -206,7 +212,8 @@ Section Varied.
   Lemma closed_rest : (0 < n)%nat -> (n <= length f)%nat /\ forall i, (n <= i)%nat -> arity (component f i) = O.
   Proof.
     apply andb_prop in closed as (_ & [?%Nat.eqb_eq | (Fits%Nat.leb_le & Rest)%andb_prop]%orb_prop); [lia|].
-    split; [easy|]. intros i Hi. unfold component. rewrite <- (firstn_skipn n f), app_nth2; rewrite firstn_length_le; try easy.
+    split; [easy|]. intros i Hi. unfold component.
+    rewrite <- (firstn_skipn n f), app_nth2; rewrite firstn_length_le; try easy.
     destruct (nth_in_or_default (i - n) (skipn n f) (Const 0)) as [In | ->]; [|easy].
     now apply Nat.eqb_eq, (proj1 (forallb_forall _ _) Rest).
   Qed.
@@ -280,22 +287,26 @@ Section Varied.
         (proj1 (Varies t (proj2 (between_ends _ _)))) height Smooth Zero Rises) as (T & T0 & Continuous & Lands & Rate).
       pose proof (filter_and _ _ Near Lands) as Both.
       exists (fun u => t + T u). split; [lra|]. split; [now apply continuous_plus_const|]. split.
-      + assert (Half : 0 < t / 2) by lra. generalize (filter_and _ _ Both (proj1 (continuous_at_0 _) Continuous _ Half)).
+      + assert (Half : 0 < t / 2) by lra.
+        generalize (filter_and _ _ Both (proj1 (continuous_at_0 _) Continuous _ Half)).
         apply filter_imp. intros u ((First & Second & ? & ? & ?) & ?%Rabs_le_between). unfold crosses, height_at.
         destruct (orbit_plus f _ _ _ First Second) as (? & ->). repeat split; auto. lra.
       + intros i Hi. eapply rate_local; [eapply rate_eq; [apply (Rate i)|]|].
         * rewrite difference_val, End. cbn [val primitive_value]. fold z. rewrite Entry, (rate_val (column j)) by easy.
           destruct (project_term _ _ z Aim) as (_ & _ & Same). unfold values at 2.
           rewrite (proj1 (project_term _ _ z (Field i))), Same, !(rate_val f), Same.
-          rewrite (differential_arity height z (values f (cut z)) (values f z)); [easy|]. intros k _. apply project_term, Field.
-        * revert Both. apply filter_imp. intros u (First & Second & _). now destruct (orbit_plus f _ _ _ First Second) as (_ & ->).
+          rewrite (differential_arity height z (values f (cut z)) (values f z)); [easy|]. intros k _.
+          apply project_term, Field.
+        * revert Both. apply filter_imp. intros u (First & Second & _).
+          now destruct (orbit_plus f _ _ _ First Second) as (_ & ->).
   Qed.
 
   Definition inside (x : R) (range : Q * Q) : Prop := Q2R (fst range) <= x <= Q2R (snd range).
 
   Theorem varied_sound ranges e : solved varied ranges -> in_cube e ->
     let x := values (root p) e in
-    all_smooth (root p) e /\ exists t D, arrives p e x t /\ gaps_hold (final_gaps p) (orbit f x t) /\ is_derivative x t D /\
+    all_smooth (root p) e /\ exists t D, arrives p e x t /\ gaps_hold (final_gaps p) (orbit f x t) /\
+      is_derivative x t D /\
       Forall2 inside (map (fun r => val r (orbit f x t)) (reported p) ++ by_columns n D) ranges.
   Proof.
     intros Solved ((Smooth & _)%Forall_app & t & Arrives & Gaps & Ranges)%Solved. split; [easy|].

@@ -14,7 +14,8 @@ Definition limited_exp (precision : Z) (b : ball) : option ball :=
 
 Lemma limited_exp_sound precision b r u : limited_exp precision b = Some r -> contains b u -> contains r (exp u).
 Proof.
-  unfold limited_exp. generalize (-16384)%Z. intros far H B. destruct orb; [injection H as <-; now apply ball_exp_sound|].
+  unfold limited_exp. generalize (-16384)%Z. intros far H B.
+  destruct orb; [injection H as <-; now apply ball_exp_sound|].
   destruct is_positive eqn:Far; [injection H as <- | easy].
   pose proof (is_positive_sound _ _ Far (ball_sub_sound _ _ _ _ (whole_sound _) B)).
   apply (no_larger_sound _ _ _ (ball_exp_sound _ _ _ (whole_sound _))). rewrite !Rabs_pos_eq by apply Rlt_le, exp_pos.
@@ -42,8 +43,10 @@ Definition ball_tanh (precision : Z) (b : ball) : option ball :=
 Lemma ball_tanh_sound precision b r u : ball_tanh precision b = Some r -> contains b u -> contains r (tanh u).
 Proof.
   assert (Rising : forall b r u, rising_tanh precision b = Some r -> contains b u -> contains r (tanh u)).
-  { clear. unfold rising_tanh. intros b r u H B. destruct limited_exp eqn:Exp; [|easy]. destruct ball_inverse eqn:Inverse; [|easy].
-    injection H as <-. rewrite tanh_by_exp. apply ball_sub_sound, whole_sound. apply ball_mul_sound; [apply whole_sound|].
+  { clear. unfold rising_tanh. intros b r u H B. destruct limited_exp eqn:Exp; [|easy].
+    destruct ball_inverse eqn:Inverse; [|easy].
+    injection H as <-. rewrite tanh_by_exp. apply ball_sub_sound, whole_sound.
+    apply ball_mul_sound; [apply whole_sound|].
     apply (ball_inverse_sound _ _ _ _ Inverse), shorten_sound, ball_add_sound; [apply whole_sound|].
     apply (limited_exp_sound _ _ _ _ Exp), ball_mul_sound, B. apply whole_sound. }
   unfold ball_tanh. destruct Z.ltb; [|apply Rising]. destruct rising_tanh eqn:E; intros [= <-] B.
@@ -56,13 +59,15 @@ Definition ball_root (precision h : Z) (b : ball) : option ball :=
   match h with
   | Z0 => Some (whole 1)
   | Zpos n => Some (ball_power precision (ball_sqrt precision b) n)
-  | Zneg n => option_map (fun inverse => ball_power precision inverse n) (ball_inverse precision (ball_sqrt precision b))
+  | Zneg n => option_map (fun inverse => ball_power precision inverse n)
+    (ball_inverse precision (ball_sqrt precision b))
   end.
 
 Lemma ball_root_sound precision h b r u : ball_root precision h b = Some r -> 0 < u -> contains b u ->
   contains r (Rpower u (IZR h / 2)).
 Proof.
-  unfold ball_root. generalize (precision + Z.log2 (Z.abs h) + 2)%Z. intros bits H Positive B%(ball_sqrt_sound bits); [|easy].
+  unfold ball_root. generalize (precision + Z.log2 (Z.abs h) + 2)%Z.
+  intros bits H Positive B%(ball_sqrt_sound bits); [|easy].
   pose proof (sqrt_lt_R0 u Positive). replace (IZR h / 2) with (/ 2 * IZR h) by field.
   rewrite <- Rpower_mult, Rpower_sqrt, <- powerRZ_Rpower by easy.
   destruct h; [| |destruct ball_inverse eqn:Inverse; [|easy]]; injection H as <-; cbn [powerRZ]; rewrite <- ?pow_inv.
@@ -88,9 +93,12 @@ Lemma at_both_ends_sound narrow F (P : R -> Prop) b r u : at_both_ends narrow b 
   monotone_on F P -> contains r (F u).
 Proof.
   unfold at_both_ends. intros H B Inside Narrow Monotone. destruct Z.eqb; [eauto|].
-  destruct (narrow (exactly (_ - _) _)) eqn:Low; [|easy]. destruct (narrow (exactly (_ + _) _)) eqn:High; [|easy]. injection H as <-.
-  apply contains_ends in B. assert (P (Q2R (lower b)) /\ P (Q2R (upper b))) as (? & ?) by (split; apply Inside, contains_ends; lra).
-  unfold lower, upper in *. rewrite !dyadic_value in *. eapply ball_hull_sound; [| |apply Monotone, B]; eauto using exactly_sound.
+  destruct (narrow (exactly (_ - _) _)) eqn:Low; [|easy]. destruct (narrow (exactly (_ + _) _)) eqn:High; [|easy].
+  injection H as <-.
+  apply contains_ends in B.
+  assert (P (Q2R (lower b)) /\ P (Q2R (upper b))) as (? & ?) by (split; apply Inside, contains_ends; lra).
+  unfold lower, upper in *. rewrite !dyadic_value in *.
+  eapply ball_hull_sound; [| |apply Monotone, B]; eauto using exactly_sound.
 Qed.
 
 Lemma rising_monotone F (P : R -> Prop) : (forall a b, P a -> a < b -> P b /\ F a <= F b) -> monotone_on F P.
@@ -107,7 +115,8 @@ Qed.
 
 Lemma root_monotone c : monotone_on (fun u => Rpower u c) (Rlt 0).
 Proof.
-  intros a u b Positive H. assert (Log : forall v w, 0 < v <= w -> ln v <= ln w) by (intros v w (? & [?%ln_increasing | ->]); lra).
+  intros a u b Positive H.
+  assert (Log : forall v w, 0 < v <= w -> ln v <= ln w) by (intros v w (? & [?%ln_increasing | ->]); lra).
   pose proof (Log a u ltac:(lra)). pose proof (Log u b ltac:(lra)).
   destruct (Rle_dec 0 c); [left | right]; split; apply exp_below; nra.
 Qed.
@@ -118,15 +127,21 @@ Definition at_middle (part : ball * ball -> ball) (precision : Z) (b : ball) : b
   if (0 <? rad b)%Z && (0 <? bits_of spread)%Z || (1024 <? scale b)%Z then Ball 0 1 0
   else ball_add (part (ball_sin_cos precision (exactly (mid b) (scale b)))) spread.
 
-Lemma at_middle_sound part precision b u k : contains b u -> -1 <= wave k u <= 1 -> (forall v, -1 <= wave (S k) v <= 1) ->
-  (forall c v, contains c v -> contains (part (ball_sin_cos precision c)) (wave k v)) -> contains (at_middle part precision b) (wave k u).
+Lemma at_middle_sound part precision b u k :
+  contains b u -> -1 <= wave k u <= 1 -> (forall v, -1 <= wave (S k) v <= 1) ->
+  (forall c v, contains c v -> contains (part (ball_sin_cos precision c)) (wave k v)) ->
+    contains (at_middle part precision b) (wave k u).
 Proof.
-  intros (v & -> & V) Value Slope Narrow. unfold at_middle. destruct orb; [eexists; cbn; rewrite pow2_0, Rmult_1_r; split; [easy | lra]|].
+  intros (v & -> & V) Value Slope Narrow. unfold at_middle.
+  destruct orb; [eexists; cbn; rewrite pow2_0, Rmult_1_r; split; [easy | lra]|].
   set (middle := IZR (mid b) * pow2 (scale b)). rewrite <- (Rplus_minus (wave k middle) (wave k _)).
   apply ball_add_sound; [apply Narrow, exactly_sound|].
-  pose proof (mean_value (wave k) (wave (S k)) middle (v * pow2 (scale b)) 1 (fun s _ => conj (proj1 (waves k) s) (Rabs_le _ _ (Slope s)))) as Mean.
-  apply contains_ends. unfold lower, upper. rewrite !dyadic_value. cbn [mid rad scale]. push_IZR. pose proof (pow2_pos (scale b)).
-  assert (Rabs (v * pow2 (scale b) - middle) <= IZR (rad b) * pow2 (scale b)) by (apply Rabs_le; unfold middle; nra). by_cases.
+  pose proof (mean_value (wave k) (wave (S k)) middle (v * pow2 (scale b)) 1
+    (fun s _ => conj (proj1 (waves k) s) (Rabs_le _ _ (Slope s)))) as Mean.
+  apply contains_ends. unfold lower, upper. rewrite !dyadic_value. cbn [mid rad scale]. push_IZR.
+  pose proof (pow2_pos (scale b)).
+  assert (Rabs (v * pow2 (scale b) - middle) <= IZR (rad b) * pow2 (scale b)) by (apply Rabs_le; unfold middle; nra).
+  by_cases.
 Qed.
 
 Definition enclose (precision : Z) (f : primitive) (b : ball) : option ball :=
@@ -163,7 +178,8 @@ Proof.
     apply rising_monotone. auto using Rlt_le, atan_increasing.
   - apply (at_both_ends_sound _ tanh (fun _ => True) _ _ _ E); eauto using ball_tanh_sound.
     apply rising_monotone. auto using tanh_rises.
-  - apply (at_both_ends_sound _ (fun u => Rpower u (IZR h / 2)) (Rlt 0) _ _ _ E); eauto using ball_root_sound, is_positive_sound, root_monotone.
+  - apply (at_both_ends_sound _ (fun u => Rpower u (IZR h / 2)) (Rlt 0) _ _ _ E); eauto using ball_root_sound,
+      is_positive_sound, root_monotone.
 Qed.
 
 Definition pi_ball (precision : Z) : ball :=
@@ -172,7 +188,8 @@ Definition pi_ball (precision : Z) : ball :=
 Theorem pi_ball_sound precision : contains (pi_ball precision) PI.
 Proof.
   unfold pi_ball. destruct enclose eqn:E.
-  - destruct (enclose_sound _ _ _ _ _ E (whole_sound 1)) as (_ & Quarter%(times_pow2_sound _ 2)). apply (contains_eq _ _ _ Quarter).
+  - destruct (enclose_sound _ _ _ _ _ E (whole_sound 1)) as (_ & Quarter%(times_pow2_sound _ 2)).
+    apply (contains_eq _ _ _ Quarter).
     cbn [primitive_value]. rewrite atan_1. change (pow2 2) with 4. lra.
   - exists PI. pose proof PI_4. pose proof PI_RGT_0. cbn [mid rad scale]. rewrite pow2_0. lra.
 Qed.

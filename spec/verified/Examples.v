@@ -3,6 +3,7 @@
 From Coq Require Import Reals QArith Qreals Lra String List.
 From Coquelicot Require Import Coquelicot.
 From Odecert Require Import Statement Holds.
+From Odecert Require Calculus.
 Import ListNotations.
 Local Open Scope string_scope.
 Local Open Scope R_scope.
@@ -21,7 +22,8 @@ Definition scalar (rate : expr) (start : value) (conditions : list condition) : 
 
 Definition x_in (low high : Q) : list bound := [{| bound_name := "x"; bound_low := low; bound_high := high |}].
 
-Lemma scalar_written_out rate start conditions : written_out (scalar rate start conditions) = scalar rate start conditions.
+Lemma scalar_written_out rate start conditions :
+  written_out (scalar rate start conditions) = scalar rate start conditions.
 Proof. unfold written_out, scalar. cbn. now rewrite (map_ext _ (fun k => k)), map_id by now intros []. Qed.
 
 Lemma scalar_solves rate x0 t1 (x : R -> R) :
@@ -52,38 +54,84 @@ Definition growth := scalar (Name "x") (Point (Number 1)).
 Lemma exp_solves t1 : solves [("x", Name "x")] [] 0 [1] t1 (fun t _ => exp t).
 Proof. apply scalar_solves; [apply exp_0|]. split; [now left | apply is_derive_exp]. Qed.
 
-Lemma only_exp_solves t1 y : solves [("x", Name "x")] [] 0 [1] t1 y -> y t1 O = exp t1.
+Lemma flat_between (g : R -> R) t1 : (forall t, between 0 t1 t -> is_derive g t 0) -> g t1 = g 0.
+Proof. intro Flat. apply Calculus.constant_between. intros t Ht. now apply is_derive_Reals, Flat. Qed.
+
+Lemma only_exp_solves x0 t1 y : solves [("x", Name "x")] [] 0 [x0] t1 y -> y t1 O = x0 * exp t1.
 Proof.
-  intros ([= Start] & Obeys).
-  assert (Flat : forall t, Rmin 0 t1 <= t <= Rmax 0 t1 -> is_derive (fun u => y u O / exp u) t 0).
-  { intros t Ht. destruct (Obeys t O "x" (Name "x")) as (_ & Slope); [|reflexivity|].
-    - revert Ht. unfold between, Rmin, Rmax. destruct Rle_dec; lra.
-    - apply is_derive_Reals in Slope. pose proof (exp_pos t).
-      replace 0 with ((y t O * exp t - y t O * exp t) / exp t ^ 2) by (field; lra).
-      apply (is_derive_div (fun u => y u O)); [exact Slope | apply is_derive_exp | lra]. }
-  destruct (MVT_gen (fun u => y u O / exp u) 0 t1 (fun _ => 0)) as (_ & _ & Constant).
-  - intros t Ht. apply Flat. lra.
-  - intros t Ht. apply derivable_continuous_pt. exists 0. now apply is_derive_Reals, Flat.
-  - rewrite Start, exp_0 in Constant. pose proof (exp_pos t1).
-    replace (y t1 O) with (y t1 O / exp t1 * exp t1) by (field; lra). nra.
+  intros ([= Start] & Obeys). pose proof (exp_pos t1).
+  enough (Constant : y t1 O / exp t1 = y 0 O / exp 0)
+    by (rewrite exp_0 in Constant; replace x0 with (y t1 O / exp t1) by lra; field; lra).
+  apply (flat_between (fun u => y u O / exp u)). intros t Ht.
+  destruct (Obeys t O "x" (Name "x") Ht eq_refl) as (_ & Slope%is_derive_Reals). pose proof (exp_pos t).
+  replace 0 with ((y t O * exp t - y t O * exp t) / exp t ^ 2) by (field; lra).
+  apply (is_derive_div (fun u => y u O)); [exact Slope | apply is_derive_exp | lra].
 Qed.
 
 Theorem growth_bounds low high : holds (growth []) (x_in low high) <-> Q2R low <= exp 1 <= Q2R high.
 Proof.
   split.
   - intros (x & (Solves & _) & _ & Bounds)%scalar_holds. rewrite RMicromega.Q2R_1 in Solves.
-    rewrite (only_exp_solves _ _ Solves) in Bounds. now inversion Bounds.
+    rewrite (only_exp_solves _ _ _ Solves), Rmult_1_l in Bounds. now inversion Bounds.
   - intro Around. split; [repeat constructor; cbn; intuition discriminate|]. unfold growth.
     rewrite scalar_written_out. split; [now repeat constructor|].
     intros x0 Chosen. inversion Chosen as [|? v ? rest Start Rest]. inversion Rest.
     cbn in Start. subst v. unfold flow_holds. cbn [scalar growth claimed eval].
     rewrite RMicromega.Q2R_0, RMicromega.Q2R_1. do 2 (split; [exact I|]).
-    exists (fun t _ => exp t). split; [|repeat split; [intros; apply Forall_nil | apply Forall_nil | now apply Forall2_cons]].
-    split; [apply exp_solves|]. intros t y _ Other. cbn. now rewrite (only_exp_solves _ _ Other).
+    exists (fun t _ => exp t).
+    split; [|repeat split; [intros; apply Forall_nil | apply Forall_nil | now apply Forall2_cons]].
+    split; [apply exp_solves|]. intros t y _ Other. cbn. now rewrite (only_exp_solves _ _ _ Other), Rmult_1_l.
 Qed.
 
 Theorem bound_that_misses_e : ~ holds (growth []) (x_in 1 2).
 Proof. rewrite growth_bounds. pose proof (exp_ineq1 1). unfold Q2R. cbn. lra. Qed.
+
+(** The derivative of x(1) by x(0) is e as well. *)
+Theorem growth_derivative first low high :
+  let s := Build_statement [] [] [("x", Name "x")] [Point (Number 1)] (Flow (Number 0) (Number 1) []) [] AnyWidth true
+    in
+  holds s [first; Build_bound "dx/dx" low high] -> Q2R low <= exp 1 <= Q2R high.
+Proof.
+  intros s (_ & _ & Claim).
+  destruct (Claim [Q2R 1]) as (_ & _ & x & _ & _ & _ & _ & D & Derivative & Bounds); [now repeat constructor|].
+  cbn [eval] in Derivative. rewrite RMicromega.Q2R_0, RMicromega.Q2R_1 in Derivative.
+  destruct (Derivative O (le_n _)) as (y & T & small & _ & _ & Positive & Solves & Rate).
+  replace (exp 1) with (D O O); [inversion Bounds as [|? ? ? ? _ Rest]; now inversion Rest|].
+  apply (uniqueness_limite _ _ _ _ (Rate O (le_n _))), is_derive_Reals, (is_derive_ext_loc (fun u => (1 + u) * exp 1)).
+  - exists (mkposreal small Positive). intros u Near.
+    destruct (Solves u) as ((Moved & _) & End); [now rewrite <- (Rminus_0_r u)|].
+    now rewrite (only_exp_solves _ _ _ Moved), End.
+  - auto_derive; [easy | ring].
+Qed.
+
+(** * x' = 1 from 0 crosses x = 1 once, upward, at the time 1 *)
+
+Theorem only_crossing up returns bounds :
+  let claim := Poincare (Build_section (Name "x") (Number 1) up) returns in
+  holds (Build_statement [] [] [("x", Number 1)] [Point (Number 0)] claim [] AnyWidth false) bounds ->
+  up = true /\ returns = 1%nat /\ bounded_by [("x", 1); ("time", 1)] bounds.
+Proof.
+  intros claim (_ & _ & Claim). pose proof RMicromega.Q2R_1 as One.
+  destruct (Claim [Q2R 0])
+    as (t1 & x & (([= Start] & Obeys) & _) & Last & (times & Distinct & <- & Listed) & _ & _ & _ & Bounds);
+    [now repeat constructor|].
+  assert (Rate : forall t, between 0 t1 t -> derivable_pt_lim (fun u => x u O) t 1)
+    by (rewrite <- One; intros t Ht; now apply (Obeys t O "x" (Number 1))).
+  assert (Line : forall t, 0 <= t <= t1 -> x t O = t).
+  { intros t Ht. rewrite RMicromega.Q2R_0 in Start. enough (x t O - t = x 0 O - 0) by lra.
+    apply (flat_between (fun u => x u O - u)).
+    intros u Hu. rewrite <- (Rminus_eq_0 1). apply is_derive_Reals, Calculus.rate_minus; [|apply derivable_pt_lim_id].
+    apply Rate. unfold between in *. lra. }
+  assert (Only : forall t, In t times -> t = 1).
+  { intros t (? & ? & Zero & _)%Listed. specialize (Line t). destruct up; cbn in Zero; lra. }
+  assert (Member : In t1 times) by (apply Listed; auto with real). pose proof (Only t1 Member) as ->. repeat split.
+  - destruct up; [easy|]. destruct Last as (_ & _ & slope & ? & Slope). enough (slope = 0 - 1) by lra.
+    apply (uniqueness_limite _ _ _ _ Slope), (Calculus.rate_minus (fun _ => Q2R 1));
+      [apply derivable_pt_lim_const | apply Rate; left; lra].
+  - destruct times as [|a [|b rest]]; try easy. rewrite (Only a), (Only b) in Distinct by (cbn; auto).
+    apply NoDup_cons_iff in Distinct as ([] & _). now left.
+  - cbn in Bounds. now rewrite Line in Bounds by lra.
+Qed.
 
 (** * Other false claims, whatever their bounds *)
 

@@ -14,7 +14,8 @@ Proof.
 Qed.
 
 (** A factor that is merely continuous does no harm where the other vanishes. *)
-Lemma rate_vanishing a b a' : has_rate a 0 a' -> a 0 = 0 -> continuity_pt b 0 -> has_rate (fun u => a u * b u) 0 (a' * b 0).
+Lemma rate_vanishing a b a' :
+  has_rate a 0 a' -> a 0 = 0 -> continuity_pt b 0 -> has_rate (fun u => a u * b u) 0 (a' * b 0).
 Proof.
   intros A%uniqueness_step2 Zero B. apply uniqueness_step3.
   apply (limit1_ext (fun u => (a (0 + u) - a 0) / u * b u)); [intros u Hu; rewrite Rplus_0_l, Zero; now field|].
@@ -37,7 +38,8 @@ Section Implicit.
     { repeat (constructor; auto using rate_smooth). }
     destruct (Tame O) as [Hr HK G _ _], (Tame 1%nat) as [_ _ _ _ Lipschitz].
     assert (Quarter : 0 < r / 4) by lra.
-    destruct (filter_and _ _ (locally_small (1 + K) _ Quarter) (locally_small (K * (1 + K)) e He)) as ((b & Hb) & Small).
+    destruct (filter_and _ _ (locally_small (1 + K) _ Quarter) (locally_small (K * (1 + K)) e He))
+      as ((b & Hb) & Small).
     set (d := b / 2). assert (Hd : 0 < d) by (unfold d; lra).
     destruct (Small d) as (Room & Error); [apply (Rabs_def1 (d - 0)); cbn; unfold d; lra|].
     rewrite Rabs_pos_eq in Room, Error by lra. exists d. split; [easy|]. intros y s Y Hs.
@@ -72,7 +74,8 @@ Section Implicit.
   Lemma vanishes_at_0 T : vanishes T -> T 0 = 0.
   Proof.
     intro H. destruct (Req_dec (T 0) 0) as [|Nonzero%Rabs_pos_lt]; [easy|].
-    assert (Half : 0 < Rabs (T 0) / 2) by lra. pose proof (locally_singleton _ _ (H _ Half)) as Less. cbv beta in Less. lra.
+    assert (Half : 0 < Rabs (T 0) / 2) by lra. pose proof (locally_singleton _ _ (H _ Half)) as Less. cbv beta in Less.
+    lra.
   Qed.
 
   (** The mean rate of a term over a vanishing time is continuous. *)
@@ -81,7 +84,8 @@ Section Implicit.
   Proof.
     intros Smooth Vanishes.
     set (mean u := if Req_EM_T (T u) 0 then val (rate f g) z else (val g (orbit f (X u) (T u)) - val g (X u)) / T u).
-    assert (Start : mean 0 = val (rate f g) z) by (unfold mean; pose proof (vanishes_at_0 T Vanishes); now destruct Req_EM_T).
+    assert (Start : mean 0 = val (rate f g) z)
+      by (unfold mean; pose proof (vanishes_at_0 T Vanishes); now destruct Req_EM_T).
     assert (Near : forall e, 0 < e -> locally 0 (fun u =>
       Rabs (mean u - mean 0) <= e /\ val g (X u) + T u * mean u = val g (orbit f (X u) (T u)))).
     { intros e He. destruct (first_order g e Smooth He) as (d & Hd & Linear). rewrite Start.
@@ -116,16 +120,19 @@ Section Implicit.
     destruct (filter_and _ _ (curve_close d Hd) (height_vanishes _ Margin)) as (b & Near).
     assert (Zero : forall u, {s | Rabs (u - 0) < b -> Rabs s <= d /\ val height (orbit f (X u) s) = 0}).
     { intro u. destruct (Rlt_dec (Rabs (u - 0)) b) as [(Close & Low%Rabs_le_between)%Near|]; [|now exists 0].
-      assert (Ends : forall s, Rabs s = d -> - (rise / 2 * d) <= val height (orbit f (X u) s) - val height (X u) - s * rise <= rise / 2 * d).
+      assert (Ends : forall s,
+        Rabs s = d -> - (rise / 2 * d) <= val height (orbit f (X u) s) - val height (X u) - s * rise <= rise / 2 * d).
       { intros s <-. apply Rabs_le_between, Linear; [easy | lra]. }
       pose proof (Ends d ltac:(by_cases)). pose proof (Ends (- d) ltac:(clear - Hd; by_cases)).
-      destruct (IVT_interv (fun s => val height (orbit f (X u) s)) (- d) d) as (s & ?%Rabs_le & ?); try lra; [|now exists s].
+      destruct (IVT_interv (fun s => val height (orbit f (X u) s)) (- d) d) as (s & ?%Rabs_le & ?); try lra;
+        [|now exists s].
       intros s Hs%Rabs_le. destruct (Linear _ s Close Hs) as (? & ? & _).
       eapply rate_continuous, obeys_rate; auto using orbit_obeys. }
     set (T u := proj1_sig (Zero u)).
     assert (Lands : locally 0 (fun u => lands T u /\ rise / 2 * Rabs (T u) <= Rabs (val height (X u)))).
     { exists b. intros u Hu. destruct (proj2_sig (Zero u) Hu) as (Short & Root). fold (T u) in Short, Root.
-      destruct (Linear _ _ (proj1 (Near u Hu)) Short) as (? & ? & Rise%Rabs_le_between & Error). fold rise in Rise, Error.
+      destruct (Linear _ _ (proj1 (Near u Hu)) Short) as (? & ? & Rise%Rabs_le_between & Error).
+      fold rise in Rise, Error.
       split; [repeat split; auto; lra|]. rewrite Root in Error. clear - Error rises. by_cases; nra. }
     exists T. split; [|revert Lands; now apply filter_imp]. intros e He. assert (Low : 0 < rise / 2 * e) by nra.
     generalize (filter_and _ _ Lands (height_vanishes _ Low)). apply filter_imp. intros u ((_ & ?) & ?). nra.

@@ -26,7 +26,8 @@ Section Invariants.
 
   Definition gap_product (numbers : list nat) : term := fold_right (fun j => Times (gap_at j)) (Const 1) numbers.
 
-  Definition addend_term (a : addend) : term := Times (Times (factor a) (Times (base a) (base a))) (gap_product (uses a)).
+  Definition addend_term (a : addend) : term :=
+    Times (Times (factor a) (Times (base a) (base a))) (gap_product (uses a)).
 
   Definition sum_term (addends : list addend) : term := fold_right (fun a => Plus (addend_term a)) (Const 0) addends.
 
@@ -63,7 +64,8 @@ Section Invariants.
 
   Lemma implies_sound known wanted x : implies known wanted = true -> gap_holds known x -> gap_holds wanted x.
   Proof.
-    unfold gap_holds. intros (<-%same_eq & Strict)%andb_prop. destruct (gap_strict known), (gap_strict wanted); try easy. intuition lra.
+    unfold gap_holds. intros (<-%same_eq & Strict)%andb_prop.
+    destruct (gap_strict known), (gap_strict wanted); try easy. intuition lra.
   Qed.
 
   Definition implied (dropped : list nat) (g : gap) : bool :=
@@ -110,7 +112,8 @@ Section Invariants.
   Lemma along t s : 0 <= s <= 1 -> smooth t (y s) -> has_rate (fun s => val t (y s)) s (h * val (rate f t) (y s)).
   Proof.
     intros Hs. apply (obeys_rate h f (fun s => y s)). intro i. rewrite Rmult_comm.
-    apply (rate_comp (fun t => orbit f x t i) (fun s => h * s)); [apply (rate_eq _ _ (h * 1)); [apply rate_scale, derivable_pt_lim_id | ring]|].
+    apply (rate_comp (fun t => orbit f x t i) (fun s => h * s));
+      [apply (rate_eq _ _ (h * 1)); [apply rate_scale, derivable_pt_lim_id | ring]|].
     now apply orbit_solves, (lasts_between f x h), share_between.
   Qed.
 
@@ -143,9 +146,11 @@ Section Invariants.
     induction numbers as [|j rest IH]; intro Kept.
     { exists 0. split; [lra|]. intros s d _ _ _. cbn. rewrite Q2R_whole. lra. }
     destruct IH as (L & ? & Slow); [intros; apply Kept; now right|].
-    destruct (bounded_along _ (product_smooth rest)) as (M & ? & Rest), (bounded_along _ (gap_smooth j)) as (B & ? & First).
+    destruct (bounded_along _ (product_smooth rest)) as (M & ? & Rest), (bounded_along _ (gap_smooth j))
+      as (B & ? & First).
     exists (M + B * L). split; [nra|]. intros s d Hs Above Near. pose proof (Rabs_pos (g own s)).
-    destruct (Kept j (or_introl eq_refl)) as (Hj & Kj). generalize (Slow s d Hs Above Near) (Above j Hj Kj) (Rest s Hs) (First s Hs).
+    destruct (Kept j (or_introl eq_refl)) as (Hj & Kj).
+    generalize (Slow s d Hs Above Near) (Above j Hj Kj) (Rest s Hs) (First s Hs).
     cbn [gap_product fold_right val]. fold (gap_product rest) (g j s). rewrite !Rcomplements.Rabs_le_between.
     assert (0 <= L * d /\ 0 <= M * d) as (? & ?) by (split; nra). destruct (Rle_dec 0 (g j s)); nra.
   Qed.
@@ -156,42 +161,53 @@ Section Invariants.
   Proof.
     intros Pushes Known Smooth. unfold addend_term. set (weight := Times (factor a) _).
     destruct (bounded_along weight) as (W & ? & Weight); [intros s (? & ?)%Smooth; now cbn|].
-    assert (Scaled : forall s, 0 <= s <= 1 -> Rabs (h * val weight (y s)) <= Rabs h * W) by (intros; apply Rabs_mult_le; auto with real).
+    assert (Scaled : forall s, 0 <= s <= 1 -> Rabs (h * val weight (y s)) <= Rabs h * W)
+      by (intros; apply Rabs_mult_le; auto with real).
     pose proof (Rabs_pos h). assert (0 <= Rabs h * W) by nra.
     apply orb_prop in Pushes as [Free%among_in | (Kept & Sign)%andb_prop].
     - destruct (own_product _ _ Free) as (M & ? & Small). exists (Rabs h * W * M). intros s d Hs _ Near.
       assert (Product : Rabs (val (gap_product (uses a)) (y s)) <= M * d) by (specialize (Small s Hs); nra).
-      generalize (Rabs_mult_le _ _ _ _ (Scaled s Hs) Product). rewrite Rcomplements.Rabs_le_between. clearbody weight. cbn [val]. lra.
+      generalize (Rabs_mult_le _ _ _ _ (Scaled s Hs) Product). rewrite Rcomplements.Rabs_le_between. clearbody weight.
+      cbn [val]. lra.
     - destruct (kept_product own (uses a)) as (L & ? & Slow).
       { intros j Hj. split; [auto|]. now apply negb_true_iff, (proj1 (forallb_forall _ _) Kept). }
-      exists (Rabs h * W * L). intros s d Hs Above Near. specialize (Slow s d Hs Above Near). pose proof (Rabs_pos (g own s)).
+      exists (Rabs h * W * L). intros s d Hs Above Near. specialize (Slow s d Hs Above Near).
+      pose proof (Rabs_pos (g own s)).
       assert (Inward : 0 <= h * val (factor a) (y s)).
       { apply orb_prop in Sign as [(?%runs_forward & Shown)%andb_prop | (?%runs_backward & Shown)%andb_prop];
           destruct (shown_holds _ s Shown Hs) as (_ & Sign); cbn in Sign; rewrite ?Q2R_whole in Sign; nra. }
       assert (0 <= h * val weight (y s)) by (cbn; rewrite <- Rmult_assoc; apply Rmult_le_pos; nra).
-      generalize (Scaled s Hs). rewrite Rcomplements.Rabs_le_between. clearbody weight. cbn [val] in *. assert (0 <= L * d) by nra. nra.
+      generalize (Scaled s Hs). rewrite Rcomplements.Rabs_le_between. clearbody weight. cbn [val] in *.
+      assert (0 <= L * d) by nra. nra.
   Qed.
 
   Lemma rate_slow own addends : (own < count)%nat -> In addends (rate_sums (numbered own)) ->
     forallb (pushes_inward own) addends = true -> exists L, slow own (fun s => h * val (rate f (gap_at own)) (y s)) L.
   Proof.
-    intros Own Listed Push. pose proof add_up as Test. unfold rates_add_up in Test. rewrite forallb_forall in Test, Push.
+    intros Own Listed Push. pose proof add_up as Test. unfold rates_add_up in Test.
+    rewrite forallb_forall in Test, Push.
     specialize (Test own ltac:(apply in_seq; lia)). rewrite forallb_forall in Test.
     destruct (andb_prop _ _ (Test _ Listed)) as (Known & Identity). rewrite forallb_forall in Known.
-    assert (Smooth : forall a, In a addends -> forall s, 0 <= s <= 1 -> smooth (factor a) (y s) /\ smooth (base a) (y s)).
+    assert (Smooth : forall a, In a addends -> forall s,
+      0 <= s <= 1 -> smooth (factor a) (y s) /\ smooth (base a) (y s)).
     { intros a Ha s Hs. split; [apply (watched (at_least_0 (factor a))) | apply (watched (at_least_0 (base a)))]; auto.
       all: apply in_flat_map; exists (numbered own); split; [now apply nth_In | right].
       all: apply in_flat_map; exists a; split; [apply in_concat; eauto | cbn; tauto]. }
-    assert (Sum : (forall s, 0 <= s <= 1 -> smooth (sum_term addends) (y s)) /\ exists L, slow own (fun s => h * val (sum_term addends) (y s)) L).
-    { clear Listed Identity. induction addends as [|a rest IH]; [split; [easy|]; exists 0; intros s d _ _ _; cbn; rewrite Q2R_whole; lra|].
+    assert (Sum : (forall s, 0 <= s <= 1 -> smooth (sum_term addends) (y s)) /\ exists L,
+      slow own (fun s => h * val (sum_term addends) (y s)) L).
+    { clear Listed Identity.
+      induction addends as [|a rest IH]; [split; [easy|]; exists 0; intros s d _ _ _; cbn; rewrite Q2R_whole; lra|].
       destruct IH as (? & L & Rest); try (intros; apply Push || apply Known || apply Smooth; auto; now right).
-      pose proof (in_eq a rest) as Ha. split; [intros s Hs; destruct (Smooth a Ha s Hs); cbn; auto 6 using product_smooth|].
+      pose proof (in_eq a rest) as Ha.
+      split; [intros s Hs; destruct (Smooth a Ha s Hs); cbn; auto 6 using product_smooth|].
       destruct (addend_slow own a) as (L' & First); auto.
       { intros j Hj. now apply Nat.ltb_lt, (proj1 (forallb_forall _ _) (Known a Ha)). }
-      exists (L' + L). intros s d Hs Above Near. generalize (First s d Hs Above Near) (Rest s d Hs Above Near). cbn. unfold sum_term. lra. }
+      exists (L' + L). intros s d Hs Above Near. generalize (First s d Hs Above Near) (Rest s d Hs Above Near). cbn.
+      unfold sum_term. lra. }
     destruct Sum as (SumSmooth & L & Slow). exists L. intros s d Hs.
     replace (val (rate f _) _) with (val (sum_term addends) (y s)); [now apply Slow|].
-    apply vanishes_identically_sound with (x := y s) in Identity; [cbn in Identity; rewrite Q2R_whole in Identity; lra|].
+    apply vanishes_identically_sound with (x := y s) in Identity;
+      [cbn in Identity; rewrite Q2R_whole in Identity; lra|].
     split; [|split; [easy | auto]]. apply rate_smooth; [|now apply gap_smooth].
     now apply orbit_smooth, (lasts_between f x h), share_between.
   Qed.
@@ -199,14 +215,20 @@ Section Invariants.
   Theorem stride_keeps_sound : stride_keeps = true -> keeps dropped x -> forall s, 0 <= s <= 1 -> keeps dropped (y s).
   Proof.
     intros Test Start. set (g' j s := h * val (rate f (gap_at j)) (y s)).
-    assert (Moves : forall j s, (j < count)%nat -> 0 <= s <= 1 -> has_rate (g j) s (g' j s)) by (intros; apply along; auto using gap_smooth).
+    assert (Moves : forall j s, (j < count)%nat -> 0 <= s <= 1 -> has_rate (g j) s (g' j s))
+      by (intros; apply along; auto using gap_smooth).
     rewrite <- (orbit_0 f x h lasting), <- (Rmult_0_r h) in Start.
-    assert (Weak : forall k z, gap_holds k z -> 0 <= val (gap_term k) z) by (intros k z (_ & ?); destruct (gap_strict k); lra).
-    assert (Tested : forall j, (j < count)%nat -> kept j -> shown (invariant_gap (numbered j)) = true \/ exists L, slow j (g' j) L).
-    { intros j Hj Kept. unfold stride_keeps in Test. rewrite forallb_forall in Test. specialize (Test j ltac:(apply in_seq; lia)).
-      rewrite Kept in Test. apply orb_prop in Test as [(addends & ? & ?)%existsb_exists|]; [right | now left]. now apply (rate_slow j addends). }
+    assert (Weak : forall k z, gap_holds k z -> 0 <= val (gap_term k) z)
+      by (intros k z (_ & ?); destruct (gap_strict k); lra).
+    assert (Tested : forall j, (j < count)%nat -> kept j -> shown (invariant_gap (numbered j)) = true \/ exists L,
+      slow j (g' j) L).
+    { intros j Hj Kept. unfold stride_keeps in Test. rewrite forallb_forall in Test.
+      specialize (Test j ltac:(apply in_seq; lia)).
+      rewrite Kept in Test. apply orb_prop in Test as [(addends & ? & ?)%existsb_exists|]; [right | now left].
+      now apply (rate_slow j addends). }
     assert (Starts : all_above count kept g 0 0) by (intros j Hj Kept; rewrite Ropp_0; now apply Weak, Start).
-    assert (Either : forall j, (j < count)%nat -> kept j -> (forall s, 0 <= s <= 1 -> 0 <= g j s) \/ exists L, slow j (g' j) L).
+    assert (Either : forall j, (j < count)%nat -> kept j -> (forall s, 0 <= s <= 1 -> 0 <= g j s) \/ exists L,
+      slow j (g' j) L).
     { intros j Hj [|]%(Tested j Hj); [left; intros; apply Weak | right]; auto. }
     intros s Hs j Hj Kept. destruct (Tested j Hj Kept) as [|(L & Slow)]; [auto|]. split; [now apply gap_smooth|].
     destruct (Start j Hj Kept) as (_ & Sign). destruct (gap_strict _).

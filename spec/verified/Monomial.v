@@ -56,7 +56,8 @@ Section Values.
     exists_at (times_power t h m) /\ monomial_value (times_power t h m) = half_power (val t x) h * monomial_value m.
   Proof.
     intro H. induction 1 as [|(s, k) rest K Rest (? & IH)]; cbn [times_power]; [split; [now constructor | easy]|].
-    destruct (order t s) eqn:E; [|split; [now do 2 try apply Forall_cons | easy] | split; [now constructor | cbn; rewrite IH; ring]].
+    destruct (order t s) eqn:E;
+      [|split; [now do 2 try apply Forall_cons | easy] | split; [now constructor | cbn; rewrite IH; ring]].
     apply order_eq in E as <-. destruct (half_power_plus _ _ _ H K) as (? & Sum). cbn [monomial_value].
     rewrite <- Rmult_assoc, <- Sum. destruct (Z.eqb_spec (h + k) 0) as [->|]; [|split; [now constructor | easy]].
     split; [easy | symmetry; apply Rmult_1_l].
@@ -68,7 +69,8 @@ Section Values.
     exists_at (times_monomial a b) /\ monomial_value (times_monomial a b) = monomial_value a * monomial_value b.
   Proof.
     intros A B. induction A as [|(t, h) a H _ (Rest & IH)]; cbn; [split; [easy | ring]|].
-    destruct (times_power_sound t h _ H Rest) as (? & E). split; [easy|]. unfold times_monomial in *. rewrite E, IH. ring.
+    destruct (times_power_sound t h _ H Rest) as (? & E). split; [easy|]. unfold times_monomial in *. rewrite E, IH.
+    ring.
   Qed.
 
   Fixpoint same_monomial (a b : monomial) : bool :=
@@ -98,9 +100,11 @@ Section Values.
   Definition nonzero (q : Q) (m : monomial) (rest : expansion) : expansion :=
     if (Qnum q =? 0)%Z then rest else (Qred q, m) :: rest.
 
-  Lemma nonzero_sound q m rest v : exists_at m -> sums_to rest v -> sums_to (nonzero q m rest) (Q2R q * monomial_value m + v).
+  Lemma nonzero_sound q m rest v :
+    exists_at m -> sums_to rest v -> sums_to (nonzero q m rest) (Q2R q * monomial_value m + v).
   Proof.
-    intros M Rest. unfold nonzero. destruct (Z.eqb_spec (Qnum q) 0) as [Zero|]; [|rewrite <- (Q2R_red q); now constructor].
+    intros M Rest. unfold nonzero.
+    destruct (Z.eqb_spec (Qnum q) 0) as [Zero|]; [|rewrite <- (Q2R_red q); now constructor].
     apply (sums_to_eq _ _ _ Rest). unfold Q2R. rewrite Zero. ring.
   Qed.
 
@@ -110,7 +114,8 @@ Section Values.
     | (r, k) :: rest => if same_monomial m k then nonzero (q + r) m rest else (r, k) :: plus_monomial q m rest
     end.
 
-  Lemma plus_monomial_sound q m p v : exists_at m -> sums_to p v -> sums_to (plus_monomial q m p) (Q2R q * monomial_value m + v).
+  Lemma plus_monomial_sound q m p v :
+    exists_at m -> sums_to p v -> sums_to (plus_monomial q m p) (Q2R q * monomial_value m + v).
   Proof.
     intro M. induction 1 as [|r k rest v K Rest IH]; cbn [plus_monomial]; [auto using nonzero_sound, sum_empty|].
     destruct same_monomial eqn:E; (eapply sums_to_eq; [eauto using nonzero_sound, sum_next|]); [|ring].

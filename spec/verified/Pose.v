@@ -29,7 +29,8 @@ Definition keeping_all (written : list term) (state : list term) : list term :=
 Lemma keeping_all_sound written state e : all_smooth (keeping_all written state) e ->
   all_smooth written e /\ all_smooth state e.
 Proof.
-  unfold all_smooth. destruct state as [|first rest]; [easy|]. cbn [keeping_all]. rewrite !Forall_cons_iff. intros (H & ?).
+  unfold all_smooth. destruct state as [|first rest]; [easy|]. cbn [keeping_all]. rewrite !Forall_cons_iff.
+  intros (H & ?).
   induction written; [easy|]. apply keeping_sound in H as (? & (? & ?)%IHwritten). auto.
 Qed.
 
@@ -93,7 +94,8 @@ Section Pose.
   (** * One choice of the constants and the initial values *)
 
   Variables (precision : Z) (ranges : list (Q * Q)) (bounds : list bound) (c : scope) (x0 : list R) (e : point).
-  Hypotheses (closed : is_closed varied_count plain_problem = true) (solves : solved (varied varied_count plain_problem) ranges).
+  Hypotheses (closed : is_closed varied_count plain_problem = true)
+    (solves : solved (varied varied_count plain_problem) ranges).
   Hypotheses (reports : bounds_for precision ranges = Some bounds) (fits : length x0 = n) (moving : n <> O).
   Hypotheses (choice : chosen (constants s) [] c) (cube : in_cube e) (fixes : denotes e fixed c).
   Hypothesis started : map (fun t => val t e) starts = x0.
@@ -121,7 +123,8 @@ Section Pose.
   Proof.
     intro Hi. unfold values, component, rest. cbn [field plain_problem]. rewrite app_nth2; rewrite !map_length; [|easy].
     rewrite <- unknown_values. unfold with_time. generalize (i - n)%nat.
-    induction unknowns as [|? ? IH]; [destruct timed|]; intros [|k]; try apply IH; try destruct k; cbn [nth app map val];
+    induction unknowns as [|? ? IH]; [destruct timed|]; intros [|k]; try apply IH; try destruct k;
+      cbn [nth app map val];
       rewrite Q2R_whole; apply rate_const || apply derivable_pt_lim_id.
   Qed.
 
@@ -139,7 +142,8 @@ Section Pose.
     repeat apply Forall2_app.
     - apply (in_state_sound _ _ _ _ choice); [constructor|]. intros k u E. rewrite lift_rest. apply nth_error_nth.
       unfold with_time. now rewrite nth_error_app1 by (apply nth_error_Some; congruence).
-    - unfold variables, state. assert (Below : Forall (fun i => i < n)%nat (seq 0 n)) by (apply Forall_forall; now intros i ?%in_seq).
+    - unfold variables, state.
+      assert (Below : Forall (fun i => i < n)%nat (seq 0 n)) by (apply Forall_forall; now intros i ?%in_seq).
       generalize (map fst (ode s)). induction Below as [|i ? Hi%Nat.ltb_lt _ IH]; intros []; constructor; [|apply IH].
       split; [easy|]. intros _. cbn [snd val]. unfold lift. now rewrite Hi.
     - constructor; [|constructor]. split; [easy|]. cbn [snd]. destruct timed eqn:Timed; [intro; now apply time_value|].
@@ -156,14 +160,16 @@ Section Pose.
     destruct timed; cbn [map]; now rewrite ?Time.
   Qed.
 
-  Lemma named_ranges (quantities : scope) : map fst quantities = bound_names -> Forall2 inside (map snd quantities) ranges ->
+  Lemma named_ranges (quantities : scope) :
+    map fst quantities = bound_names -> Forall2 inside (map snd quantities) ranges ->
     bounded_by quantities bounds.
   Proof.
     intros Names Inside. apply (report_bounds _ _ _ _ _ reports). rewrite <- Names. clear - Inside.
     revert ranges Inside. induction quantities; inversion 1; constructor; auto.
   Qed.
 
-  Lemma variables_columns y t : map fst (variables (ode s) y t) = map fst (ode s) /\ map snd (variables (ode s) y t) = state (ode s) y t.
+  Lemma variables_columns y t :
+    map fst (variables (ode s) y t) = map fst (ode s) /\ map snd (variables (ode s) y t) = state (ode s) y t.
   Proof.
     unfold variables, state. generalize O. clear. induction (ode s) as [|? ? IH]; intro first; [easy|].
     cbn. now destruct (IH (S first)) as (-> & ->).
@@ -178,7 +184,8 @@ Section Pose.
     exists (fun u => solution_from f t0 (start (ode s) rest t0 (moved x0 j u))), (fun u => t0 + T u), small.
     assert (Back : forall t, t0 + t - t0 = t) by (intro; ring).
     split; [lra|]. split; [now apply continuous_plus_const|]. split; [easy|]. split.
-    - intros u Hu. rewrite <- (Rminus_0_r u) in Hu. destruct (Near u Hu) as (Lasts & ?). rewrite start_moved in * by easy.
+    - intros u Hu. rewrite <- (Rminus_0_r u) in Hu. destruct (Near u Hu) as (Lasts & ?).
+      rewrite start_moved in * by easy.
       split; [|auto]. apply (orbit_solves_uniquely _ _ _ _ _ rates rest_moves named); [|now rewrite Back].
       unfold moved. now rewrite map_length, seq_length.
     - intros i Hi. apply (rate_ext _ _ _ _ (Rate i Hi)). intro u. unfold solution_from. now rewrite start_moved, Back.
@@ -194,15 +201,18 @@ Section Pose.
   Proof.
     intros others Lasts Gaps Sound Derivative Inside. split; [|split].
     - apply (conditions_met _ _ _ _ _ rest_moves named); [easy|]. now rewrite <- (denotes_names _ _ _ fixes).
-    - apply (report_narrow _ _ _ _ _ reports). intros limit q. destruct term_range as [(low, high)|] eqn:Range; [|discriminate].
-      intros [= <-]. now destruct (term_range_sound _ _ _ _ _ Range cube) as ((? & <-)%(constant_sound _ _ _ _ fixes) & ?).
+    - apply (report_narrow _ _ _ _ _ reports). intros limit q.
+      destruct term_range as [(low, high)|] eqn:Range; [|discriminate].
+      intros [= <-]. now destruct (term_range_sound _ _ _ _ _ Range cube)
+        as ((? & <-)%(constant_sound _ _ _ _ fixes) & ?).
     - assert (Bounded : bounded_by ((variables (ode s) x t1 ++ others) ++
         by_columns varied_count (fun i j => (derivative_name (map fst (ode s)) i j, D i j))) bounds).
       { destruct (variables_columns x t1) as (Names & Values). apply named_ranges; rewrite !map_app, map_by_columns.
         - rewrite Names, <- app_assoc. unfold bound_names, others. now destruct (claimed s).
         - rewrite Values. cbn [reported plain_problem] in Inside. rewrite map_app, map_map in Inside.
           pose proof (time_value x t1) as Time. rewrite (lift_solution _ _ _ rest_moves) in Time by easy.
-          unfold others. unfold timed in Time. destruct (claimed s); [easy|]. cbn [map] in Inside. now rewrite Time in Inside. }
+          unfold others. unfold timed in Time. destruct (claimed s); [easy|]. cbn [map] in Inside.
+          now rewrite Time in Inside. }
       unfold varied_count in Bounded, Derivative. destruct (derivative s); [eauto | now rewrite app_nil_r in Bounded].
   Qed.
 
@@ -214,12 +224,16 @@ Section Pose.
   Proof.
     destruct (varied_sound _ _ closed _ _ solves cube) as (_ & t & D & Arrives & Gaps & Derivative & Inside).
     pose proof (concluded (t0 + t) D) as Concludes. pose proof (derivative_sound (t0 + t) D) as Sound.
-    pose proof root_origin as Origin. pose proof (orbit_solves_uniquely _ _ _ _ _ rates rest_moves named t0 x0) as Solves.
+    pose proof root_origin as Origin.
+    pose proof (orbit_solves_uniquely _ _ _ _ _ rates rest_moves named t0 x0) as Solves.
     change (x (t0 + t)) with (orbit f origin (t0 + t - t0)) in Concludes. replace (t0 + t - t0) with t in * by ring.
-    unfold arrives, ends in *. cbn [aim plain_problem] in Arrives, Sound. rewrite (denotes_names _ _ _ fixes) in Arrives, Sound.
+    unfold arrives, ends in *. cbn [aim plain_problem] in Arrives, Sound.
+    rewrite (denotes_names _ _ _ fixes) in Arrives, Sound.
     unfold beginning in *. destruct (claimed s) as [from until always|surface returns].
-    - destruct Arrives as (Smooth & Length & Safe). rewrite Origin in * by apply Smooth. destruct Safe as (Lasts & Safe).
-      destruct (constant_sound _ _ _ _ fixes Smooth) as ((? & ?) & Value). rewrite Value in Length. cbn [eval] in Length.
+    - destruct Arrives as (Smooth & Length & Safe). rewrite Origin in * by apply Smooth.
+      destruct Safe as (Lasts & Safe).
+      destruct (constant_sound _ _ _ _ fixes Smooth) as ((? & ?) & Value). rewrite Value in Length.
+      cbn [eval] in Length.
       replace (eval c from + t) with (eval c until) in * by lra. do 2 (split; [easy|]). rewrite Length in Lasts.
       eexists. split; [now apply Solves|]. split.
       + intros u Hu. apply (conditions_met _ _ _ _ _ rest_moves named); [now apply (lasts_before _ _ _ _ _ _ _ Lasts)|].
@@ -242,7 +256,8 @@ Record posed := { posed_problem : problem; posed_constants : bindings }.
 Definition pose (given : statement) : result posed :=
   let s := written_out given in
   let? _ := require (distinct (declared given)) "names" in
-  let? _ := require (distinct (map fst (constants given) ++ map fst (definitions given) ++ bound_names s)) "bound names" in
+  let printed := map fst (constants given) ++ map fst (definitions given) ++ bound_names s in
+  let? _ := require (distinct printed) "bound names" in
   let? _ := require (Nat.eqb (length (initial s)) (length (ode s)) && negb (Nat.eqb (length (ode s)) 0)) "lengths" in
   let? (fixed, next) := spread_constants [] (constants s) 0 in
   let? (starts, symbols) := spread_values fixed (initial s) next in
@@ -265,10 +280,11 @@ Proof.
   apply andb_prop in Lengths as (Fits%Nat.eqb_eq & Moving%negb_true_iff%Nat.eqb_neq).
   pose proof (fun e H => keeping_all_sound _ _ e (proj1 (varied_sound _ _ Closed _ e Solved H))) as Smooth.
   split; [now apply distinct_sound|].
-  apply (spread_constants_sound _ _ _ _ _ _ _ Constants); [apply Smooth | exists (fun _ => 0); split; [intro; lra | constructor] |].
+  apply (spread_constants_sound _ _ _ _ _ _ _ Constants);
+    [apply Smooth | exists (fun _ => 0); split; [intro; lra | constructor] |].
   intros c Chosen Settled.
-  destruct (spread_values_sound _ c _ _ _ _ _ Values (fun e H => proj1 (proj1 (Forall_app _ _ _) (proj2 (Smooth e H)))) Settled)
-    as (Nonempty & Choose); [easy|].
+  assert (Starts : forall e, in_cube e -> all_smooth starts e) by now intros e (_ & (? & _)%Forall_app)%Smooth.
+  destruct (spread_values_sound _ c _ _ _ _ _ Values Starts Settled) as (Nonempty & Choose); [easy|].
   split; [easy|]. intros x0 Admitted. destruct (settled_point _ _ (Choose x0 Admitted)) as (e & ? & ? & ?).
   apply (choice_holds (written_out s) fixed starts symbols precision ranges bounds c x0 e); auto.
   rewrite <- Fits. clear - Admitted. induction Admitted; cbn; congruence.

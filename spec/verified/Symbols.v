@@ -47,7 +47,8 @@ Definition spread (names : bindings) (v : value) (next : nat) : result (term * n
 Definition settled (count : nat) (P : point -> Prop) : Prop :=
   exists e, in_cube e /\ forall e', in_cube e' -> (forall i, (i < count)%nat -> e' i = e i) -> P e'.
 
-Lemma settled_impl count (P P' : point -> Prop) : settled count P -> (forall e, in_cube e -> P e -> P' e) -> settled count P'.
+Lemma settled_impl count (P P' : point -> Prop) :
+  settled count P -> (forall e, in_cube e -> P e -> P' e) -> settled count P'.
 Proof. intros (e & ? & ?) ?. exists e. auto. Qed.
 
 Lemma settled_point count P : settled count P -> exists e, in_cube e /\ P e.
@@ -65,7 +66,8 @@ Lemma spread_sound names v next t next' c (P : point -> Prop) : spread names v n
   nonempty c v /\ forall x, admits c v x -> settled next' (fun e => P e /\ val t e = x).
 Proof.
   intros H Smooth Settled Names. destruct (settled_point _ _ Settled) as (e0 & Cube0 & P0).
-  assert (Sound : forall e a, P e -> smooth (constant_term names a) e -> defined c c a /\ val (constant_term names a) e = eval c a)
+  assert (Sound : forall e a,
+    P e -> smooth (constant_term names a) e -> defined c c a /\ val (constant_term names a) e = eval c a)
     by auto using constant_sound.
   destruct v as [a|a b]; cbn [spread nonempty admits meets] in *.
   - injection H as <- <-. split; [apply (Sound e0); auto|]. intros x ->. apply (settled_impl _ _ _ Settled).
@@ -75,18 +77,23 @@ Proof.
       (defined c c a /\ val low e = eval c a) /\ defined c c b /\ val high e = eval c b).
     { intros e Written%Smooth ?. enough (smooth high e /\ smooth low e) as (? & ?) by (split; now apply Sound).
       destruct Qle_bool; injection H as <- _; [now apply keeping_sound | cbn in Written; tauto]. }
-    assert (Half : forall e, in_cube e -> P e -> val (Times (Const (1 # 2)) (difference high low)) e = (eval c b - eval c a) / 2).
-    { intros e Cube Pe. destruct (Ends e Cube Pe) as ((_ & <-) & _ & <-). cbn [val]. rewrite difference_val. unfold Q2R. cbn. lra. }
+    assert (Half : forall e,
+      in_cube e -> P e -> val (Times (Const (1 # 2)) (difference high low)) e = (eval c b - eval c a) / 2).
+    { intros e Cube Pe. destruct (Ends e Cube Pe) as ((_ & <-) & _ & <-). cbn [val]. rewrite difference_val. unfold Q2R.
+      cbn. lra. }
     pose proof (nonnegative_sound _ _ e0 Radius Cube0) as Ordered. rewrite Half in Ordered by easy.
     split; [destruct (Ends e0 Cube0 P0); intuition lra|]. intros x Hx. set (radius := Times _ _) in *.
     destruct Qle_bool eqn:Thin; injection H as <- <-.
     + apply Qle_bool_iff, Qle_Rle in Thin. rewrite RMicromega.Q2R_0 in Thin. apply (settled_impl _ _ _ Settled).
       intros e Cube Pe. rewrite (proj1 (keeping_sound _ _ _)). destruct (Ends e Cube Pe). intuition lra.
     + assert (exists u, -1 <= u <= 1 /\ x = eval c a + (eval c b - eval c a) / 2 * (1 + u)) as (u & Hu & ->).
-      { destruct (Req_dec (eval c a) (eval c b)); [exists 0; lra|]. set (share := (x - eval c a) / (eval c b - eval c a)).
-        assert (share * (eval c b - eval c a) = x - eval c a) by (unfold share; field; lra). exists (2 * share - 1). nra. }
+      { destruct (Req_dec (eval c a) (eval c b)); [exists 0; lra|].
+        set (share := (x - eval c a) / (eval c b - eval c a)).
+        assert (share * (eval c b - eval c a) = x - eval c a) by (unfold share; field; lra). exists (2 * share - 1).
+        nra. }
       apply (settled_impl _ _ _ (settled_next _ _ u Hu Settled)). intros e Cube (Pe & <-). split; [easy|].
-      specialize (Half e Cube Pe). clearbody radius. cbn [val]. destruct (Ends e Cube Pe) as ((_ & ->) & _). rewrite Half. ring.
+      specialize (Half e Cube Pe). clearbody radius. cbn [val]. destruct (Ends e Cube Pe) as ((_ & ->) & _).
+      rewrite Half. ring.
 Qed.
 
 (** * The initial values *)
@@ -109,7 +116,8 @@ Proof.
   induction listed as [|v rest IH]; intros next ts next' P H Smooth Settled Names; cbn [spread_values] in H.
   - injection H as <- <-. split; [easy|]. inversion 1. now apply (settled_impl _ _ _ Settled).
   - passed H as (t, middle) First. passed H as (others, last) Others. injection H as <- <-.
-    destruct (spread_sound _ _ _ _ _ c P First (fun e H => Forall_inv (Smooth e H)) Settled Names) as (Nonempty & Choose).
+    destruct (spread_sound _ _ _ _ _ c P First (fun e H => Forall_inv (Smooth e H)) Settled Names)
+      as (Nonempty & Choose).
     pose proof (fun x A => IH _ _ _ _ Others (fun e H => Forall_inv_tail (Smooth e H)) (Choose x A)
       (fun e H => Names e (proj1 H))) as Rest.
     split.
@@ -143,7 +151,8 @@ Proof. intros. apply Forall2_app; [easy | now repeat constructor]. Qed.
 Lemma spread_constants_sound (P : scope -> Prop) listed : forall names c next new next',
   spread_constants names listed next = Ok (new, next') -> (forall e, in_cube e -> all_smooth (map snd new) e) ->
   settled next (fun e => denotes e names c) ->
-  (forall more, chosen listed c more -> settled next' (fun e => denotes e (names ++ new) (c ++ more)) -> P (c ++ more)) ->
+  (forall more, chosen listed c more -> settled next' (fun e => denotes e (names ++ new) (c ++ more)) -> P (c ++ more))
+    ->
   for_all_constants listed c P.
 Proof.
   induction listed as [|(name, v) rest IH]; intros names c next new next' H Smooth Settled Goal; cbn in H |- *.
@@ -165,7 +174,8 @@ Fixpoint uncertain {A} (listed : list (string * value)) (items : list A) : list 
   | _, _ => []
   end.
 
-Lemma uncertain_map {A B} (g : A -> B) listed : forall items, uncertain listed (map g items) = map g (uncertain listed items).
+Lemma uncertain_map {A B} (g : A -> B) listed :
+  forall items, uncertain listed (map g items) = map g (uncertain listed items).
 Proof. induction listed as [|(?, []) ? IH]; intros []; cbn; now rewrite ?IH. Qed.
 
 (** The [names], and then the constants as terms in the state, where the ranges are the components from [next] on. *)

@@ -10,16 +10,19 @@ Local Open Scope R_scope.
 (** A term is known to have the value of its expression only where it is smooth. That is enough: a rival solution
     cannot leave the orbit, around which the field is smooth. *)
 Lemma unique_where_smooth f x t (w w' : R -> point) : lasts f x t -> w 0 = x ->
-  (forall s, between 0 t s -> (forall i, has_rate (fun s => w s i) s (w' s i)) /\ (all_smooth f (w s) -> obeys 1 f w s)) ->
+  (forall s, between 0 t s -> (forall i, has_rate (fun s => w s i) s (w' s i)) /\ (all_smooth f (w s) -> obeys 1 f w s))
+    ->
   w t = orbit f x t.
 Proof.
   intros Lasts Start W. rewrite <- (Rmult_1_r t).
   pose proof (fun s H => lasts_between f x t _ Lasts (share_between t s H)) as Shares.
-  apply (interval_induction (fun s => w (t * s) = orbit f x (t * s)) 0); [lra | now rewrite Rmult_0_r, (orbit_0 f x t) |].
+  apply (interval_induction (fun s => w (t * s) = orbit f x (t * s)) 0);
+    [lra | now rewrite Rmult_0_r, (orbit_0 f x t) |].
   intros m Hm. assert (Scaled : forall g a, has_rate g (t * m) a -> has_rate (fun s => g (t * s)) m (a * t)).
   { intros g a. apply (rate_comp g (fun s => t * s)). differentiate; ring. }
   pose proof (fun i => Scaled _ _ (proj1 (W _ (share_between t m Hm)) i)) as Moves.
-  destruct (classic (forall i, w (t * m) i = orbit f x (t * m) i)) as [Same%functional_extensionality | (i & Apart)%not_all_ex_not].
+  destruct (classic (forall i, w (t * m) i = orbit f x (t * m) i))
+    as [Same%functional_extensionality | (i & Apart)%not_all_ex_not].
   - destruct (all_smooth_locally (fun s => w (t * s)) _ m f Moves) as ((d & Hd) & Smooth).
     { change (all_smooth f (fun i => w (t * m) i)). rewrite Same. now apply orbit_smooth, Shares. }
     exists d. split; [easy|]. intros s s' ? ? ? ? Equal. apply (unique f (orbit f x) w _ _ Equal). intros u Hu.
@@ -28,7 +31,8 @@ Proof.
     set (q := s + _) in *. assert (Inside : 0 <= q <= 1) by lra. split; [|auto using orbit_obeys, orbit_smooth].
     apply W; [now apply share_between|]. apply Smooth, (Rabs_def1 (q - m)); cbn; lra.
   - apply Rminus_eq_contra, Rabs_pos_lt in Apart.
-    destruct (rate_near _ _ _ _ (rate_minus _ _ _ _ _ (Moves i) (Scaled _ _ (orbit_solves f x _ (Shares m Hm) i))) Apart)
+    destruct (rate_near _ _ _ _ (rate_minus _ _ _ _ _ (Moves i) (Scaled _ _ (orbit_solves f x _ (Shares m Hm) i)))
+      Apart)
       as (d & Hd & Near).
     exists d. split; [easy|]. intros s s' ? ? ? ? Equal. specialize (Near s ltac:(lra)).
     rewrite Equal, Rminus_eq_0, Rminus_0_l, Rabs_Ropp in Near. lra.
@@ -87,7 +91,8 @@ Section Trajectories.
 
   Definition solution_from (z : point) : trajectory := fun t => orbit f z (t - t0).
 
-  Lemma start_moved x0 j u : length x0 = n -> (j < n)%nat -> shifted (start x0) u (unit_vector j) = start (moved x0 j u).
+  Lemma start_moved x0 j u :
+    length x0 = n -> (j < n)%nat -> shifted (start x0) u (unit_vector j) = start (moved x0 j u).
   Proof.
     intros Length Hj. extensionality i. unfold shifted, start, lift, moved, unit_vector. rewrite nth_map_seq, Length.
     destruct (Nat.ltb_spec i n), (Nat.eqb_spec i j); lia || ring.
@@ -101,7 +106,8 @@ Section Trajectories.
     Lemma lift_solution t : lasts_until t -> lift x t = x t.
     Proof.
       intro Lasts. extensionality i. unfold lift. destruct (Nat.ltb_spec i n) as [|Hi]; [easy|].
-      pose proof (constant_between (fun s => orbit f (start x0) s i - rest (t0 + s) i) 0 (t - t0)) as Same. cbv beta in Same.
+      pose proof (constant_between (fun s => orbit f (start x0) s i - rest (t0 + s) i) 0 (t - t0)) as Same.
+      cbv beta in Same.
       rewrite (orbit_0 _ _ _ Lasts), Rplus_0_r, Rplus_minus in Same. unfold start at 3, lift in Same.
       rewrite (proj2 (Nat.ltb_ge _ _) Hi), Rminus_eq_0 in Same. symmetry. apply Rminus_diag_uniq, Same. intros s Hs.
       eapply rate_eq; [apply rate_minus; [apply orbit_solves, (lasts_between _ _ _ _ Lasts Hs)|]|].
@@ -143,9 +149,11 @@ Section Trajectories.
                         | Some (_, r) => eval (scope_at y (t0 + s)) r
                         | None => values f (lift y (t0 + s)) i end).
       apply (unique_where_smooth f _ _ (fun s => lift y (t0 + s)) slope Lasts).
-      - rewrite Rplus_0_r, <- Start. extensionality i. unfold start, lift, state. rewrite nth_map_seq. now destruct Nat.ltb.
+      - rewrite Rplus_0_r, <- Start. extensionality i. unfold start, lift, state. rewrite nth_map_seq.
+        now destruct Nat.ltb.
       - intros s Hs. assert (Moves : forall i, has_rate (fun s => lift y (t0 + s) i) s (slope s i)).
-        { intro i. rewrite <- Rmult_1_r. apply (rate_comp (fun t => lift y t i) (fun s => t0 + s)); [differentiate; ring|].
+        { intro i. rewrite <- Rmult_1_r.
+          apply (rate_comp (fun t => lift y t i) (fun s => t0 + s)); [differentiate; ring|].
           unfold slope, lift at 1. destruct (nth_error equations i) as [(name, r)|] eqn:E.
           - rewrite (proj2 (Nat.ltb_lt i n)) by (apply nth_error_Some; congruence).
             apply (Obeys _ _ name); [unfold between, Holds.between in *; lra | easy].
@@ -199,7 +207,8 @@ Section Trajectories.
       crossings equations c height x t count /\ forall s, 0 <= s <= t -> transversal equations c height x s.
     Proof.
       intros (_ & Lasts & Transversal & times & ? & ?%Nat2Z.inj & Listed).
-      assert (Before : forall s, 0 <= s <= t -> lasts f (start x0) s) by (intros; apply (lasts_between _ _ t); [|left]; easy).
+      assert (Before : forall s, 0 <= s <= t -> lasts f (start x0) s)
+        by (intros; apply (lasts_between _ _ t); [|left]; easy).
       split.
       - exists times. do 2 (split; [easy|]). intro s. rewrite Listed.
         split; intros (? & Crosses); (split; [easy|]); assert (0 <= s <= t) by (destruct Crosses; lra);

@@ -16,7 +16,8 @@ Proof.
   pose proof (mean_value (fun u => g O u - taylor (fun k => g k 0) (S n) u)
     (fun u => g 1%nat u - taylor (fun k => g (S k) 0) n u) 0 y (M * Rabs y ^ n)) as Mean.
   cbv beta in Mean. rewrite taylor_at_0, Rminus_eq_0, !Rminus_0_r in Mean. eapply Rle_trans; [apply Mean | cbn; lra].
-  intros u Hu. assert (Rabs u <= Rabs y) by (unfold between in Hu; by_cases). split; [apply rate_minus, taylor_rate; auto|].
+  intros u Hu. assert (Rabs u <= Rabs y) by (unfold between in Hu; by_cases).
+  split; [apply rate_minus, taylor_rate; auto|].
   eapply Rle_trans; [apply (IH (fun k => g (S k))); auto; lra|]. apply Rmult_le_compat_l, pow_incr; auto using Rabs_pos.
 Qed.
 
@@ -31,19 +32,24 @@ Section Series.
         let '(sum, power, factorial) := partial_sum k in
         let power := short_mul precision power b in
         let sum := ball_mul (whole (Z.of_nat n)) sum in
-        (if (at_0 n =? 0)%Z then sum else ball_add sum (ball_mul (whole (at_0 n)) power), power, (Z.of_nat n * factorial)%Z)
+        (if (at_0 n =? 0)%Z then sum else ball_add sum (ball_mul (whole (at_0 n)) power), power,
+          (Z.of_nat n * factorial)%Z)
     end.
 
   Lemma partial_sum_sound y n : contains b y -> let '(sum, power, factorial) := partial_sum n in
-    factorial = Z.of_nat (fact n) /\ contains power (y ^ n) /\ contains sum (INR (fact n) * taylor (fun k => IZR (at_0 k)) (S n) y).
+    factorial = Z.of_nat (fact n) /\ contains power (y ^ n) /\
+      contains sum (INR (fact n) * taylor (fun k => IZR (at_0 k)) (S n) y).
   Proof.
     intro B. induction n as [|n IH]; cbn [partial_sum].
-    - repeat split; [apply whole_sound | apply (contains_eq _ _ _ (whole_sound _))]. unfold taylor. cbn [sum]. rewrite monomial_0. cbn. ring.
+    - repeat split; [apply whole_sound | apply (contains_eq _ _ _ (whole_sound _))]. unfold taylor. cbn [sum].
+      rewrite monomial_0. cbn. ring.
     - destruct (partial_sum n) as ((total, power), ?), IH as (-> & Power & Sum).
-      assert (Next : contains (short_mul precision power b) (y ^ S n)) by (cbn [pow]; rewrite Rmult_comm; now apply short_mul_sound).
+      assert (Next : contains (short_mul precision power b) (y ^ S n))
+        by (cbn [pow]; rewrite Rmult_comm; now apply short_mul_sound).
       split; [now rewrite fact_simpl, Nat2Z.inj_mul|]. split; [easy|].
       apply (ball_mul_sound _ _ _ _ (whole_sound (Z.of_nat (S n)))) in Sum. rewrite <- INR_IZR_INZ in Sum.
-      replace (_ * taylor _ (S (S n)) y) with (INR (S n) * (INR (fact n) * taylor (fun k => IZR (at_0 k)) (S n) y) + IZR (at_0 (S n)) * y ^ S n).
+      replace (_ * taylor _ (S (S n)) y) with
+        (INR (S n) * (INR (fact n) * taylor (fun k => IZR (at_0 k)) (S n) y) + IZR (at_0 (S n)) * y ^ S n).
       + destruct (Z.eqb_spec (at_0 (S n)) 0) as [->|]; [now rewrite Rmult_0_l, Rplus_0_r|].
         auto using ball_add_sound, ball_mul_sound, whole_sound.
       + change (taylor ?c (S (S n)) y) with (taylor c (S n) y + c (S n) * monomial (S n) y). unfold monomial.
@@ -55,7 +61,8 @@ Section Series.
     let error := no_larger (ball_mul (whole 3) (ball_mul b power)) in
     shorten precision (ball_add (ball_mul sum (of_Q precision (1 # Z.to_pos factorial))) error).
 
-  Lemma series_sound (g : nat -> R -> R) y : (forall k u, has_rate (g k) u (g (S k) u)) -> (forall k, g k 0 = IZR (at_0 k)) ->
+  Lemma series_sound (g : nat -> R -> R) y :
+    (forall k u, has_rate (g k) u (g (S k) u)) -> (forall k, g k 0 = IZR (at_0 k)) ->
     (forall k u, Rabs u <= 1 -> Rabs (g k u) <= 3) -> Rabs y <= 1 -> contains b y -> contains series (g O y).
   Proof.
     intros Rates Start Bounded Small B. unfold series. set (n := Z.to_nat _). generalize (partial_sum_sound y n B).
@@ -98,10 +105,13 @@ Proof. intros [?%exp_increasing | ->]; lra. Qed.
 
 Theorem ball_exp_sound precision b y : contains b y -> contains (ball_exp precision b) (exp y).
 Proof.
-  intro B. unfold ball_exp. generalize (halvings_suffice precision b y B). generalize (halvings_for precision b). intro k.
-  generalize (precision + Z.of_nat k + 6)%Z. intro bits. revert b y B. induction k; intros b y B Small; cbn [exp_by_halving].
+  intro B. unfold ball_exp. generalize (halvings_suffice precision b y B). generalize (halvings_for precision b).
+  intro k.
+  generalize (precision + Z.of_nat k + 6)%Z. intro bits. revert b y B.
+  induction k; intros b y B Small; cbn [exp_by_halving].
   - apply (series_sound _ _ _ (fun _ => exp)); auto using derivable_pt_lim_exp, exp_0. intros _ u ?.
-    rewrite Rabs_pos_eq by apply Rlt_le, exp_pos. apply Rle_trans with (exp 1); [apply exp_below; by_cases | apply exp_le_3].
+    rewrite Rabs_pos_eq by apply Rlt_le, exp_pos.
+    apply Rle_trans with (exp 1); [apply exp_below; by_cases | apply exp_le_3].
   - destruct (halved b y k B Small) as (z & -> & ? & ?). rewrite exp_plus. auto using short_mul_sound.
 Qed.
 
@@ -109,7 +119,8 @@ Qed.
 Fixpoint wave (k : nat) (u : R) : R := match k with O => sin u | 1%nat => cos u | S (S j) => - wave j u end.
 Fixpoint wave_at_0 (k : nat) : Z := match k with O => 0 | 1%nat => 1 | S (S j) => - wave_at_0 j end.
 
-Lemma waves k : (forall u, has_rate (wave k) u (wave (S k) u)) /\ wave k 0 = IZR (wave_at_0 k) /\ forall u, Rabs (wave k u) <= 3.
+Lemma waves k : (forall u, has_rate (wave k) u (wave (S k) u)) /\ wave k 0 = IZR (wave_at_0 k) /\
+  forall u, Rabs (wave k u) <= 3.
 Proof.
   induction k as [[|[|k]] IH] using lt_wf_ind.
   - repeat split; [apply derivable_pt_lim_sin | apply sin_0 | intro u; pose proof (SIN_bound u); cbn; by_cases].
@@ -133,11 +144,15 @@ Definition ball_sin_cos (precision : Z) (b : ball) : ball * ball :=
 Theorem ball_sin_cos_sound precision b y : contains b y ->
   contains (fst (ball_sin_cos precision b)) (sin y) /\ contains (snd (ball_sin_cos precision b)) (cos y).
 Proof.
-  intro B. unfold ball_sin_cos. generalize (halvings_suffice precision b y B). generalize (halvings_for precision b). intro k.
-  generalize (precision + 2 * Z.of_nat k + 6)%Z. intro bits. revert b y B. induction k; intros b y B Small; cbn [sin_cos_by_halving].
-  - split; [apply (series_sound _ _ _ wave) | apply (series_sound _ _ _ (fun k => wave (S k)))]; auto; intros; apply waves.
+  intro B. unfold ball_sin_cos. generalize (halvings_suffice precision b y B). generalize (halvings_for precision b).
+  intro k.
+  generalize (precision + 2 * Z.of_nat k + 6)%Z. intro bits. revert b y B.
+  induction k; intros b y B Small; cbn [sin_cos_by_halving].
+  - split; [apply (series_sound _ _ _ wave) | apply (series_sound _ _ _ (fun k => wave (S k)))]; auto; intros;
+      apply waves.
   - destruct (halved b y k B Small) as (z & -> & Half & Less). destruct (IHk _ z Half Less) as (S & C).
-    destruct sin_cos_by_halving as (s, c). cbn [fst snd] in *. rewrite <- double, sin_2a, cos_2a_sin. split; eapply contains_eq.
+    destruct sin_cos_by_halving as (s, c). cbn [fst snd] in *. rewrite <- double, sin_2a, cos_2a_sin.
+    split; eapply contains_eq.
     + apply times_pow2_sound, short_mul_sound; eassumption.
     + change (pow2 1) with 2. ring.
     + apply shorten_sound, ball_sub_sound, times_pow2_sound, ball_mul_sound; eauto using whole_sound.
@@ -198,21 +213,27 @@ Qed.
 Lemma atan_nearly_linear w : Rabs (atan w - w) <= Rabs (w * (w * w)).
 Proof.
   pose proof (mean_value (fun u => atan u - u) (fun u => / (1 + u ^ 2) - 1) 0 w (w * w)) as Mean. cbv beta in Mean.
-  rewrite atan_0, !Rminus_0_r in Mean. rewrite Rabs_mult, (Rabs_pos_eq (w * w)), Rmult_comm by nra. apply Mean. intros u Hu. split.
+  rewrite atan_0, !Rminus_0_r in Mean. rewrite Rabs_mult, (Rabs_pos_eq (w * w)), Rmult_comm by nra. apply Mean.
+  intros u Hu. split.
   - apply rate_minus; [apply derivable_pt_lim_atan | apply derivable_pt_lim_id].
-  - assert (/ (1 + u ^ 2) * (1 + u ^ 2) = 1) by (field; nra). assert (0 < / (1 + u ^ 2)) by (apply Rinv_0_lt_compat; nra).
+  - assert (/ (1 + u ^ 2) * (1 + u ^ 2) = 1) by (field; nra).
+    assert (0 < / (1 + u ^ 2)) by (apply Rinv_0_lt_compat; nra).
     assert (u * u <= w * w) by (destruct Hu; nra). apply Rabs_le. nra.
 Qed.
 
 Lemma atan_from y guess : Rabs guess <= 2 -> 0 < cos guess + y * sin guess ->
   atan y = guess + atan ((y * cos guess - sin guess) * / (cos guess + y * sin guess)).
 Proof.
-  intros Small Facing. pose proof (atan_bound y). pose proof PI2_1. rewrite <- (tan_atan y) in Facing. rewrite <- (tan_atan y) at 2 3.
+  intros Small Facing. pose proof (atan_bound y). pose proof PI2_1. rewrite <- (tan_atan y) in Facing.
+  rewrite <- (tan_atan y) at 2 3.
   set (a := atan y) in *. assert (0 < cos a) by (apply cos_gt_0; lra).
-  assert (Cos : cos (a - guess) = cos a * (cos guess + tan a * sin guess)) by (rewrite cos_minus; unfold tan; field; lra).
-  assert (Sin : sin (a - guess) = cos a * (tan a * cos guess - sin guess)) by (rewrite sin_minus; unfold tan; field; lra).
+  assert (Cos : cos (a - guess) = cos a * (cos guess + tan a * sin guess))
+    by (rewrite cos_minus; unfold tan; field; lra).
+  assert (Sin : sin (a - guess) = cos a * (tan a * cos guess - sin guess))
+    by (rewrite sin_minus; unfold tan; field; lra).
   replace (_ * / _) with (tan (a - guess)) by (unfold tan at 1; rewrite Sin, Cos; field; lra).
-  rewrite atan_tan; [ring|]. assert (0 < cos (a - guess)) by nra. apply Rabs_le_between in Small. split; apply Rnot_le_lt; intro.
+  rewrite atan_tan; [ring|]. assert (0 < cos (a - guess)) by nra. apply Rabs_le_between in Small.
+  split; apply Rnot_le_lt; intro.
   - pose proof (cos_le_0 (- (a - guess))) as Behind. rewrite cos_neg in Behind. lra.
   - pose proof (cos_le_0 (a - guess)). lra.
 Qed.
@@ -230,15 +251,19 @@ Definition ball_atan (precision : Z) (b : ball) : option ball :=
 
 Theorem ball_atan_sound precision b r y : ball_atan precision b = Some r -> contains b y -> contains r (atan y).
 Proof.
-  intros H B. apply (newton_sound _ _ _ _ _ (fun r => contains r (atan y)) H). clear H. unfold correct_atan. intros bits m x.
+  intros H B. apply (newton_sound _ _ _ _ _ (fun r => contains r (atan y)) H). clear H. unfold correct_atan.
+  intros bits m x.
   pose proof (exactly_sound m x) as Guess. set (guess := IZR m * pow2 x) in Guess.
   destruct (ball_sin_cos_sound bits _ _ Guess) as (S & C). destruct ball_sin_cos as (s, c). cbn [fst snd] in *.
   set (facing := shorten _ _). set (w := short_mul bits _ _). destruct andb eqn:Tests; [intro E | easy].
   replace r with (ball_add (exactly m x) (ball_add w (no_larger (short_mul 8 w (ball_mul w w))))) by congruence.
   apply andb_prop in Tests as (Positive & Small%Z.leb_le).
-  assert (Facing : contains facing (cos guess + y * sin guess)) by now apply shorten_sound, ball_add_sound, ball_mul_sound.
-  rewrite (atan_from y guess (bits_of_sound _ _ _ Guess Small) (is_positive_sound _ _ Positive Facing)). set (t := _ * / _).
-  assert (W : contains w t) by (apply short_mul_sound; auto using ball_sub_sound, ball_mul_sound, positive_inverse_sound).
+  assert (Facing : contains facing (cos guess + y * sin guess))
+    by now apply shorten_sound, ball_add_sound, ball_mul_sound.
+  rewrite (atan_from y guess (bits_of_sound _ _ _ Guess Small) (is_positive_sound _ _ Positive Facing)).
+  set (t := _ * / _).
+  assert (W : contains w t)
+    by (apply short_mul_sound; auto using ball_sub_sound, ball_mul_sound, positive_inverse_sound).
   rewrite <- (Rplus_minus t (atan t)). do 2 (apply ball_add_sound; [easy|]).
   eapply no_larger_sound, atan_nearly_linear. auto using short_mul_sound, ball_mul_sound.
 Qed.

@@ -49,13 +49,31 @@ Proof. cbn. unfold Q2R. cbn. lra. Qed.
 Lemma difference_val a b x : val (difference a b) x = val a x - val b x.
 Proof. cbn [difference val]. now rewrite negated_val. Qed.
 
+(** Arithmetic on rationals that divides by no zero, such as the exponent 3/2. *)
+Fixpoint is_literal (t : term) : bool :=
+  match t with
+  | Const _ => true
+  | Plus a b | Times a b => is_literal a && is_literal b
+  | Apply PInverse a => is_literal a && match rational a with Some q => negb (Qeq_bool q 0) | None => false end
+  | _ => false
+  end.
+
+Lemma literal_smooth t x : is_literal t = true -> smooth t x.
+Proof.
+  induction t as [| | |a IHa b IHb|a IHa b IHb|[] a IHa]; try easy; cbn; intros (? & Second)%andb_prop; auto.
+  split; [auto|]. destruct (rational a) as [q|] eqn:E; [|easy]. rewrite (rational_val _ _ x E), <- RMicromega.Q2R_0.
+  intros Zero%eqR_Qeq%Qeq_bool_iff. now rewrite Zero in Second.
+Qed.
+
 (** [t], where the domains in [written] still count although its value does not. *)
-Definition keeping (written t : term) : term :=
-  match written with Const _ => t | _ => Plus t (Times (Const 0) written) end.
+Definition keeping (written t : term) : term := if is_literal written then t else Plus t (Times (Const 0) written).
 
 Lemma keeping_sound written t x :
   val (keeping written t) x = val t x /\ (smooth (keeping written t) x -> smooth written x /\ smooth t x).
-Proof. destruct written; cbn; rewrite ?RMicromega.Q2R_0; (split; [ring | tauto]). Qed.
+Proof.
+  unfold keeping. destruct is_literal eqn:Literal; [auto using literal_smooth|].
+  cbn. rewrite RMicromega.Q2R_0. split; [ring | tauto].
+Qed.
 
 Fixpoint reciprocal (t : term) : term :=
   match t with

@@ -100,10 +100,12 @@ Record steady (f : list term) (z : point) (r K : R) : Prop := {
 Lemma smooth_steady f z : all_smooth f z -> exists r K, steady f z r K.
 Proof.
   intro Smooth. set (n := length f). set (terms := Const 0 :: f).
-  assert (Listed : forall i, In (component f i) terms) by (intro i; destruct (nth_in_or_default i f (Const 0)); cbn; auto).
+  assert (Listed : forall i, In (component f i) terms)
+    by (intro i; destruct (nth_in_or_default i f (Const 0)); cbn; auto).
   set (partials := flat_map (fun t => map (fun k => rate (axis k) t) (seq 0 n)) terms).
   destruct (point_tame (f ++ partials) z) as (r & K & Tame).
-  { apply Forall_app. split; [easy|]. apply Forall_flat_map, (Forall_impl (P := fun t => smooth t z)); [|now constructor].
+  { apply Forall_app. split; [easy|].
+    apply Forall_flat_map, (Forall_impl (P := fun t => smooth t z)); [|now constructor].
     intros t ?. apply Forall_map, Forall_forall. intros. apply rate_smooth; auto using axis_smooth. }
   assert (Each : forall t, In t (terms ++ partials) -> tame z z r K t).
   { intros t [<-|(i & _ & <-)%(In_nth _ _ (Const 0))]; [|apply Tame].
@@ -192,10 +194,12 @@ Section Variation.
     { intros p s P Hs%between_abs. destruct (brief_orbit f z r K p s Tame P) as (? & Near); [nra|].
       split; [easy | apply (close_le _ _ _ _ Near); nra]. }
     apply (brief_growth (fun s i => orbit f y s i - shifted (orbit f x s) u (w s) i)
-      (fun s i => values f (orbit f y s) i - (values f (orbit f x s) i + u * differential (component f i) (orbit f x s) (w s)))
+      (fun s i => values f (orbit f y s) i -
+        (values f (orbit f x s) i + u * differential (component f i) (orbit f x s) (w s)))
       h K a _ (2 * r)); [lra | easy | pose proof (Rle_0_sqr (Rabs u * m)); unfold Rsqr in *; lra | |].
     - rewrite (orbit_0 f x h), (orbit_0 f y h); [exact Start | |]; apply Flows; auto; apply between_ends.
-    - intros s Hs. destruct (Flows x s X' Hs) as (Lx & Nx), (Flows y s Y Hs) as (Ly & Ny), (Varies s Hs) as (W & Finite & Rate).
+    - intros s Hs. destruct (Flows x s X' Hs) as (Lx & Nx), (Flows y s Y Hs) as (Ly & Ny), (Varies s Hs)
+        as (W & Finite & Rate).
       assert (Zx : close (r / 2) (orbit f x s) z) by (apply (close_trans _ _ _ _ _ _ Nx X); lra).
       assert (Zy : close r (orbit f y s) z) by (apply (close_trans _ _ _ _ _ _ Ny Y); lra).
       assert (Zw : close r (shifted (orbit f x s) u (w s)) z)
@@ -204,7 +208,8 @@ Section Variation.
       + intro i. generalize (Zy i) (Zw i). rewrite !Rabs_le_between. lra.
       + intro i. apply rate_minus, rate_plus; auto using orbit_solves, rate_scale.
       + intros d Close i. generalize (second_order f z r K i _ u _ m Steady Zx Small W Finite).
-        generalize (tame_lipschitz _ _ _ _ _ (Tame i) d _ _ (at_most_0 _ _ Close) (close_near _ _ _ Zy) (close_near _ _ _ Zw) Close).
+        generalize (tame_lipschitz _ _ _ _ _ (Tame i) d _ _ (at_most_0 _ _ Close) (close_near _ _ _ Zy)
+          (close_near _ _ _ Zw) Close).
         unfold values. rewrite !Rabs_le_between. lra.
   Qed.
 
@@ -242,7 +247,8 @@ Section Variation.
   Lemma carries_plus X s h v v' : carries X s v -> carries (fun u => orbit f (X u) s) h v' -> carries X (s + h) v'.
   Proof.
     intros (First & _) (Second & Tangent).
-    pose proof (filter_imp _ _ (fun u H => orbit_plus f (X u) s h (proj1 H) (proj2 H)) (filter_and _ _ First Second)) as Both.
+    pose proof (filter_imp _ _ (fun u H => orbit_plus f (X u) s h (proj1 H) (proj2 H)) (filter_and _ _ First Second))
+      as Both.
     split; [revert Both; now apply filter_imp|]. intros e He. destruct (locally_singleton _ _ Both) as (_ & ->).
     generalize (filter_and _ _ Both (Tangent e He)). apply filter_imp. now intros u ((_ & ->) & ?).
   Qed.
@@ -262,7 +268,8 @@ Section Variation.
       destruct (obeys_near t f (fun s => orbit f (X 0) (0 + t * s)) c (r / 4)) as (d & Hd & Near); [|easy | lra |].
       { intros s Hs. apply obeys_rescaled, orbit_obeys. rewrite Rplus_0_l. auto. }
       assert (0 < r / 4 /\ 0 < / 2) as (Room & Half) by lra.
-      destruct (filter_and _ _ (locally_small (Rabs t * K) _ Room) (locally_small (Rabs t * K) _ Half)) as ((b & Hb) & Brief).
+      destruct (filter_and _ _ (locally_small (Rabs t * K) _ Room) (locally_small (Rabs t * K) _ Half))
+        as ((b & Hb) & Brief).
       exists (Rmin d (b / 2)). pose proof (Rmin_l d (b / 2)). pose proof (Rmin_r d (b / 2)).
       split; [apply Rmin_pos; lra|]. intros s s' ? ? ? ? Carried.
       destruct (Brief (s' - s)); [apply (Rabs_def1 (s' - s - 0)); cbn; lra|].

@@ -40,7 +40,7 @@ let check ({ bundle; json; expect; jobs } : Arguments.t) =
       try if bundle = "-" then stdin else open_in_bin bundle
       with Sys_error why -> Refusal.unreadable "cannot open %s" (String.escaped why)
     in
-    let cores = Resources.cores () in
+    let cores = min (Resources.cores ()) Workers.most in
     let theorem = Verdict.check ~jobs:(if jobs = 0 then cores else min jobs cores) channel in
     if Option.value expect ~default:theorem.digest <> theorem.digest then
       Refusal.rejected "expect: the bundle is about another statement, %s" theorem.digest;
@@ -64,5 +64,6 @@ let () =
   match write stream text with
   | () -> Unix._exit status
   | exception Unix.Unix_error (error, _, _) ->
-      ignore (Resources.attempt (fun () -> write Unix.stderr ("cannot write the report: " ^ Unix.error_message error ^ "\n")));
+      let excuse = sprintf "cannot write the report: %s\n" (Unix.error_message error) in
+      (try write Unix.stderr excuse with Unix.Unix_error _ -> ());
       Unix._exit 2

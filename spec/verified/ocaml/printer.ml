@@ -63,7 +63,9 @@ let width = function
       lines (fun (name, limit) -> sprintf "The bound on %s is at most %s wide." name (expr limit)) limits
 
 let claim s =
-  let starts from = list ("For all initial values at t = " ^ from) value (List.combine (List.map fst s.ode) s.initial) in
+  let starts from =
+    list ("For all initial values at t = " ^ from) value (List.combine (List.map fst s.ode) s.initial)
+  in
   let derivative text = if s.derivative then text else "" in
   match s.claimed with
   | Flow (from, until, always) ->

@@ -20,7 +20,8 @@ let spawn run others =
   match Unix.fork () with
   | 0 ->
       (* A worker ends when its pipe does, so only the parent may hold that open. *)
-      List.iter Unix.close (task_sink :: outcome_source :: List.map (fun w -> Unix.descr_of_out_channel w.tasks) others);
+      let sinks = List.map (fun other -> Unix.descr_of_out_channel other.tasks) others in
+      List.iter Unix.close (outcome_source :: task_sink :: sinks);
       serve run (Unix.in_channel_of_descr task_source) (Unix.out_channel_of_descr outcome_sink);
       Unix._exit 0
   | process ->
@@ -31,6 +32,9 @@ let spawn run others =
 let stop worker =
   Unix.kill worker.process Sys.sigkill;
   ignore (Unix.waitpid [] worker.process)
+
+(* Unix.select takes only descriptors below 1,024. *)
+let most = 256
 
 (* How far the tasks may run ahead of the oldest whose outcome is missing. *)
 let lead = 1024
