@@ -54,6 +54,10 @@ Extract Inlined Constant Z.to_nat => "Native.to_nat".
 Extract Constant Qred => "fun q -> let common = Native.gcd q.coq_Qnum q.coq_Qden in
   { coq_Qnum = Native.div q.coq_Qnum common; coq_Qden = Native.div q.coq_Qden common }".
 
+(** * The inner loop of a product sums in 128 bits where it can, through ocaml/dots *)
+
+Extract Constant Polynomial.dots => "Dots.dots".
+
 Extraction Blacklist Z Q Native.
 Set Warnings "-extraction".
 

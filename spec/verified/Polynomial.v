@@ -123,42 +123,61 @@ Proof.
 Qed.
 
 Section Product.
-  Context {A B : Type} (mul : A -> B -> Z).
+  Context {A B : Type}.
+  Notation pairs := (polynomial (list (A * B))).
+
+  Definition joined : pairs -> pairs -> pairs := merged (fun p => p) (fun q => q) (@app _).
 
   (** [q] times a polynomial that lacks v_0, given the product [by_low] in the later variables. *)
-  Definition lowered (by_low : polynomial B -> poly) : polynomial B -> poly :=
+  Definition lowered (by_low : polynomial B -> pairs) : polynomial B -> pairs :=
     fix lowered q := match q with Node high low => node (lowered high) (by_low low) | _ => node Nil (by_low q) end.
 
-  (** The product, where [mul] multiplies two coefficients. *)
-  Fixpoint poly_mul (p : polynomial A) (q : polynomial B) : poly :=
+  (** The product, where a coefficient is the list of the pairs that contribute to it. *)
+  Fixpoint paired (p : polynomial A) (q : polynomial B) : pairs :=
     match p, q with
     | Nil, _ | _, Nil => Nil
-    | Leaf a, _ => mapped (mul a) q
-    | _, Leaf b => mapped (fun a => mul a b) p
-    | Node high low, _ => poly_add (node (poly_mul high q) Nil) (lowered (poly_mul low) q)
+    | Leaf a, _ => mapped (fun b => [(a, b)]) q
+    | _, Leaf b => mapped (fun a => [(a, b)]) p
+    | Node high Nil, _ => node (paired high q) Nil
+    | Node high low, _ => joined (node (paired high q) Nil) (lowered (paired low) q)
     end.
 
-  Lemma lowered_value by_low (u : B -> R) v :
-    (forall q, value_at (later v) (by_low q) = evaluate u (later v) q) ->
-    forall q, value_at v (lowered by_low q) = evaluate u v q.
+  Variable u : list (A * B) -> R.
+  Hypothesis additive : forall l m, u (l ++ m) = u l + u m.
+
+  Lemma joined_value p q v : evaluate u v (joined p q) = evaluate u v p + evaluate u v q.
+  Proof. now apply merged_value. Qed.
+
+  Lemma lowered_value by_low (w : B -> R) v :
+    (forall q, evaluate u (later v) (by_low q) = evaluate w (later v) q) ->
+    forall q, evaluate u v (lowered by_low q) = evaluate w v q.
   Proof. intro H. induction q; cbn [lowered]; rewrite node_value, H, ?IHq1; simpl; ring. Qed.
 
-  Lemma poly_mul_value p : forall q v,
-    value_at v (poly_mul p q) = evaluate (fun b => evaluate (fun a => IZR (mul a b)) v p) v q.
+  Lemma paired_value p : forall q v,
+    evaluate u v (paired p q) = evaluate (fun b => evaluate (fun a => u [(a, b)]) v p) v q.
   Proof.
     induction p as [|a|high IHh low IHl]; intros q v.
     - symmetry. apply evaluate_0.
-    - destruct q; [reflexivity | apply (mapped_value (mul a)) ..].
-    - destruct q as [|b|high' low']; [reflexivity | apply (mapped_value (fun a => mul a b))|].
-      cbn [poly_mul]. set (q := Node high' low'). rewrite poly_add_value, node_value, IHh.
-      rewrite (lowered_value _ _ v (fun q => IHl q (later v))). clearbody q. cbn [evaluate].
-      rewrite evaluate_plus, evaluate_scale. ring.
+    - destruct q; [reflexivity | apply (mapped_value (fun b => [(a, b)])) ..].
+    - destruct q as [|b|high' low']; [now destruct low | destruct low; apply (mapped_value (fun a => [(a, b)]))|].
+      set (q := Node high' low').
+      transitivity (evaluate u v (node (paired high q) Nil) + evaluate u v (lowered (paired low) q)).
+      + destruct low; [|apply joined_value ..]. rewrite (lowered_value _ _ v (fun q => IHl q (later v))), evaluate_0.
+        symmetry. apply Rplus_0_r.
+      + rewrite node_value, IHh, (lowered_value _ _ v (fun q => IHl q (later v))). clearbody q. cbn [evaluate].
+        rewrite evaluate_plus, evaluate_scale. ring.
   Qed.
 End Product.
 
-(** The inner loop of every product. *)
 Fixpoint dot (a b : list Z) : Z :=
   match a, b with x :: a, y :: b => x * y + dot a b | _, _ => 0 end%Z.
+
+(** The inner loop of every product. *)
+Fixpoint dots (pairs : list (list Z * list Z)) : Z :=
+  match pairs with [] => 0 | (a, b) :: rest => dot a b + dots rest end%Z.
+
+Lemma dots_app l m : IZR (dots (l ++ m)) = IZR (dots l) + IZR (dots m).
+Proof. induction l as [|(a, b) l IH]; simpl; rewrite ?plus_IZR; lra. Qed.
 
 (** * Sizes *)
 
@@ -245,12 +264,15 @@ Qed.
 
 Fixpoint total (v : point) (ps : list poly) : R := match ps with [] => 0 | p :: rest => value_at v p + total v rest end.
 
-Fixpoint add_parts (ps qs : list poly) : list poly :=
-  match ps, qs with
-  | [], _ => qs
-  | _, [] => ps
-  | p :: ps, q :: qs => poly_add p q :: add_parts ps qs
-  end.
+Section Zipped.
+  Context {A : Type} (add : A -> A -> A).
+
+  (** Adds two lists item by item. The longer one goes on alone. *)
+  Fixpoint zipped (l m : list A) : list A :=
+    match l, m with [], _ => m | _, [] => l | a :: l, b :: m => add a b :: zipped l m end.
+End Zipped.
+
+Notation add_parts := (zipped poly_add).
 
 Lemma add_parts_total v ps : forall qs, total v (add_parts ps qs) = total v ps + total v qs.
 Proof. induction ps; intros [|q qs]; simpl; rewrite ?poly_add_value, ?IHps; ring. Qed.

@@ -60,8 +60,7 @@ Proof.
   revert v. induction cs; intro v; cbn [linear_poly linear_value]; [easy|]. rewrite node_value, leaf_value, IHcs. ring.
 Qed.
 
-Fixpoint add_lists (a b : list Z) : list Z :=
-  match a, b with [], _ => b | _, [] => a | x :: a, y :: b => (x + y)%Z :: add_lists a b end.
+Notation add_lists := (zipped Z.add).
 
 Lemma add_lists_value a : forall b v, linear_value (add_lists a b) v = linear_value a v + linear_value b v.
 Proof. induction a; intros [|y b] v; simpl; rewrite ?IHa, ?plus_IZR; ring. Qed.

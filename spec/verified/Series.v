@@ -73,36 +73,40 @@ Qed.
 Definition aged (j : nat) (c : list Z) : R := IZR (nth j c 0%Z).
 
 Lemma columns_product v k (p q : column) :
-  value_at v (poly_mul dot (mapped (fun c => reversed (S k) c []) p) q) =
+  value_at v (mapped dots (paired (mapped (fun c => reversed (S k) c []) p) q)) =
   sum (S k) (fun j => evaluate (aged (k - j)) v p * evaluate (aged j) v q).
 Proof.
-  rewrite poly_mul_value, (sum_ext _ _ _ (fun j _ => eq_sym (evaluate_scale _ (aged j) q v))), <- evaluate_sum.
+  rewrite mapped_value, (paired_value _ dots_app).
+  rewrite (sum_ext _ _ _ (fun j _ => eq_sym (evaluate_scale _ (aged j) q v))), <- evaluate_sum.
   apply evaluate_ext. intro b. rewrite mapped_value.
   rewrite (sum_ext _ _ (fun j => evaluate (fun a => aged j b * aged (k - j) a) v p)) by (intros; rewrite evaluate_scale; ring).
-  rewrite <- evaluate_sum. apply evaluate_ext. intro a. rewrite dot_sum.
+  rewrite <- evaluate_sum. apply evaluate_ext. intro a. cbn [dots]. rewrite Z.add_0_r, dot_sum.
   destruct (reversed_spec (S k) a []) as [-> Items]. rewrite Nat.add_0_r. apply sum_ext. intros j Hj.
   rewrite Items, (proj2 (Nat.ltb_lt _ _) Hj). apply Rmult_comm.
 Qed.
 
 (** * What a product keeps: the pairs of total weight below [n] *)
 
-Fixpoint kept (n : nat) (ps qs : list column) : list poly :=
+Fixpoint kept (n : nat) (ps qs : list column) : list (polynomial (list (list Z * list Z))) :=
   match n, ps with
-  | S m, p :: ps => add_parts (map (poly_mul dot p) (firstn n qs)) (match m with O => [] | _ => Nil :: kept m ps qs end)
+  | S m, p :: ps => zipped joined (map (paired p) (firstn n qs)) (match m with O => [] | _ => Nil :: kept m ps qs end)
   | _, _ => []
   end.
 
-Lemma kept_total v n : forall ps qs, total v (kept n ps qs) =
-  sum n (fun i => sum (n - i) (fun j => value_at v (poly_mul dot (nth i ps Nil) (nth j qs Nil)))).
+Lemma kept_total v n : forall ps qs, total v (map (mapped dots) (kept n ps qs)) =
+  sum n (fun i => sum (n - i) (fun j => value_at v (mapped dots (paired (nth i ps Nil) (nth j qs Nil))))).
 Proof.
-  assert (Row : forall p m qs, total v (map (poly_mul dot p) (firstn m qs)) =
-                               sum m (fun j => value_at v (poly_mul dot p (nth j qs Nil)))).
+  assert (Row : forall p m qs, total v (map (mapped dots) (map (paired p) (firstn m qs))) =
+                               sum m (fun j => value_at v (mapped dots (paired p (nth j qs Nil))))).
   { intro p. induction m; intros [|q qs]; try reflexivity.
-    - symmetry. apply sum_0. intro. rewrite nth_nil. now destruct p.
+    - symmetry. apply sum_0. intro. rewrite nth_nil. now destruct p as [| |? []].
     - rewrite sum_shift. simpl. now rewrite IHm. }
+  assert (Join : forall l m, total v (map (mapped dots) (zipped joined l m)) =
+                             total v (map (mapped dots) l) + total v (map (mapped dots) m)).
+  { induction l; intros [|q m]; simpl; rewrite ?mapped_value, ?(joined_value _ dots_app), ?IHl; ring. }
   induction n; intros [|p ps] qs; try reflexivity.
   - symmetry. apply sum_0. intro. apply sum_0. intro. now rewrite nth_nil.
-  - rewrite sum_shift. cbn [kept nth Nat.sub]. rewrite add_parts_total, Row, <- IHn. f_equal.
+  - rewrite sum_shift. cbn [kept nth Nat.sub]. rewrite Join, Row, <- IHn. f_equal.
     destruct n; [easy | apply Rplus_0_l].
 Qed.
 
@@ -248,8 +252,8 @@ Section Weights.
   (** Row [k] of the product of two series that end at that row. *)
   Definition convolution (k : nat) (a b : series) : form :=
     Form (common_exponent a + common_exponent b)
-         (kept n (map (mapped (fun c => reversed (S k) c [])) (columns a)) (columns b))
-         (dot (rev_append (sizes a) []) (tails b)).
+         (map (mapped dots) (kept n (map (mapped (fun c => reversed (S k) c [])) (columns a)) (columns b)))
+         (dots [(rev_append (sizes a) [], tails b)]).
 
   Theorem convolution_sound v k a b y z : cube v -> expands v a (S k) y -> expands v b (S k) z ->
     encloses v (convolution k a b) (sum (S k) (fun j => y j * z (k - j)%nat)).
@@ -258,7 +262,7 @@ Section Weights.
     pose proof (pow2_pos (common_exponent a)). pose proof (pow2_pos (common_exponent b)).
     set (f j := nth (k - j) (rows a) zero_form). set (g j := nth j (rows b) zero_form).
     exists (sum (S k) (fun j => y j / pow2 (common_exponent a) * (z (k - j)%nat / pow2 (common_exponent b)))).
-    cbn [convolution exponent parts radius]. split.
+    cbn [convolution exponent parts radius dots]. rewrite Z.add_0_r. split.
     { rewrite Rmult_comm, sum_scale, pow2_plus. apply sum_ext. intros. field. lra. }
     replace (total v _) with (sum (S k) (fun j => sum n (fun i => part v (f j) i * sum (n - i) (part v (g j))))).
     - rewrite <- rev_alt, Sizes, Tails, (dot_flat_map _ _ zero_form), rev_length, CountA, sum_minus.
