@@ -14,7 +14,7 @@ program: proofs
 	mkdir -p "$(OUT)"
 	cp -R ocaml Extract.v "$(OUT)"
 	cd "$(OUT)/ocaml/proved" && $(COQC) -Q "$(CURDIR)" Odecert ../../Extract.v
-	cd "$(OUT)/ocaml" && dune build --root . --profile release --no-print-directory ./main.exe
+	cd "$(OUT)/ocaml" && dune build --root . --profile release --no-print-directory ./main.exe @runtest
 	install "$(OUT)/ocaml/_build/default/main.exe" "$(OUT)/odecert-verified"
 
 proofs: $(SOURCES:.v=.vo)

@@ -9,7 +9,7 @@ let exhausted = "limit passed: the check takes too much memory or processor time
 (* Extracted functions on lists recurse, and nearly all that they allocate dies young. *)
 let reserve () =
   limit_memory ~stack:(100 lsl 20) ~total:(4 lsl 30);
-  Gc.set { (Gc.get ()) with minor_heap_size = 1 lsl 20; space_overhead = 200 }
+  Gc.set { (Gc.get ()) with minor_heap_size = 1 lsl 22; space_overhead = 200 }
 
 (* Lets this process run for as long as the first [bytes] of a bundle pay for. *)
 let allow ~bytes ~precision =

@@ -1,4 +1,4 @@
-(* What Extract.v puts in the place of Polynomial.dots: the sum of the dot products of some pairs of lists.
+(* What Mappings.v puts in the place of Polynomial.dots: the sum of the dot products of some pairs of lists.
    Zarith alone would allocate every product of two words. *)
 
 external in_words : (Z.t list * Z.t list) list -> Z.t option = "odecert_dots_in_words"

@@ -1,4 +1,4 @@
-(* What Extract.v puts in the place of Coq's binary numbers. Each function has the value of Coq's on every argument,
+(* What Mappings.v puts in the place of Coq's binary numbers. Each function has the value of Coq's on every argument,
    or raises an exception. *)
 
 type t = Z.t
