@@ -2,7 +2,7 @@
     primitives of a form (spec/arithmetic.md). *)
 
 From Coq Require Import ZArith QArith Qreals Reals Lra Lia Psatz List.
-From Odecert Require Import Ball Term Elementary Expansion Polynomial Form Series.
+From Odecert Require Import Ball Term Elementary Expansion Normal Polynomial Form Series.
 Import ListNotations.
 Local Open Scope R_scope.
 
@@ -110,15 +110,7 @@ Section Rule.
     - destruct ps; [apply all_enclose_nil|]. intros k g E. rewrite Rmult_assoc. apply (Powers (S k) _ E).
   Qed.
 
-  (** The values at 0 that are exact, so that a variable which rests at 0 gathers no error. *)
-  Definition at_zero (p : primitive) : option Z :=
-    match p with PSin | PAtan | PTanh => Some 0%Z | PExp | PCos => Some 1%Z | _ => None end.
-
-  Lemma at_zero_sound p n : at_zero p = Some n -> in_domain p 0 /\ primitive_value p 0 = IZR n.
-  Proof.
-    destruct p; intros [= <-]; simpl; auto using exp_0, sin_0, cos_0, atan_0. unfold tanh. rewrite sinh_0. split; [easy | lra].
-  Qed.
-
+  (** The exact values at 0 let a variable rest there without gathering an error. *)
   Definition of_ball (p : primitive) (b : ball) : option ball :=
     match at_zero p, ((mid b =? 0) && (rad b =? 0))%Z%bool with
     | Some n, true => Some (whole n)

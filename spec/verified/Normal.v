@@ -156,18 +156,61 @@ Proof.
   rewrite summand_val, Q2R_mult. destruct order; simpl; ring.
 Qed.
 
-Definition applied_to (p : primitive) (a : term) : summands :=
-  match p, a with
-  | PInverse, Const q => if Qeq_bool q 0 then [(1%Q, Apply p a)] else summand (/ q) (Const 1) []
-  | _, _ => [(1%Q, Apply p a)]
+(** * Primitives *)
+
+Definition at_zero (p : primitive) : option Z :=
+  match p with PSin | PAtan | PTanh => Some 0%Z | PExp | PCos => Some 1%Z | _ => None end.
+
+Lemma at_zero_sound p n : at_zero p = Some n -> in_domain p 0 /\ primitive_value p 0 = IZR n.
+Proof.
+  destruct p; intros [= <-]; simpl; auto using exp_0, sin_0, cos_0, atan_0.
+  unfold tanh. rewrite sinh_0. split; [easy | lra].
+Qed.
+
+(** The reciprocal of a rational, and that of a root, need no division of series. *)
+Definition plain_inverse (q : Q) (node : term) : option summands :=
+  if Qeq_bool q 0 then None else
+  match node with
+  | Const p => if Qeq_bool p 1 then Some (summand (/ q) node []) else None
+  | Apply (PRoot h) u => Some (summand (/ q) (Apply (PRoot (- h)) u) [])
+  | _ => None
   end.
 
-Lemma applied_to_val p a x : summed (applied_to p a) x = primitive_value p (val a x).
+Lemma plain_inverse_val q node l x : plain_inverse q node = Some l -> summed l x = / (Q2R q * val node x).
 Proof.
-  assert (Plain : summed [(1%Q, Apply p a)] x = primitive_value p (val a x)) by (simpl; rewrite RMicromega.Q2R_1; ring).
-  destruct p; try exact Plain. destruct a; try exact Plain. cbn [applied_to]. destruct Qeq_bool eqn:E; [exact Plain|].
-  rewrite summand_val, Q2R_inv by now apply Qeq_bool_neq. simpl. rewrite RMicromega.Q2R_1. ring.
+  unfold plain_inverse. destruct (Qeq_bool q 0) eqn:Nonzero; [easy|]. apply Qeq_bool_neq in Nonzero.
+  destruct node as [p| | | | |[] u]; try easy; [destruct (Qeq_bool p 1) eqn:One; [|easy]|]; intros [= <-].
+  all: rewrite summand_val, Q2R_inv, Rinv_mult by easy; simpl; rewrite Rplus_0_r; f_equal.
+  - now rewrite (Qeq_eqR _ _ (Qeq_bool_eq _ _ One)), RMicromega.Q2R_1, Rinv_1.
+  - rewrite <- Rpower_Ropp, opp_IZR. f_equal. lra.
 Qed.
+
+Definition simplified (p : primitive) (argument : summands) : option summands :=
+  match p, argument with
+  | PInverse, [(q, node)] => plain_inverse q node
+  | _, [] => option_map (fun n => summand (inject_Z n) (Const 1) []) (at_zero p)
+  | _, _ => None
+  end.
+
+Lemma simplified_val p argument l x : simplified p argument = Some l -> summed l x = primitive_value p (summed argument x).
+Proof.
+  destruct argument as [|(q, node) rest].
+  - replace (simplified p []) with (option_map (fun n => summand (inject_Z n) (Const 1) []) (at_zero p)) by now destruct p.
+    destruct (at_zero p) as [n|] eqn:Exact; intros [= <-]. rewrite summand_val. simpl.
+    rewrite (proj2 (at_zero_sound p n Exact)). unfold Q2R. simpl. lra.
+  - destruct p, rest; try easy. intros ->%(plain_inverse_val _ _ _ x). simpl. now rewrite Rplus_0_r.
+Qed.
+
+Definition applied_to (p : primitive) (argument : summands) : summands :=
+  match simplified p argument with Some l => l | None => [(1%Q, Apply p (as_term argument))] end.
+
+Lemma applied_to_val p argument x : summed (applied_to p argument) x = primitive_value p (summed argument x).
+Proof.
+  unfold applied_to. destruct simplified eqn:E; [now apply simplified_val|]. simpl.
+  rewrite as_term_val, RMicromega.Q2R_1. ring.
+Qed.
+
+(** * Terms *)
 
 Fixpoint collected (t : term) : summands :=
   match t with
@@ -175,7 +218,7 @@ Fixpoint collected (t : term) : summands :=
   | ConstPi | Var _ => [(1%Q, t)]
   | Plus a b => plus_summands (collected a) (collected b)
   | Times a b => times_summands (collected a) (collected b)
-  | Apply p a => applied_to p (as_term (collected a))
+  | Apply p a => applied_to p (collected a)
   end.
 
 Definition normal (t : term) : term := as_term (collected t).
@@ -184,5 +227,5 @@ Theorem normal_val t x : val (normal t) x = val t x.
 Proof.
   unfold normal. rewrite as_term_val. induction t; cbn [collected val].
   1-3: rewrite ?summand_val; simpl; rewrite RMicromega.Q2R_1; ring.
-  all: rewrite ?plus_summands_val, ?times_summands_val, ?applied_to_val, ?as_term_val; congruence.
+  all: rewrite ?plus_summands_val, ?times_summands_val, ?applied_to_val; congruence.
 Qed.
