@@ -104,5 +104,7 @@ let record =
           let invariant = unsigned 16 input in
           Limits.invariants (invariant + 1);
           Drop invariant
-      | 7 | 8 | 9 | 10 | 11 | 12 -> Refusal.unsupported "the rules for switches and tubes"
+      | 7 | 8 | 9 | 10 | 11 | 12 ->
+          Refusal.refuse Unsupported
+            "the theorem does not cover the rules for switches and tubes; `odecert prove --verified` takes neither"
       | _ -> out_of_range ())

@@ -63,7 +63,7 @@ let apply_rules ~jobs (bundle : Container.t) (head : Container.head) =
   let title, statement = Decode_statement.read head.statement in
   if head.version = 1 then
     Refusal.refuse Unsupported
-      "the theorem does not cover format 1; `odecert prove` writes a proof of the same statement in format 2";
+      "the theorem does not cover format 1; `odecert prove --verified` proves the same problem in format 2";
   Names.validate statement;
   let precision = Decode_evidence.precision statement.claimed head.plan in
   Limits.precision precision;
