@@ -4,9 +4,11 @@
 //! gets a higher degree, shorter strides or is halved. If it is a single point, the precision rises.
 
 mod accuracy;
+mod cases;
 mod choice;
 mod contact;
 mod enclosure;
+mod ending;
 mod failure;
 mod forever;
 mod lineup;

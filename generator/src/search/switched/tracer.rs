@@ -1,42 +1,31 @@
 //! Following one part of the initial set through its switches and events, and recording the steps.
 
-use std::cmp::Ordering;
-use std::collections::BTreeSet;
-
-use odecert_check::bundle::{End, Number, Stride};
-use odecert_check::claims::models::{Arrival, Instant, Lower, Model, Race};
+use odecert_check::bundle::Stride;
+use odecert_check::claims::models::{Arrival, Instant, Model};
 use odecert_check::error::require;
-use odecert_check::evidence::switching::{Branching, Cases, Switching};
-use odecert_check::evidence::{Record, Step};
-use odecert_check::form::{Errors, Form, for_each_leaf, halves};
+use odecert_check::evidence::Record;
+use odecert_check::evidence::switching::Branching;
+use odecert_check::form::Form;
 use odecert_check::number::{Interval, Size};
-use odecert_check::statement::{Call, Claim, Clause, Expr};
+use odecert_check::statement::{Call, Claim, Clause};
 use odecert_check::system::Scope;
 use odecert_check::{Error, Result, work};
 
-use super::choice::choices;
 use super::enclosure::Start;
 use super::forever::Approach;
 use super::stiff::Tubing;
 use super::stride::{Next, Orbits, Outcome, Strider};
 use crate::search::Settings;
-use crate::search::approximate::{Estimate, centre, log_rational, log_size};
-use crate::search::expression::of_term;
+use crate::search::approximate::{Estimate, centre};
 use crate::search::journey::finish::Extent;
-use crate::search::trace::cuts::{Verdict, find_cuts, most_curved, shares};
+use crate::search::trace::cuts::shares;
 use crate::search::trace::forecast::Forecast;
 use crate::search::trace::margin::Margin;
-use crate::search::trace::naming::{Naming, name_with_margin};
 use crate::search::trace::pace::Pace;
-use crate::search::trace::{EFFORT, SPREAD, Tuning, capacity};
+use crate::search::trace::{EFFORT, Tuning, capacity};
 
 /// The premise under which a trace reports that its events accumulate.
 pub const ZENO: &str = "zeno";
-
-const CASES_LAST_FIRST: [Ordering; 3] = [Ordering::Greater, Ordering::Equal, Ordering::Less];
-
-/// The most cases that may wait, each from a division of the one before.
-const CASES: usize = 40;
 
 /// The outcome of following one part.
 #[derive(Default)]
@@ -64,12 +53,12 @@ pub(super) struct Piece<W> {
     pub strides: Vec<(Stride, Vec<Size>, Branching)>,
     pub margin: Margin,
     /// Whether its instant is the end of the claim.
-    ends: bool,
+    pub ends: bool,
     /// The logarithm of the greatest size that a variable has had, errors aside.
-    peak: f64,
+    pub peak: f64,
     /// For each event, the time at which it last fired and the longest wait between two firings.
-    firings: Vec<Option<(f64, f64)>>,
-    forecast: Forecast,
+    pub firings: Vec<Option<(f64, f64)>>,
+    pub forecast: Forecast,
     /// The tube that it is in, or when to try one. Only [`Tracer::follow_tube`] may leave it in one.
     pub tubing: Tubing,
     pub approach: Approach,
@@ -120,115 +109,13 @@ impl<'a, W: Estimate> Tracer<'a, W> {
         self.strider.model
     }
 
-    fn follow_cases(&mut self, root: Vec<Form<W>>) -> Result<()> {
-        if let Some(modes) = self.strider.destination.and_then(|destination| destination.modes_of_root()) {
-            self.note(&root);
-            let here = Instant { set: root.clone(), exact: modes.to_vec(), facts: Vec::new() };
-            let mut piece = self.piece(root, false);
-            piece.orbits.branching.choices = choices(self.model().setting, &here, &BTreeSet::new())?;
-            piece.orbits.modes = here.exact;
-            return self.follow_pieces(vec![piece], None);
-        }
-        let start = Instant::initial(self.model().setting, root)?;
-        self.note(&start.set);
-        if self.model().excludes(&start)? {
-            let mut switching = Switching::default();
-            switching.excluded = true;
-            let end = End::Finish { landing: Vec::new(), cuts: Vec::new() };
-            let step = Step::new(self.tuning.degree as u8, Vec::new(), Vec::new(), end);
-            self.trace.records.extend([Record::Switching(switching.into()), Record::Step(step.into())]);
-            return Ok(());
-        }
-        let pending = match self.begin(start.clone(), true) {
-            Err(error) if error.premise() == Some("due") => {
-                let gap = self.undecided_gap(&start)?.ok_or(error)?;
-                self.trace.records.push(Record::Cases(Cases::Signs(gap.clone()).into()));
-                self.by_sign(&start, &gap)?
-            }
-            whole => vec![whole?],
-        };
-        self.follow_pieces(pending, Some(&start))
-    }
-
-    /// Follows the pieces, last first. `start` is their first instant, unless they come from a cell.
-    fn follow_pieces(&mut self, mut pending: Vec<Piece<W>>, start: Option<&Instant<W>>) -> Result<()> {
-        while let Some(mut piece) = pending.pop() {
-            let cases = match self.follow_piece(&mut piece)? {
-                Some(Next::Divide(cases)) => cases,
-                Some(Next::Split(symbol)) => {
-                    require(pending.len() < CASES, SPREAD, || "the set is too long for its strides".into())?;
-                    self.name(&mut piece)?;
-                    self.trace.records.push(Record::Split(symbol as u8));
-                    for upper in [true, false] {
-                        let half = pending.push_mut(piece.clone());
-                        half.orbits.set = halves(&piece.orbits.set, symbol, upper)?;
-                    }
-                    continue;
-                }
-                _ => continue,
-            };
-            require(pending.len() < CASES, SPREAD, || {
-                "its orbits meet their events in too many orders".into()
-            })?;
-            // A step has one division, so a set that is already divided by a sign is named first.
-            let is_fresh =
-                piece.orbits.is_whole_root || piece.orbits.instant.is_none() && piece.strides.is_empty();
-            if !is_fresh {
-                self.name(&mut piece)?;
-            }
-            match &cases {
-                Cases::Race(guards) => pending.extend(CASES_LAST_FIRST.map(|case| {
-                    let orbits = Orbits {
-                        race: Some(Race::new(guards, case)),
-                        is_whole_root: false,
-                        ..piece.orbits.clone()
-                    };
-                    Piece { orbits, ..piece.clone() }
-                })),
-                Cases::Signs(gap) if let Some(start) = start => pending.extend(self.by_sign(start, gap)?),
-                _ => return Err(Error::Unreadable("an unknown kind of cases".into())),
-            }
-            self.trace.records.push(Record::Cases(cases.into()));
-            self.trace.is_divided = true;
-        }
-        Ok(())
-    }
-
-    /// A gap of an event whose sign differs within the set, in the names of the state.
-    fn undecided_gap(&self, start: &Instant<W>) -> Result<Option<Expr>> {
-        let setting = self.model().setting;
-        for event in &setting.events {
-            let mut view = start.view(setting, true)?;
-            for gap in event.when.gaps()? {
-                let term = view.term(&gap)?;
-                if start.view(setting, false)?.signs(&gap)?.sign().is_none()
-                    && view.scope.inputs == start.set.len()
-                {
-                    return Ok(Some(of_term(&view.scope.graph, &setting.base.scope, &term)));
-                }
-            }
-        }
-        Ok(None)
-    }
-
-    /// The orbits on which `gap` starts positive, at 0, and negative.
-    fn by_sign(&mut self, start: &Instant<W>, gap: &Expr) -> Result<Vec<Piece<W>>> {
-        self.trace.is_divided = true;
-        let each = CASES_LAST_FIRST.into_iter().map(|sign| {
-            let mut start = start.clone();
-            start.learn(self.model().setting, gap.clone(), sign)?;
-            self.begin(start, false)
-        });
-        each.collect()
-    }
-
-    fn begin(&mut self, start: Instant<W>, is_whole_root: bool) -> Result<Piece<W>> {
+    pub(super) fn begin(&mut self, start: Instant<W>, is_whole_root: bool) -> Result<Piece<W>> {
         let mut piece = self.piece(start.set.clone(), is_whole_root);
         self.arrive(&mut piece, self.model().start(start)?)?;
         Ok(piece)
     }
 
-    fn piece(&self, set: Vec<Form<W>>, is_whole_root: bool) -> Piece<W> {
+    pub(super) fn piece(&self, set: Vec<Form<W>>, is_whole_root: bool) -> Piece<W> {
         let (setting, pace, branching) =
             (self.model().setting, Pace::new(set.len(), 0.05), Branching::default());
         let orbits = Orbits {
@@ -262,7 +149,7 @@ impl<'a, W: Estimate> Tracer<'a, W> {
     }
 
     /// Follows a piece to its end, or until its orbits must be divided.
-    fn follow_piece(&mut self, piece: &mut Piece<W>) -> Result<Option<Next<W>>> {
+    pub(super) fn follow_piece(&mut self, piece: &mut Piece<W>) -> Result<Option<Next<W>>> {
         while !piece.ends {
             require(!self.settings.out_of_time(), EFFORT, || "the search ran out of time".into())?;
             if self.has_returned(piece)? {
@@ -365,83 +252,9 @@ impl<'a, W: Estimate> Tracer<'a, W> {
         Ok(())
     }
 
-    fn include(&mut self, first: usize, results: &[Form<W>]) {
+    pub(super) fn include(&mut self, first: usize, results: &[Form<W>]) {
         for (known, new) in self.trace.extents[first..].iter_mut().zip(results.iter().map(Extent::of)) {
             *known = Some(known.as_ref().map_or_else(|| new.clone(), |known| known.join(&new)));
         }
-    }
-
-    /// Ends the piece's step.
-    pub(super) fn step(&mut self, piece: &mut Piece<W>, end: End) {
-        let (strides, errors, branchings) = std::mem::take(&mut piece.strides).into_iter().collect();
-        let mut switching = Switching::default();
-        switching.strides = branchings;
-        switching.modes = piece.orbits.modes.iter().map(|mode| mode.clone().map(Number)).collect();
-        let step = Record::Step(Step::new(self.tuning.degree as u8, strides, errors, end).into());
-        piece.forecast.hold(&step);
-        piece.margin = Margin::default();
-        self.trace.records.extend([Record::Switching(switching.into()), step]);
-    }
-
-    pub(super) fn name(&mut self, piece: &mut Piece<W>) -> Result<()> {
-        let (shape, dimension) = (piece.orbits.set[0].shape(), piece.orbits.set.len());
-        let naming =
-            Naming { keep: capacity::kept(shape, dimension, &self.tuning), fresh: None, position: dimension };
-        let (widened, clock) =
-            (piece.margin.widen(&piece.orbits.set)?, Model::<W>::clock(piece.orbits.crossings));
-        let named = name_with_margin(&widened, shape.generators, naming, &clock)?;
-        self.step(piece, named.end);
-        (piece.orbits.set, piece.orbits.instant) = (named.forms, None);
-        Ok(())
-    }
-
-    /// Stops a piece that is lost, or whose end is out of reach.
-    pub(super) fn review(&mut self, piece: &mut Piece<W>) -> Result<()> {
-        let covered = self.span.map_or(0.0, |[from, _]| (self.trace.time - from).abs());
-        let span = self.span.map(|[from, until]| (until - from).abs());
-        self.settings.report(span.map_or(0.0, |span| covered / span));
-        piece.forecast.review(covered, span.map(libm::log2), 1, self.budget)?;
-        let setting = self.model().setting;
-        let variables = &piece.orbits.set[..setting.statement.ode.len()];
-        let (errors, mut worst) = (Errors::of(variables), f64::MIN);
-        for (i, form) in variables.iter().enumerate() {
-            let mut size = form.size_from(0, 0);
-            size.minus(errors.size(i));
-            piece.peak = piece.peak.max(log_size(&size, form.exponent()));
-            worst = worst.max(log_size(errors.size(i), form.exponent()));
-        }
-        // Disturbances make errors that are true, and may well be as large as the solution.
-        let is_disturbed = !piece.orbits.branching.ranges.is_empty() && self.trace.jump.is_none();
-        let is_lost = !is_disturbed && piece.peak > f64::MIN && worst > piece.peak + 1.0;
-        let is_lost = is_lost || worst > piece.peak.max(0.0) + 40.0;
-        require(!is_lost, SPREAD, || "the errors have grown as large as the solution".into())
-    }
-
-    /// Ends a piece that has arrived, with cuts on which `finally` holds and the bounds are tight.
-    fn finish(&mut self, piece: &mut Piece<W>) -> Result<()> {
-        let (model, set) = (self.model(), piece.margin.widen(&piece.orbits.set)?);
-        let Some(end) = piece.orbits.instant.clone() else { return Ok(()) };
-        let on = |leaf: &[Form<W>]| Instant { set: leaf.to_vec(), ..end.clone() };
-        let mut seen: Vec<_> = model.results(&on(&set))?.iter().map(|form| Extent::of(form).seen).collect();
-        let judge = |leaf: &[Form<W>]| {
-            let results = match model.finish(&on(leaf)).and_then(|_| model.results(&on(leaf))) {
-                Ok(results) => results,
-                Err(error) => return Verdict::Bad(error, most_curved(leaf)),
-            };
-            let mut verdict = Verdict::Good;
-            for (form, seen) in results.iter().zip(&mut seen) {
-                let extent = Extent::of(form);
-                *seen = seen.hull(&extent.seen);
-                let excess: rug::Rational = extent.outer.hull(seen).width() - seen.width() - extent.error * 2;
-                if log_rational(&excess.max(0.into())) > log_rational(&seen.width()) - 7.0 {
-                    verdict = Verdict::Loose(most_curved(std::slice::from_ref(form)));
-                }
-            }
-            verdict
-        };
-        let cuts = find_cuts(set.clone(), 24, judge)?;
-        for_each_leaf(&cuts, set, |leaf| model.results(&on(leaf)).map(|results| self.include(0, &results)))?;
-        self.step(piece, End::Finish { landing: Vec::new(), cuts });
-        Ok(())
     }
 }
