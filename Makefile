@@ -51,5 +51,6 @@ bench: build
 snapshots: build
 	@mkdir -p out
 	INSTA_UPDATE=always ODECERT_RENEW=1 cargo test --release --locked --workspace --test examples shipped -- --skip shipped_bundles
-	$(BIN)/odecert prove certs/lorenz/attractor.toml -o out/lorenz.cert | sed -n 's/.*Statement SHA-256: //p' > certs/lorenz/attractor.statement.sha256
+	$(BIN)/odecert prove certs/lorenz/attractor.toml -o out/lorenz.cert > out/lorenz.txt
+	sed -n 's/.*Statement SHA-256: //p' out/lorenz.txt > certs/lorenz/attractor.statement.sha256
 	$(SHA256) out/lorenz.cert > certs/lorenz/attractor.bundle.sha256

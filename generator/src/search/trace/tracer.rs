@@ -310,7 +310,7 @@ impl<A> Tracer<'_, A> {
                 .map_or(1.0, |duration| duration.mantissas[0].0.scaled(duration.exponent));
             piece.time += share * h.mid.scaled(h.exponent);
             let mut duration = stride.duration.clone();
-            margin.is_shifted |= duration.is_some();
+            margin.is_shifted |= duration.is_some() && !self.aim.has_saddle();
             if stated.is_some() {
                 stride.duration = duration.map(|duration| stated_duration(duration, set));
                 duration = stride.duration.as_ref().map(|duration| duration.per_error(set));
