@@ -4,10 +4,8 @@ use std::ops::Neg;
 
 use rug::Rational;
 
-use super::{
-    interval::Interval,
-    stored::{Size, Vector},
-};
+use super::interval::Interval;
+use super::stored::{Size, Vector};
 use crate::error::Result;
 use crate::{limits, work};
 

@@ -173,7 +173,11 @@ impl<'a, W: Estimate> Search<'a, W> {
             let fault =
                 sampler.centre_fault(early).map(|fault| start::fault(self.statement).unwrap_or(fault));
             if let Some((state, h)) = sampler.stranded.take() {
-                Schedule::default().watch_smooth((self.statement, &self.settings.stiffness), state, (h, 0.0));
+                Schedule::default().watch_smooth(
+                    (self.statement, &self.settings.stiffness),
+                    state,
+                    (h, None),
+                );
             }
             fault.map_or(Ok(Vec::new()), give_up)?;
         }

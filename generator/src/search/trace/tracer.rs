@@ -357,11 +357,7 @@ impl<A> Tracer<'_, A> {
         if !piece.schedule.is_due(&point, h, span.map(|span| span - piece.time.abs())) {
             return Ok(());
         }
-        let stops = piece.schedule.watch_smooth(
-            (statement, &self.settings.stiffness),
-            point,
-            (h, span.unwrap_or(0.0)),
-        );
+        let stops = piece.schedule.watch_smooth((statement, &self.settings.stiffness), point, (h, span));
         require(!stops, LIMIT, || "the equations are stiff".into())
     }
 

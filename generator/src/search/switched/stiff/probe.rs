@@ -89,7 +89,7 @@ impl Schedule {
         &self,
         (statement, known): (&Statement, &Stiffness),
         mut state: Vec<f64>,
-        (h, span): (f64, f64),
+        (h, span): (f64, Option<f64>),
     ) -> bool {
         let mut probe = || {
             let setting = Setting::new(statement, &[]).ok()?;
@@ -105,7 +105,12 @@ impl Schedule {
             )
         };
         let Some(found) = probe().filter(|found| found.pace.is_some()) else { return false };
-        known.note(found.decay[0] * span);
+        // Strides may be short for another reason. And tubes are found in doubles, which must hold the span.
+        let ratio = span.map(|span| found.decay[0] * span);
+        if ratio.is_some_and(|ratio| ratio <= STRIDES || ratio.is_infinite()) {
+            return false;
+        }
+        known.note(ratio.unwrap_or(0.0));
         if known.allows_tubes() {
             known.ask_for_tubes();
         }

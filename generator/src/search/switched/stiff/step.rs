@@ -89,7 +89,7 @@ impl<'a, W: Estimate> Tracer<'a, W> {
             self.name_keeping(piece, 0)?;
             if !Self::enter_tube(&field, piece, &mut open, &mut tube)? {
                 piece.tubing.schedule.postpone(open.samples.len());
-                return Ok(true);
+                return self.review(piece).map(|()| true);
             }
         }
         let rules = Rules::new(&field, piece.orbits.set[0].shape(), &tube)?;
