@@ -140,14 +140,15 @@ pub fn certify(model: impl Into<Model>, settings: Settings) -> Result<Certificat
     let has_exprel = clauses.iter().any(|clause| matches!(clause, Clause::Call(Call::Exprel(_))));
     let can_switch = Goal::<i64>::new(&setting, WORD_PRECISION).is_ok();
     // The rules for smooth equations show more, but they write `exprel` as a quotient, which has no value at 0.
-    let found = settings.stiffness.search(can_switch, || match setting.inlined() {
-        Ok(statement) if !(has_exprel && can_switch) => {
-            let found = search(&Problem { statement, ..problem.clone() }, &settings);
-            if found.is_err() && settings.stiffness.wants_tubes() { switched() } else { found }
-        }
-        Err(error) if !can_switch && setting.is_smooth() => Err(error.into()),
-        _ => switched(),
-    });
+    let found =
+        settings.stiffness.search((can_switch, || settings.out_of_time()), || match setting.inlined() {
+            Ok(statement) if !(has_exprel && can_switch) => {
+                let found = search(&Problem { statement, ..problem.clone() }, &settings);
+                if found.is_err() && settings.stiffness.wants_tubes() { switched() } else { found }
+            }
+            Err(error) if !can_switch && setting.is_smooth() => Err(error.into()),
+            _ => switched(),
+        });
     let mut certificate = found?;
     (certificate.statement, certificate.clauses) = (problem.statement.clone(), clauses.clone());
     Ok(certificate)

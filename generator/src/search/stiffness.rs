@@ -45,12 +45,17 @@ impl Stiffness {
     /// Runs `search` with tubes allowed, and if they were used in vain, without them where that has a hope.
     ///
     /// Strides can use more bits and more rules than tubes can.
-    pub fn search<T>(&self, has_tubes: bool, search: impl Fn() -> Result<T, Failure>) -> Result<T, Failure> {
+    pub fn search<T>(
+        &self,
+        (has_tubes, out_of_time): (bool, impl Fn() -> bool),
+        search: impl Fn() -> Result<T, Failure>,
+    ) -> Result<T, Failure> {
         self.allows_tubes.store(has_tubes, Relaxed);
         let mut found = search();
         if matches!(found, Err(Failure::NotProved(_)))
             && self.wants_tubes.swap(false, Relaxed)
             && self.ratio() < HOPELESS
+            && !out_of_time()
         {
             self.allows_tubes.store(false, Relaxed);
             found = search();

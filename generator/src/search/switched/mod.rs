@@ -73,7 +73,7 @@ pub(super) fn certify(setting: &Setting, settings: &Settings) -> Result<Certific
                 // Each doubling costs about ten times as much.
                 // Tubes are found in doubles, so they gain nothing past the second precision.
                 let most = if settings.stiffness.wants_tubes() { 128 } else { limits::PRECISION.most };
-                if precision as usize >= most || spent > settings.patience() / 30 {
+                if precision as usize >= most || spent > settings.patience() / 30 || settings.out_of_time() {
                     return Err(Failure::NotProved(why));
                 }
                 precision = 2 * precision.next_multiple_of(64);
