@@ -17,6 +17,7 @@ use super::enclosure::{Enclosure, Start};
 use super::forever::Destination;
 use super::plan::Plan;
 use crate::search::approximate::Estimate;
+use crate::search::trace::margin::speeds;
 use crate::search::trace::pace::Pace;
 
 /// The premise of the demand that a flow does not pass its end or its next stop, which only the search makes.
@@ -46,6 +47,8 @@ pub struct Orbits<W> {
     pub stop: Option<Expr>,
     /// The values of the reported quantities in the last stride, if the claim bounds them at all times.
     pub swept: Vec<Interval>,
+    /// For each component, its greatest speed in the last stride.
+    pub speeds: Vec<f64>,
 }
 
 /// Where a stride leads.
@@ -140,6 +143,7 @@ impl<'a, W: Estimate> Strider<'a, W> {
             });
             let plan = self.plan(orbits, start, &enclosure, natural)?;
             let h = enclosure.h;
+            orbits.speeds = speeds(&enclosure.integrator, start.set.len(), h);
             branching = enclosure.branching;
             let landed = branching.guard.take();
             cap = match plan {

@@ -132,6 +132,7 @@ impl<'a, W: Estimate> Tracer<'a, W> {
             longest: f64::INFINITY,
             stop: None,
             swept: Vec::new(),
+            speeds: Vec::new(),
         };
         let (margin, forecast, firings) =
             (Margin::default(), Forecast::default(), vec![None; setting.events.len()]);
@@ -196,7 +197,8 @@ impl<'a, W: Estimate> Tracer<'a, W> {
                 division => return division.map(Some),
             };
             self.bound(&piece.orbits.swept);
-            margin.is_shifted |= stride.duration.is_some();
+            let h = stride.h.as_ref().map_or(0.0, |h| h.0.to_f64());
+            margin.follow((set[0].shape(), h), stride.duration.as_ref(), || piece.orbits.speeds.clone());
             margin.add_exact(branching.ranges.len());
             let is_jump = |clause: &usize| matches!(&self.model().setting.clauses[*clause], Clause::Call(call) if matches!(call, Call::If(..) | Call::Floor(_) | Call::Ceil(_)));
             let perturbed = branching.choices.iter().filter(|(_, choice)| choice.perturbed);
@@ -236,6 +238,12 @@ impl<'a, W: Estimate> Tracer<'a, W> {
                 format!("event {} ({}) fires ever more often", event + 1, model.setting.events[event])
             })?;
             piece.firings[event] = Some((time, longest.max(wait)));
+            for (variable, _) in &model.setting.events[event].then {
+                let mut variables = model.setting.statement.variables();
+                if let Some(i) = variables.position(|name| name == variable) {
+                    piece.margin.assign(i, model.setting.statement.ode.len());
+                }
+            }
         }
         [&settled.before, &instant].into_iter().try_for_each(|state| self.bound_instant(state))?;
         for number in times {

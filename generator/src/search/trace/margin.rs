@@ -5,11 +5,13 @@
 
 use odecert_check::Result;
 use odecert_check::bundle::{Vector, Whole};
-use odecert_check::form::{Errors, Form, with_radii};
+use odecert_check::form::{Errors, Form, Series, Shape, with_radii};
 use odecert_check::number::{Int, Size};
+use odecert_check::step::Integrator;
 use rug::Integer;
 
 use crate::search::approximate::{Estimate, bits, whole};
+use crate::search::matrix::largest;
 
 /// A stride rounds away at most this many units in the last place of the largest component. Any more error is truncation.
 const ROUNDING: f64 = 4096.0;
@@ -25,10 +27,12 @@ const BOXED: f64 = 1.0 / 4096.0;
 pub(in crate::search) struct Margin {
     /// For each generator since then, the share of it by which another checker's set may lie beside ours.
     shares: Vec<f64>,
-    /// The most that has been rounded away since then, in any component.
-    drift: f64,
-    /// Whether a duration has cancelled errors of ours, which leaves another checker's rounding as it is.
-    pub is_shifted: bool,
+    /// For each component, how far beside ours another checker's set may start the next stride, times `2^precision`.
+    beside: Vec<f64>,
+    /// The time by which it may lag behind, likewise. A duration cancels our errors, but leaves its rounding as it is.
+    lag: f64,
+    /// For each component, its greatest speed in the last stride.
+    speeds: Vec<f64>,
     /// The least share, for a set whose radii hold the rounding of other sets.
     pub least_share: f64,
 }
@@ -55,9 +59,16 @@ impl Margin {
 
     /// The set with the radii to state of it, and those radii.
     pub fn state<W: Estimate>(&mut self, set: &[Form<W>]) -> Result<(Vec<Form<W>>, Vec<Size>)> {
-        let (mut stated, mut most) = (Vec::new(), 0.0f64);
-        for (radius, rounding, exponent) in self.sizes(set) {
-            most = most.max(libm::scalbn(rounding, exponent));
+        let (mut stated, sizes, shape) = (Vec::new(), self.sizes(set), set[0].shape());
+        let beside = |(form, &(_, rounding, exponent)): (&Form<W>, &(f64, f64, i32))| {
+            let fresh = form.coefficients(0).iter().skip(shape.terms() - self.shares.len());
+            let unit = form.exponent() + shape.precision as i32;
+            let earlier: f64 =
+                fresh.zip(&self.shares).map(|(term, share)| share * term.scaled(unit).abs()).sum();
+            earlier + libm::scalbn(rounding, exponent + shape.precision as i32)
+        };
+        self.beside = set.iter().zip(&sizes).map(beside).collect();
+        for (radius, rounding, exponent) in sizes {
             // A whole number of our units, so that we need not round it again.
             let mut shift = (bits(radius) - 8).max(0);
             let mut mantissa = libm::ceil(libm::scalbn(radius, -shift));
@@ -71,8 +82,30 @@ impl Margin {
             });
             self.shares.extend((radius > 0.0).then(|| rounding / libm::scalbn(mantissa, shift)));
         }
-        self.drift += most;
         Ok((with_radii(set, &stated)?, stated))
+    }
+
+    /// Counts a stride of length `h` from a set of `shape`, with its duration as it is stated.
+    pub fn follow(
+        &mut self,
+        (shape, h): (Shape, f64),
+        duration: Option<&Vector>,
+        speeds: impl FnOnce() -> Vec<f64>,
+    ) {
+        if let Some(Vector { exponent, mantissas }) = duration {
+            let each = mantissas.iter().skip(shape.monomials()).zip(&self.beside);
+            self.lag +=
+                each.map(|(factor, beside)| (h * factor.0.scaled(*exponent) * beside).abs()).sum::<f64>();
+        }
+        if self.lag > 0.0 {
+            self.speeds = speeds();
+        }
+    }
+
+    /// Counts an assignment to the variable `i`, which may pass on the lag of any of the `variables`.
+    pub fn assign(&mut self, i: usize, variables: usize) {
+        let fastest = largest(self.speeds.iter().copied().take(variables));
+        self.speeds.iter_mut().skip(i).take(1).for_each(|speed| *speed = fastest);
     }
 
     /// Counts generators that every checker has alike.
@@ -93,11 +126,8 @@ impl Margin {
                 let up = |size: f64| W::fitting(&(whole(libm::ceil(size)).0 << shift));
                 let term = |position: usize| form.coefficients(0).get(position).cloned().unwrap_or_default();
                 let boxed: f64 = small.iter().map(|&(at, share)| share * term(at).scaled(-shift).abs()).sum();
-                let drift = if self.is_shifted && radius > 0.0 {
-                    libm::scalbn(2.0 * self.drift, -exponent)
-                } else {
-                    0.0
-                };
+                let speed = self.speeds.get(i).filter(|_| radius > 0.0).unwrap_or(&0.0);
+                let drift = libm::scalbn(2.0 * self.lag * speed, -exponent - shape.precision as i32);
                 // It must fit the form's words, and a form that is all but 0 is no part of the motion.
                 let drift = drift.min(libm::scalbn(1.0, shape.precision.min(900) as i32 - 4 - shift));
                 let directed = large.iter().map(|&(at, share)| times(&term(at), share));
@@ -109,6 +139,15 @@ impl Margin {
         );
         each.collect()
     }
+}
+
+/// For each of the first `count` components, a bound on its speed in the enclosed stride, of length `h`.
+pub(in crate::search) fn speeds<W: Estimate>(integrator: &Integrator<W>, count: usize, h: f64) -> Vec<f64> {
+    let speed = |series: &Series<W>| {
+        let terms = (1..series.rows()).map(|k| k as f64 * series.size_from(k, 0).scaled(series.exponent()));
+        terms.sum::<f64>() / h.abs()
+    };
+    (0..count).map(|i| speed(integrator.series(i))).collect()
 }
 
 /// About `share` times `word`, for a share of at most 1.

@@ -116,11 +116,6 @@ pub trait Aim<W: Estimate>: Sync {
     fn second_chances(&self) -> usize {
         0
     }
-
-    /// Whether orbits pass a saddle. A component is then far below the rounding of the others, and must stay so.
-    fn has_saddle(&self) -> bool {
-        false
-    }
     /// The number of new symbols, if a set is to be re-boxed before it is halved.
     fn new_symbols(&self, _set: &[Form<W>]) -> Option<usize> {
         None

@@ -11,7 +11,7 @@ use odecert_check::step::{Goal, Integrator, Timing, root_set, stride_work};
 use odecert_check::{Error, Result, limits};
 
 use super::forecast::Forecast;
-use super::margin::{Margin, stated_duration};
+use super::margin::{Margin, speeds, stated_duration};
 use super::naming::{Named, Naming, name_with_margin};
 use super::pace::{DROP, Pace};
 use super::watch::Watch;
@@ -310,10 +310,13 @@ impl<A> Tracer<'_, A> {
                 .map_or(1.0, |duration| duration.mantissas[0].0.scaled(duration.exponent));
             piece.time += share * h.mid.scaled(h.exponent);
             let mut duration = stride.duration.clone();
-            margin.is_shifted |= duration.is_some() && !self.aim.has_saddle();
             if stated.is_some() {
                 stride.duration = duration.map(|duration| stated_duration(duration, set));
                 duration = stride.duration.as_ref().map(|duration| duration.per_error(set));
+                let h = h.mid.scaled(h.exponent);
+                margin.follow((set[0].shape(), h), stride.duration.as_ref(), || {
+                    speeds(integrator, set.len(), h)
+                });
             }
             (piece.set, piece.clock, piece.margin) =
                 (integrator.image(set, duration.as_ref())?, clock, margin);

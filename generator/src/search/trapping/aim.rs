@@ -69,10 +69,6 @@ impl Aim<i64> for Region<'_> {
         10
     }
 
-    fn has_saddle(&self) -> bool {
-        self.saddle.is_some()
-    }
-
     fn new_symbols(&self, set: &[Form<i64>]) -> Option<usize> {
         let error = error_size(set, 3);
         let (spread, curved) = (size(&set[..3], 1), size(&set[..3], 2) - error);
