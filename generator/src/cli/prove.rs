@@ -24,6 +24,9 @@ pub struct Prove {
     /// Write the bundle without checking it
     #[arg(long)]
     no_check: bool,
+    /// Keep to the rules of odecert-verified, which has no tubes for stiff equations
+    #[arg(long)]
+    verified: bool,
     /// Search for up to this long, in place of the default allowance of work
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     time_limit: Option<Duration>,
@@ -64,6 +67,7 @@ impl Prove {
     fn settings(&self, bar: &ProgressBar) -> Settings {
         let mut settings = Settings::default();
         settings.jobs = self.jobs.threads();
+        settings.verified = self.verified;
         settings.deadline = self.time_limit.and_then(|limit| Instant::now().checked_add(limit));
         if !bar.is_hidden() {
             bar.enable_steady_tick(Duration::from_millis(200));

@@ -17,6 +17,7 @@ mod stiffness;
 mod switched;
 pub mod trace;
 pub mod trapping;
+mod verified;
 
 use std::fmt;
 use std::sync::Arc;
@@ -41,7 +42,7 @@ const FIRST_ATTEMPT: usize = 50 * PATIENCE;
 /// A search for a linear or a boundary claim may do the work that a bundle of this size may ask for.
 const PLAN_BYTES: u64 = 1 << 15;
 
-/// How to run a search. No setting but `shard` changes the bytes of a bundle.
+/// How to run a search. No setting but `shard` and `verified` changes the bytes of a bundle.
 #[derive(Default)]
 #[non_exhaustive]
 pub struct Settings {
@@ -51,6 +52,8 @@ pub struct Settings {
     ///
     /// The bundle then holds only that shard's records. Those of all shards, in order, are the whole proof.
     pub shard: Option<(usize, usize)>,
+    /// Whether to keep to the rules that `odecert-verified` has, and to refuse a statement that it lacks.
+    pub verified: bool,
     /// When to give up.
     pub deadline: Option<Instant>,
     /// Set from another thread to give up, as if the deadline had passed.
@@ -128,6 +131,9 @@ impl From<odecert_check::Error> for Failure {
 pub fn certify(model: impl Into<Model>, settings: Settings) -> Result<Certificate, Failure> {
     let Model { problem, clauses } = model.into();
     let settings = Settings { states_errors: true, stiffness: Default::default(), ..settings };
+    if settings.verified {
+        verified::require_covered(&problem.statement, &clauses)?;
+    }
     if clauses.is_empty() && !matches!(problem.statement.claim, Claim::Flow(_) | Claim::Poincare(_)) {
         return search(&problem, &settings);
     }
@@ -138,7 +144,7 @@ pub fn certify(model: impl Into<Model>, settings: Settings) -> Result<Certificat
     };
     let switched = || thread_pool(&settings)?.install(|| switched::certify(&setting, &settings));
     let has_exprel = clauses.iter().any(|clause| matches!(clause, Clause::Call(Call::Exprel(_))));
-    let can_switch = Goal::<i64>::new(&setting, WORD_PRECISION).is_ok();
+    let can_switch = !settings.verified && Goal::<i64>::new(&setting, WORD_PRECISION).is_ok();
     // The rules for smooth equations show more, but they write `exprel` as a quotient, which has no value at 0.
     let found =
         settings.stiffness.search((can_switch, || settings.out_of_time()), || match setting.inlined() {

@@ -20,6 +20,19 @@ fn prove_verify_and_statement_name_one_theorem() {
 }
 
 #[test]
+fn the_verified_rules_have_no_tubes_and_no_switches() {
+    let folder = Folder::new();
+    let stiff = "ode.x = '-400*(x - cos(t))'\ninitial.x = 0\nflow.until = 20";
+    folder.write("stiff.toml", stiff);
+    for (option, has_tube) in [("", true), (" --verified", false)] {
+        folder.run(&format!("prove stiff.toml -o stiff.cert{option}"));
+        assert_eq!(folder.run("dump stiff.cert").contains("segments"), has_tube);
+    }
+    folder.write("kink.toml", stiff.replace("cos", "abs"));
+    folder.fails("prove kink.toml -o kink.cert --verified", 2, "does not cover `abs(t)`");
+}
+
+#[test]
 fn verify_ignores_the_title_and_names_any_other_difference() {
     let folder = Folder::new();
     folder.run("prove p.toml -o p.cert");
