@@ -180,15 +180,35 @@ Inductive weighted (y : nat -> R) : weights -> R -> Prop :=
 | weighted_nil : weighted y [] 0
 | weighted_cons b i rest c z : contains b c -> weighted y rest z -> weighted y ((b, i) :: rest) (c * y i + z).
 
+(** The factors of one position are added first, or their radii would not cancel. *)
+Fixpoint with_weight (b : ball) (i : nat) (terms : weights) : weights :=
+  match terms with
+  | [] => [(b, i)]
+  | (a, j) :: rest => if (i =? j)%nat then (ball_add b a, j) :: rest else (a, j) :: with_weight b i rest
+  end.
+
+Lemma with_weight_sound y b i c terms z : contains b c -> weighted y terms z ->
+  weighted y (with_weight b i terms) (c * y i + z).
+Proof.
+  intro B. induction 1 as [|a j rest d z]; simpl; [now repeat constructor|]. destruct (Nat.eqb_spec i j) as [->|].
+  - rewrite <- Rplus_assoc, <- Rmult_plus_distr_r. constructor; auto using ball_add_sound.
+  - replace (_ + _) with (d * y j + (c * y i + z)) by ring. now constructor.
+Qed.
+
 Section Compile.
   (** Constants get extra bits, so that their error is below that of a rounding. *)
   Variables (precision : Z) (f : list term).
 
-  Definition weights_of (nodes : list term) (t : term) : result weights :=
-    each (fun '(factor, node) =>
-            let? b := closed_ball (precision + 64) factor in
-            let? i := position nodes node in Ok (shorten (precision + 16) b, i))
-         (pieces (Const 1) t).
+  Fixpoint located (nodes : list term) (listed : list (term * term)) : result weights :=
+    match listed with
+    | [] => Ok []
+    | (factor, node) :: rest =>
+        let? b := closed_ball (precision + 64) factor in
+        let? i := position nodes node in
+        let? others := located nodes rest in Ok (with_weight (shorten (precision + 16) b) i others)
+    end.
+
+  Definition weights_of (nodes : list term) (t : term) : result weights := located nodes (pieces (Const 1) t).
 
   Definition rate_weights (nodes : list term) (t : term) : result weights :=
     let r := normal (rate f t) in
@@ -245,10 +265,12 @@ Section Compile.
   Lemma weights_of_sound nodes t terms k : weights_of nodes t = Ok terms ->
     weighted (coefficients nodes k) terms (coefficient f h k t x).
   Proof.
-    intro H. apply each_ok in H. rewrite <- Rmult_1_l, <- RMicromega.Q2R_1. change (Q2R 1) with (val (Const 1) x).
-    rewrite pieces_sum. induction H as [|(factor, node) ? ? ? H _ IH]; [constructor|].
-    passed H as b B. passed H as i I. injection H as <-. cbn [fold_right fst snd]. rewrite <- (position_sound _ _ _ I).
-    apply (weighted_cons (coefficients nodes k)); [|exact IH]. apply shorten_sound, (closed_ball_sound _ x _ _ B).
+    rewrite <- (Rmult_1_l (coefficient f h k t x)), <- RMicromega.Q2R_1. change (Q2R 1) with (val (Const 1) x).
+    rewrite pieces_sum. unfold weights_of. revert terms.
+    induction (pieces (Const 1) t) as [|(factor, node) rest IH]; intros terms H; [injection H as <-; constructor|].
+    cbn [located] in H. passed H as b B. passed H as i I. passed H as others Others. injection H as <-.
+    cbn [fold_right fst snd]. rewrite <- (position_sound _ _ _ I).
+    apply (with_weight_sound (coefficients nodes k)); [|auto]. apply shorten_sound, (closed_ball_sound _ x _ _ B).
   Qed.
 
   Definition gives_rate (nodes : list term) (r : result weights) (t : term) : Prop :=
