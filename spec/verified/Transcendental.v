@@ -174,7 +174,8 @@ Section Newton.
         end
     end.
 
-  Definition newton (precision : Z) : option ball := corrected (Z.to_nat (Z.max 3 (Z.log2 precision - 3))) precision.
+  (** From the first guess, four corrections give 80 bits, and each further one at least doubles that. *)
+  Definition newton (precision : Z) : option ball := corrected (Z.to_nat (Z.log2 (precision + 56) - 3)) precision.
 
   Lemma newton_sound precision r (P : ball -> Prop) : newton precision = Some r ->
     (forall bits m x, correct bits m x = Some r -> P r) -> P r.

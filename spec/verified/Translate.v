@@ -1,7 +1,7 @@
 (** From the expressions of a statement to terms, grouped as spec/series.md says. *)
 
 From Coq Require Import ZArith QArith Qreals Reals Lra Lia String List.
-From Odecert Require Import Term Statement Holds.
+From Odecert Require Import Ball Term Elementary Statement Holds.
 Import ListNotations.
 Local Open Scope R_scope.
 
@@ -9,6 +9,13 @@ Local Open Scope R_scope.
 Definition stands_for (x : point) (t : term) (v : R) : Prop := smooth t x -> val t x = v.
 
 (** * The operations *)
+
+(** The value of a primitive, if a short computation gives it exactly, as for sqrt 4. *)
+Definition exact_value (p : primitive) (q : Q) : option Q :=
+  match enclose 64 p (of_Q 64 q) with
+  | Some b => if Qeq_bool (lower b) (upper b) then Some (Qred (lower b)) else None
+  | None => None
+  end.
 
 (** The value of a term that is made of rationals alone, but for summands with the factor 0. *)
 Fixpoint rational (t : term) : option Q :=
@@ -22,11 +29,19 @@ Fixpoint rational (t : term) : option Q :=
       end
   | Apply PInverse a =>
       match rational a with Some p => if Qeq_bool p 0 then None else Some (/ p)%Q | None => None end
+  | Apply (PRoot h) a => match rational a with Some p => exact_value (PRoot h) p | None => None end
   | _ => None
   end.
 
 Lemma Q2R_Qred q : Q2R (Qred q) = Q2R q.
 Proof. apply Qeq_eqR, Qred_correct. Qed.
+
+Lemma exact_value_sound p q r : exact_value p q = Some r -> primitive_value p (Q2R q) = Q2R r.
+Proof.
+  unfold exact_value. destruct enclose as [b|] eqn:E; [|easy]. destruct Qeq_bool eqn:Thin; [intro H | easy].
+  replace r with (Qred (lower b)) by congruence. apply Qeq_bool_eq, Qeq_eqR in Thin. rewrite Q2R_Qred.
+  destruct (enclose_sound _ _ _ _ _ E (of_Q_sound _ _)) as (_ & ?%contains_ends). lra.
+Qed.
 
 Lemma rational_val t q x : rational t = Some q -> val t x = Q2R q.
 Proof.
@@ -39,6 +54,7 @@ Proof.
     + destruct (rational b) as [r|]; [|discriminate]. unfold option_map. intros ? E.
       replace q with (Qred (p * r)) by congruence. now rewrite (IHb r), Q2R_Qred, Q2R_mult.
   - destruct Qeq_bool eqn:Zero; [discriminate|]. intros ? [= <-]. now rewrite Q2R_inv by now apply Qeq_bool_neq.
+  - apply exact_value_sound.
 Qed.
 
 Definition difference (a b : term) : term := Plus a (negated b).
@@ -92,8 +108,8 @@ Proof.
   assert (Plain : forall t, smooth (Apply PInverse t) x ->
                   smooth t x /\ val t x <> 0 /\ val (Apply PInverse t) x = / val t x) by (cbn; tauto).
   induction t as [| | | |a IHa b IHb|[] u _]; try apply Plain.
-  - cbn [reciprocal]. destruct (rational a), (rational b); try apply Plain.
-    all: intros ((? & ? & A)%IHa & (? & ? & B)%IHb); cbn [val smooth]; rewrite A, B, Rinv_mult; auto.
+  - cbn [reciprocal]. destruct (rational a), (rational b); try apply Plain;
+      intros ((? & ? & A)%IHa & (? & ? & B)%IHb); cbn [val smooth]; rewrite A, B, Rinv_mult; auto.
   - cbn. intro H. split; [exact H|]. split; [apply Rgt_not_eq, exp_pos|].
     rewrite <- Rpower_Ropp, opp_IZR. f_equal. lra.
 Qed.

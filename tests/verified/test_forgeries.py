@@ -84,6 +84,32 @@ class Forgeries(unittest.TestCase):
         for edit in (in_a_rate, in_an_unused_constant, in_a_condition):
             self.assert_rejected("flow/riccati", edit, "domain")
 
+    def test_solutions_that_end_or_part(self) -> None:
+        def with_equation(rate: Json, start: int) -> Callable[[Json], object]:
+            return lambda data: data["statement"].update(
+                ode=[["x", rate]], initial=[{"Point": number(start)}]
+            )
+
+        blow_up = [*name("x"), *name("x"), "Mul"]
+        pole = [*number(1), *name("x"), *number(Fraction(1, 2)), "Sub", "Div"]
+        self.assert_rejected("falling", with_equation(blow_up, 1), "Picard")
+        self.assert_rejected("falling", with_equation([*name("x"), {"Call": "Sqrt"}], 0), "domain")
+        self.assert_rejected("falling", with_equation([*pole, "Neg"], 0))
+
+    def test_a_condition_that_fails_at_one_instant(self) -> None:
+        square = [*name("x"), *number(Fraction(1, 3)), "Add", *number(2), "Pow"]
+        touches = {"Greater": [square, number(0)]}
+        self.assert_rejected("falling", lambda data: claim(data)["always"].append(touches), "always")
+
+    def test_a_section_that_is_only_touched(self) -> None:
+        def square_the_height(data: Json) -> None:
+            section = claim(data)["section"]
+            section.update(
+                left=[*section["left"], *section["right"], "Sub", *number(2), "Pow"], right=number(0)
+            )
+
+        self.assert_rejected("return-derivative", square_the_height)
+
     def test_an_empty_range(self) -> None:
         self.assert_rejected(
             "flow/vanderpol", lambda data: data["statement"]["initial"][0]["Range"].reverse(), "range"

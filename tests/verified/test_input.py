@@ -5,6 +5,7 @@ import struct
 import subprocess
 import unittest
 from collections.abc import Callable
+from pathlib import Path
 
 from harness import (
     VERIFIED,
@@ -116,6 +117,16 @@ class Input(unittest.TestCase):
         digest = reference(bundle).fields["statement_sha256"]
         self.assertEqual(verified(bundle, "--expect", digest.upper()).verdict, "proved")
         self.assertEqual(verified(bundle, "--expect", "0" * 64).verdict, "rejected")
+
+    def test_running_out_of_memory_is_no_crash(self) -> None:
+        data = dump(bundle_of("flow/riccati"))
+        data["statement"]["ode"][0][1] += ["Neg"] * 9000
+        for limit in ("-s 128", "-v 60000"):
+            with self.subTest(limit):
+                script = f'ulimit {limit} && exec "$0" - --json'
+                ended = run(Path("sh"), "-c", script, str(VERIFIED), given=pack(data))
+                self.assertEqual(ended.returncode, 2)
+                self.assertIn(b"limit passed", ended.stdout)
 
     def test_usage(self) -> None:
         self.assertEqual(run(VERIFIED, "--help").returncode, 0)

@@ -17,13 +17,15 @@ static void give_up(int signal) {
     _exit(2);
 }
 
-/* GMP and the garbage collector abort when memory runs out, and a loop that allocates nothing runs no OCaml handler. */
+/* OCaml's own handlers would miss these: GMP and the garbage collector abort when memory runs out, the stack may
+   overflow inside either, and a loop that allocates nothing never sees a timer. */
 value odecert_on_exhaustion(value stream, value words) {
-    struct sigaction action = {.sa_handler = give_up};
+    struct sigaction action = {.sa_handler = give_up, .sa_flags = SA_ONSTACK};
     last_stream = Int_val(stream);
     strncpy(last_words, String_val(words), sizeof last_words - 1);
     sigaction(SIGABRT, &action, NULL);
     sigaction(SIGPROF, &action, NULL);
+    sigaction(SIGSEGV, &action, NULL);
     return Val_unit;
 }
 
