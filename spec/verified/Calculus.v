@@ -84,6 +84,31 @@ Proof.
   apply (mean_value g (fun _ => 0)). split; [auto | by_cases].
 Qed.
 
+Lemma mean_slope g g' a b : (forall s, between a b s -> has_rate g s (g' s)) ->
+  exists s, between a b s /\ g b - g a = g' s * (b - a).
+Proof.
+  intro H. assert (B : forall s, Rmin a b <= s <= Rmax a b -> between a b s) by (unfold between; intro; by_cases).
+  destruct (MVT_gen g a b g') as (s & ? & ?); [| |eauto]; intros s Hs.
+  - apply is_derive_Reals, H, B. lra.
+  - now apply rate_continuous with (g' s), H, B.
+Qed.
+
+Lemma zero_between g g' a b : (forall s, between a b s -> has_rate g s (g' s)) -> g a * g b <= 0 ->
+  exists s, between a b s /\ g s = 0.
+Proof.
+  intros H Signs. destruct (Req_dec (g a) 0); [exists a; unfold between; split; lra|].
+  destruct (Req_dec (g b) 0); [exists b; unfold between; split; lra|].
+  assert (Ordered : forall c a' b',
+    a' < b' -> (forall s, a' <= s <= b' -> between a b s) -> c * g a' < 0 -> 0 < c * g b' ->
+                    exists s, between a b s /\ g s = 0).
+  { intros c a' b' ? Inside ? ?. destruct (Ranalysis5.IVT_interv (fun s => c * g s) a' b') as (s & ? & ?); auto.
+    - intros s Hs. eapply rate_continuous, rate_scale. auto.
+    - exists s. split; [auto|]. apply Rmult_eq_reg_l with c; [lra | intros ->; lra]. }
+  assert (g a * g b <> 0) by auto with real. assert (0 < g a * g a) by nra. assert (0 < g b * g b) by nra.
+  destruct (Rtotal_order a b) as [|[->|]]; [apply (Ordered (g b) a b) | lra | apply (Ordered (g a) b a)];
+    unfold between; intros; lra.
+Qed.
+
 Lemma comparison g G g' G' t : 0 <= t ->
   (forall s, 0 <= s <= t -> has_rate g s (g' s) /\ has_rate G s (G' s) /\ g' s <= G' s) ->
   g t - g 0 <= G t - G 0.
@@ -160,19 +185,17 @@ Proof. induction p; simpl; lra. Qed.
 Lemma sum_0 p F : (forall k, F k = 0) -> sum p F = 0.
 Proof. intro H. induction p; simpl; rewrite ?H; lra. Qed.
 
+Lemma sum_minus n F G : sum n F - sum n G = sum n (fun i => F i - G i).
+Proof. induction n; simpl; lra. Qed.
+
+Lemma sum_swap n m (F : nat -> nat -> R) : sum n (fun i => sum m (F i)) = sum m (fun j => sum n (fun i => F i j)).
+Proof. induction n; simpl; [now rewrite sum_0|]. now rewrite IHn, sum_plus. Qed.
+
+Lemma sum_within n B F : (forall i, (i < n)%nat -> - B i <= F i <= B i) -> - sum n B <= sum n F <= sum n B.
+Proof. induction n; intro H; simpl; [lra|]. specialize (IHn ltac:(auto)). specialize (H n ltac:(auto)). lra. Qed.
+
 Lemma power_share t k : 0 <= t <= 1 -> 0 <= t ^ k <= 1.
 Proof. intro H. induction k; simpl; nra. Qed.
-
-(** On [0, 1] a polynomial lies between the least and the greatest partial sum of its coefficients. *)
-Lemma sweep_bounds c a b t q : 0 <= t <= 1 -> (forall k, (k <= q)%nat -> a <= sum (S k) c <= b) ->
-  a <= sum (S q) (fun k => c k * t ^ k) <= b.
-Proof.
-  intros Ht H. pose proof (power_share t q Ht).
-  assert (a * (1 - t ^ q) <= sum (S q) (fun k => c k * t ^ k) - sum (S q) c * t ^ q <= b * (1 - t ^ q)).
-  { clear H0. induction q; [simpl; lra|]. specialize (IHq ltac:(auto)). specialize (H q ltac:(lia)).
-    assert (0 <= t ^ q * (1 - t)) by (pose proof (power_share t q Ht); nra). simpl in *. nra. }
-  specialize (H q (le_n q)). nra.
-Qed.
 
 (** * Taylor's inequality *)
 

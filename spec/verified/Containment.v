@@ -25,7 +25,8 @@ Definition read_form (k degree generators : nat) (listed : vector) : result form
   let read '(p, cs) d := let (q, cs) := read_degree d k cs in (poly_add p q, cs) in
   let (p, cs) := fold_left read (seq 0 (S degree)) (Nil, mantissas listed) in
   let? _ := require ((length cs =? S generators) && ((0 <? degree) || (k + generators =? 0)))%nat "lengths" in
-  Ok (Form (vector_exponent listed) [poly_add p (linear_poly (repeat 0%Z k ++ firstn generators cs))] (Z.abs (last cs 0%Z))).
+  let linear := linear_poly (repeat 0%Z k ++ firstn generators cs) in
+  Ok (Form (vector_exponent listed) [poly_add p linear] (Z.abs (last cs 0%Z))).
 
 Definition read_set (named : named_set) : result set :=
   let? fs := each (read_form (set_symbols named) (set_degree named) (set_generators named)) (set_forms named) in
@@ -77,7 +78,8 @@ Section Rule.
 End Rule.
 
 (** The matrix only proposes the frame's coordinates. *)
-Definition contained (precision : Z) (image named : set) (fresh : bool) (kept : list nat) (inverse : list vector) : result unit :=
+Definition contained (precision : Z) (image named : set) (fresh : bool) (kept : list nat) (inverse : list vector) :
+  result unit :=
   let shared := if fresh then O else symbols image in
   let dimension := length (forms image) in
   let? _ := require ((fresh || (symbols named =? symbols image)) &&
@@ -86,9 +88,11 @@ Definition contained (precision : Z) (image named : set) (fresh : bool) (kept : 
                      (length inverse <=? dimension) &&
                      forallb (fun row => length (mantissas row) =? dimension) inverse)%nat "lengths" in
   let kept := map (fun j => flat (symbol (symbols image + j))) kept in
-  let leftover := map (residual shared (forms image) (forms named) (map (fun _ => zero_form) inverse ++ kept)) (seq 0 dimension) in
+  let frameless := map (fun _ => zero_form) inverse ++ kept in
+  let leftover := map (residual shared (forms image) (forms named) frameless) (seq 0 dimension) in
   let coordinate row :=
-    shortened (precision + 16) (combination (combine (map (fun m => Ball m 0 (vector_exponent row)) (mantissas row)) leftover)) in
+    let factors := map (fun m => Ball m 0 (vector_exponent row)) (mantissas row) in
+    shortened (precision + 16) (combination (combine factors leftover)) in
   fits shared (forms image) (forms named) (map coordinate inverse ++ kept).
 
 Theorem contained_sound precision image named fresh kept inverse u y :

@@ -1,36 +1,12 @@
 (** How the number of crossings of a section changes along an orbit (spec/steps.md). *)
 
 From Coq Require Import ZArith QArith Reals Lra Lia Psatz List.
-From Coquelicot Require Import Coquelicot.
 From Odecert Require Import Term Calculus Rate Orbit Problem.
 Import ListNotations.
 Local Open Scope R_scope.
 
 (** 1 on the section or past it, and 0 before it. The level of an orbit is its count minus this. *)
 Definition past (height : R) : Z := if Rle_dec 0 height then 1 else 0.
-
-Lemma mean_slope g g' a b : (forall s, between a b s -> has_rate g s (g' s)) ->
-  exists s, between a b s /\ g b - g a = g' s * (b - a).
-Proof.
-  intro H. assert (B : forall s, Rmin a b <= s <= Rmax a b -> between a b s) by (unfold between; intro; by_cases).
-  destruct (MVT_gen g a b g') as (s & ? & ?); [| |eauto]; intros s Hs.
-  - apply is_derive_Reals, H, B. lra.
-  - now apply rate_continuous with (g' s), H, B.
-Qed.
-
-Lemma zero_between g g' a b : (forall s, between a b s -> has_rate g s (g' s)) -> g a * g b <= 0 ->
-  exists s, between a b s /\ g s = 0.
-Proof.
-  intros H Signs. destruct (Req_dec (g a) 0); [exists a; unfold between; split; lra|].
-  destruct (Req_dec (g b) 0); [exists b; unfold between; split; lra|].
-  assert (Ordered : forall c a' b', a' < b' -> (forall s, a' <= s <= b' -> between a b s) -> c * g a' < 0 -> 0 < c * g b' ->
-                    exists s, between a b s /\ g s = 0).
-  { intros c a' b' ? Inside ? ?. destruct (Ranalysis5.IVT_interv (fun s => c * g s) a' b') as (s & ? & ?); auto.
-    - intros s Hs. eapply rate_continuous, rate_scale. auto.
-    - exists s. split; [auto|]. apply Rmult_eq_reg_l with c; [lra | intros ->; lra]. }
-  assert (g a * g b <> 0) by auto with real. assert (0 < g a * g a) by nra. assert (0 < g b * g b) by nra.
-  destruct (Rtotal_order a b) as [|[->|]]; [apply (Ordered (g b) a b) | lra | apply (Ordered (g a) b a)]; unfold between; intros; lra.
-Qed.
 
 Section Counting.
   Variables (f : list term) (height : term).
@@ -68,7 +44,8 @@ Section Counting.
     Lemma rising_increases a b s t : throughout rising x a b -> between a b s -> between a b t -> s < t -> g s < g t.
     Proof.
       intros H Hs Ht ?. pose proof (throughout_weaken _ _ _ _ _ _ _ H (fun _ R => R) Hs Ht) as Part.
-      destruct (mean_slope g (height_at f rise x) s t) as (u & Hu & Slope); [intros; apply height_rate; now apply Part|].
+      destruct (mean_slope g (height_at f rise x) s t) as (u & Hu & Slope);
+        [intros; apply height_rate; now apply Part|].
       destruct (Part u Hu) as (_ & _ & Rises). unfold rising, height_at in *. nra.
     Qed.
 
@@ -83,11 +60,13 @@ Section Counting.
       (forall s, t < s <= u \/ u < s <= t -> ~ crosses f height x s) -> counted f height x u n.
     Proof.
       intros Counted H Hu None. destruct (counted_regular t u n Counted H Hu). do 3 (split; [easy|]).
-      destruct Counted as (_ & _ & _ & times & ? & ? & Times). exists times. do 2 (split; [easy|]). intro s. rewrite Times.
+      destruct Counted as (_ & _ & _ & times & ? & ? & Times). exists times. do 2 (split; [easy|]). intro s.
+      rewrite Times.
       split; intros [? Crosses]; (split; [|easy]); apply Rnot_lt_le; intro; apply (None s); auto.
     Qed.
 
-    Lemma counted_not_crossing t u n : counted f height x t n -> throughout not_crossing x t u -> t <= u -> counted f height x u n.
+    Lemma counted_not_crossing t u n :
+      counted f height x t n -> throughout not_crossing x t u -> t <= u -> counted f height x u n.
     Proof.
       intros Counted H ?. apply (counted_same t); [easy | | destruct Counted; lra|].
       - apply (throughout_weaken _ _ _ _ _ _ _ H); unfold not_crossing, transversal, between; intros; lra.
@@ -102,16 +81,21 @@ Section Counting.
       counted f height x u (n - past (g t) + past (g u)).
     Proof.
       intros Counted H Later. pose proof (rising_transversal _ _ H) as Transversal. pose proof (proj1 Counted).
-      assert (Up : forall a b, t <= a -> a < b -> b <= u -> g a < g b) by (intros; apply (rising_increases t u); unfold between; auto; lra).
-      assert (Rises : forall a b, t <= a -> a <= b -> b <= u -> g a <= g b) by (intros a b ? [| ->] ?; [left; auto | lra]).
-      pose proof (Rises t u (Rle_refl _) Later (Rle_refl _)). unfold past. destruct (Rle_dec 0 (g t)), (Rle_dec 0 (g u)); [|lra| |].
+      assert (Up : forall a b, t <= a -> a < b -> b <= u -> g a < g b)
+        by (intros; apply (rising_increases t u); unfold between; auto; lra).
+      assert (Rises : forall a b, t <= a -> a <= b -> b <= u -> g a <= g b)
+        by (intros a b ? [| ->] ?; [left; auto | lra]).
+      pose proof (Rises t u (Rle_refl _) Later (Rle_refl _)). unfold past.
+      destruct (Rle_dec 0 (g t)), (Rle_dec 0 (g u)); [|lra| |].
       1, 3: rewrite Z.sub_add; apply (counted_same t); [easy | easy | lra|]; intros s Hs (_ & Zero & _); fold g in Zero;
             generalize (Up t s) (Rises s u); lra.
-      destruct (zero_between g (height_at f rise x) t u) as (c & Hc & Zero); [intros; apply height_rate; now apply H | nra|].
+      destruct (zero_between g (height_at f rise x) t u) as (c & Hc & Zero);
+        [intros; apply height_rate; now apply H | nra|].
       assert (t < c <= u) by (destruct (Req_dec t c); [subst c | destruct Hc]; lra).
       destruct (counted_regular t u n Counted Transversal); [lra|]. split; [lra|]. do 2 (split; [easy|]).
       destruct Counted as (_ & _ & _ & times & ? & ? & Times). exists (c :: times).
-      split; [constructor; [rewrite Times; lra | easy]|]. split; [cbn [length]; lia|]. intro s. cbn [In]. rewrite Times. split.
+      split; [constructor; [rewrite Times; lra | easy]|]. split; [cbn [length]; lia|]. intro s. cbn [In]. rewrite Times.
+      split.
       - intros [<-|[]]; [|split; [lra | easy]]. repeat split; try lra; [exact Zero | now apply H].
       - intros [? Crosses]. destruct (Rle_dec s t); [auto | left]. destruct Crosses as (_ & Other & _). fold g in Other.
         generalize (Up s c) (Up c s). lra.
@@ -125,8 +109,10 @@ Section Counting.
       assert (Rises : 0 < height_at f rise x u) by (apply H; unfold between; lra). destruct (Rlt_dec t u).
       { replace r with (n - past (g t) + past (g u))%Z by (unfold past at 2; destruct Rle_dec; [lia | lra]).
         split; [apply counted_rising; auto; lra | repeat split; auto; lra]. }
-      assert (Up : forall s, u < s <= t -> 0 < g s) by (intros; rewrite <- Zero; apply (rising_increases t u); unfold between; auto; lra).
-      assert (n = r) as -> by (unfold past in Level; destruct Rle_dec; [lia | destruct (Req_dec t u); [subst t | specialize (Up t)]; lra]).
+      assert (Up : forall s, u < s <= t -> 0 < g s)
+        by (intros; rewrite <- Zero; apply (rising_increases t u); unfold between; auto; lra).
+      assert (n = r) as -> by (unfold past in Level; destruct Rle_dec;
+        [lia | destruct (Req_dec t u); [subst t | specialize (Up t)]; lra]).
       assert (0 < u).
       { destruct Counted as (_ & _ & _ & [|c times] & _ & Length & Times); [simpl in Length; lia|].
         destruct (proj1 (Times c) (in_eq _ _)) as (? & ? & Other & _). fold g in Other. specialize (Up c). lra. }
@@ -136,9 +122,11 @@ Section Counting.
   End Orbit.
 
   (** The orbit from [x] comes to [z] after [n] crossings. At the very start nothing is known yet. *)
-  Definition comes_to (x z : point) (n : Z) : Prop := z = x /\ n = 0%Z \/ exists t, counted f height x t n /\ z = orbit f x t.
+  Definition comes_to (x z : point) (n : Z) : Prop :=
+    z = x /\ n = 0%Z \/ exists t, counted f height x t n /\ z = orbit f x t.
 
-  Lemma comes_to_counted (P : point -> Prop) x z n d : comes_to x z n -> throughout P z 0 d -> (forall z, P z -> transversal z) ->
+  Lemma comes_to_counted (P : point -> Prop) x z n d :
+    comes_to x z n -> throughout P z 0 d -> (forall z, P z -> transversal z) ->
     exists t, counted f height x t n /\ z = orbit f x t /\ throughout P x t (t + d) /\ orbit f x (t + d) = orbit f z d.
   Proof.
     intros Comes H Transversal. assert (exists t, counted f height x t n /\ z = orbit f x t) as (t & Counted & ->).
@@ -180,7 +168,8 @@ Section Counting.
     0 < m -> throughout (fun y => m <= val rise y) z 0 h -> exists d, between 0 h d /\ val height (orbit f z d) = 0.
   Proof.
     intros h Hm H. set (g := height_at f height z).
-    assert (Rate : forall s, between 0 h s -> has_rate g s (height_at f rise z s)) by (intros; apply height_rate; now apply H).
+    assert (Rate : forall s, between 0 h s -> has_rate g s (height_at f rise z s))
+      by (intros; apply height_rate; now apply H).
     apply (zero_between g _ 0 h Rate). destruct (mean_slope g _ 0 h Rate) as (s & Hs & Slope).
     destruct (H s Hs) as (Lasts & _ & Fast). fold (height_at f rise z s) in Fast.
     assert (Start : g 0 = - m * h) by (unfold g, height_at, h; rewrite (orbit_0 f z s Lasts); field; lra).
@@ -199,7 +188,8 @@ Section Counting.
     destruct (mean_slope (fun s => risen * orbit f z s i - moved * height_at f height z s)
                 (fun s => risen * values f (orbit f z s) i - moved * height_at f rise z s) 0 d) as (s & Hs & Slope).
     { intros s (? & ? & _)%H. apply rate_minus; apply rate_scale; [now apply orbit_solves | now apply height_rate]. }
-    exists s. split; [easy|]. destruct (H s Hs) as (_ & _ & Rises). unfold rising, height_at in *. rewrite Start in Slope.
+    exists s. split; [easy|]. destruct (H s Hs) as (_ & _ & Rises). unfold rising, height_at in *.
+    rewrite Start in Slope.
     assert (Ratio : risen * values f (orbit f z s) i = moved * val rise (orbit f z s)).
     { apply Rmult_eq_reg_r with d; [unfold risen, moved in *; lra | easy]. }
     cbv zeta. rewrite <- Rmult_assoc, Ratio. unfold moved. field. lra.

@@ -13,7 +13,8 @@ Definition knowledge := (option Z * option Z)%type.
 
 Definition says (known : option Z) (n : Z) : Prop := match known with Some m => m = n | None => True end.
 
-Definition describes (known : knowledge) (n : Z) (height : R) : Prop := says (fst known) n /\ says (snd known) (n - past height).
+Definition describes (known : knowledge) (n : Z) (height : R) : Prop :=
+  says (fst known) n /\ says (snd known) (n - past height).
 
 Definition side_of (b : ball) : option Z :=
   if is_nonnegative b then Some 1%Z else if is_positive (ball_neg b) then Some 0%Z else None.
@@ -65,7 +66,8 @@ Section Crossing.
     | None => Rejected "forward"
     end.
 
-  Lemma section_length_sound precision st step : section_length precision st = Ok step -> exists h, 0 < h /\ contains step h.
+  Lemma section_length_sound precision st step :
+    section_length precision st = Ok step -> exists h, 0 < h /\ contains step h.
   Proof.
     unfold section_length. destruct stride_length as [h|]; [|easy]. destruct (Z.ltb_spec 0 (Qnum h)); intros [= <-].
     exists (Q2R h). split; [|apply of_Q_sound]. rewrite <- RMicromega.Q2R_0. apply Qlt_Rlt. unfold Qlt. simpl. lia.
@@ -82,27 +84,34 @@ Section Crossing.
     let? _ := require (match known with (None, None) => false | _ => true end) "count" in
     Ok (Crossings (fst known) (snd known)).
 
-  Theorem passed_clock_sound c heights rises next v z h s : passed_clock c heights rises = Ok next -> section_clock c z ->
-    cube v -> 0 < h -> 0 <= s <= 1 -> lasts f z h -> traces f z h v height heights -> traces f z h v (rate f height) rises ->
+  Theorem passed_clock_sound c heights rises next v z h s :
+    passed_clock c heights rises = Ok next -> section_clock c z ->
+    cube v -> 0 < h -> 0 <= s <= 1 -> lasts f z h -> traces f z h v height heights ->
+      traces f z h v (rate f height) rises ->
     section_clock next (orbit f z (h * s)).
   Proof.
-    intros H Clock V Hh Hs Lasts Heights Rises. destruct c as [| |count level]; try easy. destruct Clock as (n & Comes & Known).
+    intros H Clock V Hh Hs Lasts Heights Rises. destruct c as [| |count level]; try easy.
+    destruct Clock as (n & Comes & Known).
     assert (Forward : 0 <= h * s) by nra.
     assert (Along : forall P : point -> Prop,
-              (forall y, contains (sweep heights) (val height y) -> contains (sweep rises) (val (rate f height) y) -> P y) ->
+              (forall y, contains (sweep heights) (val height y) -> contains (sweep rises) (val (rate f height) y) -> P
+                y) ->
               throughout f height P z 0 (h * s)).
-    { intros P HP t Ht. assert (Inside : between 0 h t) by (destruct Ht; left; nra). split; [eauto using lasts_between|].
+    { intros P HP t Ht. assert (Inside : between 0 h t) by (destruct Ht; left; nra).
+      split; [eauto using lasts_between|].
       apply between_share in Inside as (u & Hu & ->). destruct (Heights u Hu), (Rises u Hu). eauto using sweep_sound. }
     destruct (Heights 0) as [_ Start]; [lra|]. rewrite Rmult_0_r, (orbit_0 f z h Lasts) in Start.
     apply (inferred_sound (ball_of (hd zero_form heights))) in Known.
     2: { apply (ball_of_sound v _ _ V). destruct Start; [apply zero_sound | now rewrite Rmult_0_r, Rplus_0_r]. }
     unfold passed_clock in H. cbn [bind] in H. set (known := inferred _ (count, level)) in *.
     passed H as (count', level') Row. passed H as u Something. injection H as <-. destruct Known as [Count Level].
-    destruct excludes_zero eqn:Apart; [|destruct (is_positive (sweep rises)) eqn:Up; [|destruct (is_positive (ball_neg _)) eqn:Down; [|easy]]].
+    destruct excludes_zero eqn:Apart;
+      [|destruct (is_positive (sweep rises)) eqn:Up; [|destruct (is_positive (ball_neg _)) eqn:Down; [|easy]]].
     all: injection Row; cbn [section_clock fst snd].
     - intros <-. exists n. split.
       + apply keeps_count, Along; auto. intros y Y _. left. now apply (excludes_zero_sound _ _ _ Apart Y Y).
-      + pose proof (sweep_sound v s _ _ V Hs (proj2 (Heights s Hs))) as End. apply inferred_sound; [easy|]. split; [easy|].
+      + pose proof (sweep_sound v s _ _ V Hs (proj2 (Heights s Hs))) as End. apply inferred_sound; [easy|].
+        split; [easy|].
         now destruct (excludes_zero_sound _ _ _ Apart End (sweep_sound v 0 _ _ V ltac:(lra) Start)) as [_ ->].
     - intros <- <-. eexists. split; [apply (keeps_level _ _ _ _ _ _ Comes Forward), Along|].
       + intros y _ Y. apply (is_positive_sound _ _ Up Y).
@@ -119,10 +128,12 @@ Section Crossing.
     | _ => Rejected "sides"
     end.
 
-  Theorem sides_cover c z : section_clock c z -> exists is_past, forall side, on_side is_past c = Ok side -> section_clock side z.
+  Theorem sides_cover c z :
+    section_clock c z -> exists is_past, forall side, on_side is_past c = Ok side -> section_clock side z.
   Proof.
     intro Clock. exists (if Rle_dec 0 (val height z) then true else false). destruct c as [| |[count|] [|]]; try easy.
-    intros side [= <-]. destruct Clock as (n & ? & Count & _). simpl in Count. subst count. exists n. repeat split; auto.
+    intros side [= <-]. destruct Clock as (n & ? & Count & _). simpl in Count. subst count. exists n.
+    repeat split; auto.
     unfold past. now destruct Rle_dec.
   Qed.
 
@@ -145,13 +156,16 @@ Section Crossing.
     let? _ := require (is_positive rise) "transversal" in
     let? inverse := or_reject (enclose precision PInverse rise) "transversal" in
     let slope i := ball_mul (ball_of (nth (2 + i) rates zero_form)) inverse in
-    let? _ := require (forallb (fun i => within_slack room i (ball_mul (ball_neg (ball_of sigma)) (slope i))) (seq 0 n)) "landing" in
+    let? _ :=
+      require (forallb (fun i => within_slack room i (ball_mul (ball_neg (ball_of sigma)) (slope i))) (seq 0 n))
+              "landing" in
     Ok (map (fun i => shortened precision (form_sub (nth i fs zero_form) (scaled (slope i) sigma))) (seq 0 n)).
 
   Hypothesis height_compiled : compile bits [] [height] = Ok height_tape.
   Hypothesis slope_compiled : compile bits [] (height :: rate f height :: f) = Ok slope_tape.
 
-  Local Lemma slopes_sound v box rates y : outputs_on 0 precision slope_tape (map constant box) = Ok rates -> cube v -> in_box box y ->
+  Local Lemma slopes_sound v box rates y :
+    outputs_on 0 precision slope_tape (map constant box) = Ok rates -> cube v -> in_box box y ->
     smooth height y /\ all_smooth f y /\ contains (ball_of (nth 1 rates zero_form)) (val (rate f height) y) /\
     forall i, (i < length f)%nat -> contains (ball_of (nth (2 + i) rates zero_form)) (values f y i).
   Proof.
@@ -163,7 +177,8 @@ Section Crossing.
     - apply (ball_of_sound v _ _ V), (Each (2 + i)%nat). lia.
   Qed.
 
-  Theorem land_sound number c fs room landed z : land number c fs room = Ok landed -> section_clock c z -> lies_in fs z ->
+  Theorem land_sound number c fs room landed z :
+    land number c fs room = Ok landed -> section_clock c z -> lies_in fs z ->
     exists t, (counted f height x t number /\ crosses f height x t) /\ lies_in landed (orbit f x t).
   Proof.
     intros H Clock (v & V & Forms). destruct c as [| |count level]; try easy. destruct Clock as (n & Comes & Known).
@@ -171,32 +186,41 @@ Section Crossing.
     passed H as u' Number. set (side i := ball_add _ _) in H. passed H as rates Rates. passed H as u'' Rising.
     passed H as inverse Inverse. passed H as u''' Landing. injection H as <-. rewrite forallb_forall in Landing.
     apply andb_prop in Lengths as [_ Length%Nat.eqb_eq]. apply andb_prop in Number as [->%Z.eqb_eq Number%Z.ltb_lt].
-    destruct (Forall2_index _ _ _ (Const 0) zero_form O (outputs_on_sound _ _ v z _ _ _ _ _ height_compiled Heights V Forms))
-      as [_ Sigma]; [auto|]. change (nth 0 [height] _) with height in Sigma. pose proof (ball_of_sound v _ _ V Sigma) as Height.
+    destruct (Forall2_index _ _ _ (Const 0) zero_form O
+      (outputs_on_sound _ _ v z _ _ _ _ _ height_compiled Heights V Forms))
+      as [_ Sigma]; [auto|]. change (nth 0 [height] _) with height in Sigma.
+      pose proof (ball_of_sound v _ _ V Sigma) as Height.
     destruct (inferred_sound _ _ _ _ Height Known) as [_ Says]. rewrite Level in Says.
-    assert (Form : forall i, (i < length f)%nat -> encloses v (nth i fs zero_form) (z i)) by (intros; apply Forms, nth_error_nth'; lia).
+    assert (Form : forall i, (i < length f)%nat -> encloses v (nth i fs zero_form) (z i))
+      by (intros; apply Forms, nth_error_nth'; lia).
     pose proof (fun y => slopes_sound v _ _ y Rates V) as Box. set (rise := ball_of (nth 1 rates zero_form)) in *.
     assert (Side : forall i a, (i < length f)%nat -> contains (slack_ball room i) a -> contains (side i) (z i + a))
       by (intros; apply ball_add_sound; eauto using ball_of_sound).
     assert (Start : in_box (box_of side (length f)) z).
     { apply in_box_of. intros. rewrite <- Rplus_0_r. auto using slack_ball_0. }
     set (m := Q2R (lower rise)).
-    assert (Least : contains rise m) by (destruct (Box z Start) as (_ & _ & ?%contains_ends & _); apply contains_ends; unfold m; lra).
+    assert (Least : contains rise m)
+      by (destruct (Box z Start) as (_ & _ & ?%contains_ends & _); apply contains_ends; unfold m; lra).
     pose proof (is_positive_sound _ _ Rising Least) as Hm. set (h := - val height z * / m).
     destruct (stays_in_balls f h z 0 side Start) as [Lasts Stays]; [apply Box| |].
-    { intros i s y Hi Hs Y. unfold truncation. cbn [sum]. rewrite coefficient_0, pow_O, Rplus_0_l, Rmult_1_r. apply Side; [easy|].
+    { intros i s y Hi Hs Y. unfold truncation. cbn [sum]. rewrite coefficient_0, pow_O, Rplus_0_l, Rmult_1_r.
+      apply Side; [easy|].
       assert (Full : contains (slack_ball room i) (- val height z * (values f y i * / m))).
       { eapply within_slack_sound; [apply Landing, in_seq; lia|]. apply ball_mul_sound; [now apply ball_neg_sound|].
         apply ball_mul_sound; [now apply Box | apply (enclose_sound _ _ _ _ _ Inverse Least)]. }
-      replace (coefficient _ _ _ _ _) with (- val height z * (values f y i * / m)) by (unfold coefficient, h, values; simpl; field; lra).
+      replace (coefficient _ _ _ _ _) with (- val height z * (values f y i * / m))
+        by (unfold coefficient, h, values; simpl; field; lra).
       apply slack_ball_share; auto using power_share. }
     assert (Inside : throughout f height (in_box (box_of side (length f))) z 0 h).
-    { intros t Ht. split; [eauto using lasts_between|]. apply between_share in Ht as (s & Hs%Stays & ->). split; [now apply Box | easy]. }
+    { intros t Ht. split; [eauto using lasts_between|]. apply between_share in Ht as (s & Hs%Stays & ->).
+      split; [now apply Box | easy]. }
     assert (Ends : between 0 h 0 /\ between 0 h h) by (unfold between; lra).
     destruct (meets_section f height z m Hm) as (d & Hd & Zero).
-    { apply (throughout_weaken _ _ _ _ _ _ _ _ _ Inside); try apply Ends. now intros y (_ & _ & ?%contains_ends & _)%Box. }
+    { apply (throughout_weaken _ _ _ _ _ _ _ _ _ Inside); try apply Ends.
+      now intros y (_ & _ & ?%contains_ends & _)%Box. }
     assert (Up : throughout f height (rising f height) z 0 d).
-    { apply (throughout_weaken _ _ _ _ _ _ _ _ _ Inside); try easy. intros y Y. apply (is_positive_sound _ _ Rising), Box, Y. }
+    { apply (throughout_weaken _ _ _ _ _ _ _ _ _ Inside); try easy. intros y Y.
+      apply (is_positive_sound _ _ Rising), Box, Y. }
     destruct (lands f height x z n d number Comes Up Zero (eq_sym Says) Number) as (t & Arrives & Same).
     exists t. split; [easy|]. rewrite Same. exists v. split; [easy|]. apply all_enclose_tabulated. intros i Hi.
     destruct (moves_with_height f height z d i Up) as (s & Hs & Moves). cbv zeta in Moves. rewrite Moves, Zero.

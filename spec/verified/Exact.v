@@ -15,7 +15,9 @@ Proof. auto using Qle_Rle, Q.le_max_l, Q.le_max_r. Qed.
 Definition hull (a b : Q * Q) : Q * Q := (Qmin (fst a) (fst b), Qmax (snd a) (snd b)).
 
 Lemma hull_sound a b y : in_range a y \/ in_range b y -> in_range (hull a b) y.
-Proof. unfold in_range. simpl. pose proof (Qmin_below (fst a) (fst b)). pose proof (Qmax_above (snd a) (snd b)). lra. Qed.
+Proof.
+  unfold in_range. simpl. pose proof (Qmin_below (fst a) (fst b)). pose proof (Qmax_above (snd a) (snd b)). lra.
+Qed.
 
 Definition range_add (a b : Q * Q) : Q * Q := (Qred (fst a + fst b), Qred (snd a + snd b)).
 
@@ -28,7 +30,8 @@ Definition range_mul (a b : Q * Q) : Q * Q :=
 
 Lemma range_mul_sound a b y z : in_range a y -> in_range b z -> in_range (range_mul a b) (y * z).
 Proof.
-  assert (Convex : forall r s p q t c, in_range r (p * c) -> in_range s (q * c) -> p <= t <= q -> in_range (hull r s) (t * c)).
+  assert (Convex : forall r s p q t c,
+    in_range r (p * c) -> in_range s (q * c) -> p <= t <= q -> in_range (hull r s) (t * c)).
   { intros r s p q t c R S T. pose proof (hull_sound r s _ (or_introl R)). pose proof (hull_sound r s _ (or_intror S)).
     clear R S. unfold in_range in *. destruct (Rle_dec 0 c); nra. }
   intros A B. refine (Convex _ _ _ _ _ _ _ _ A); rewrite Rmult_comm; refine (Convex _ _ _ _ _ _ _ _ B).
@@ -76,7 +79,8 @@ Proof.
     destruct (IHa _ eq_refl), (IHb _ eq_refl). auto using range_add_sound.
   - destruct (plain_range _ a), (plain_range _ b); intros [= <-].
     destruct (IHa _ eq_refl), (IHb _ eq_refl). auto using range_mul_sound.
-  - destruct (plain_range _ a); [|easy]. destruct of_ball eqn:Image; intros [= <-]. destruct (IH _ eq_refl) as [? Inside].
+  - destruct (plain_range _ a); [|easy]. destruct of_ball eqn:Image; intros [= <-].
+    destruct (IH _ eq_refl) as [? Inside].
     now destruct (of_ball_sound _ _ _ _ _ Image (ball_around_sound _ _ _ Inside)) as [? ?%contains_ends].
 Qed.
 

@@ -110,9 +110,6 @@ Proof.
     cbn in Inside |- *; (auto_derive; [lra || auto | field; nra]).
 Qed.
 
-Lemma sum_to_is_sum g n : sum_to Rplus g n = sum_f_R0 g n.
-Proof. induction n; cbn; congruence. Qed.
-
 (** The rate of a coefficient of the square. *)
 Lemma square_derives p u n : (forall i, (i <= n)%nat -> derives p u i) ->
   is_derive (fun v => sum_to Rplus (fun i => taylor p i v * taylor p (n - i) v) n) u
@@ -130,7 +127,8 @@ Proof.
     - now apply Term.
     - cbn [INR]. ring.
     - apply (is_derive_plus (V := R_NormedModule)); [apply IH; lia | now apply Term].
-    - rewrite S_INR. unfold plus. cbn [AbelianGroup.plus AbelianGroup.class NormedModule.AbelianGroup]. cbn -[INR g]. ring. }
+    - rewrite S_INR. unfold plus. cbn [AbelianGroup.plus AbelianGroup.class NormedModule.AbelianGroup]. cbn -[INR g].
+      ring. }
   evar_last; [now apply Partial | cbn [sum_to]; ring].
 Qed.
 
@@ -170,7 +168,10 @@ Lemma real_table_length p u n : length (real_table p u n) = S n.
 Proof. now rewrite real_table_lists, map_length, seq_length. Qed.
 
 Lemma polynomial_S p s n v : horner (real_table p s (S n)) v = horner (real_table p s n) v + taylor p (S n) s * v ^ S n.
-Proof. rewrite real_table_lists, seq_S, map_app, <- real_table_lists. cbn [map Nat.add]. now rewrite horner_snoc, real_table_length. Qed.
+Proof.
+  rewrite real_table_lists, seq_S, map_app, <- real_table_lists. cbn [map Nat.add].
+  now rewrite horner_snoc, real_table_length.
+Qed.
 
 Lemma polynomial_0 p s n : horner (real_table p s n) 0 = primitive_value p s.
 Proof. rewrite real_table_lists. cbn. rewrite taylor_0. ring. Qed.
@@ -256,7 +257,8 @@ Section Balls.
     let zero := whole 0 in
     match ball_table p centre n, p with
     | None, _ => None
-    | Some terms, PInverse => option_map (fun w => terms ++ [ball_neg (mul (last terms zero) w)]) (enclose precision p range)
+    | Some terms, PInverse =>
+      option_map (fun w => terms ++ [ball_neg (mul (last terms zero) w)]) (enclose precision p range)
     | Some terms, _ => option_map (fun wide => terms ++ [last wide zero]) (ball_table p range (S n))
     end.
 
@@ -286,7 +288,8 @@ Section Balls.
     intros. now apply Forall2_nth.
   Qed.
 
-  Lemma last_sound p u n terms : Forall2 contains terms (real_table p u n) -> contains (last terms (whole 0)) (taylor p n u).
+  Lemma last_sound p u n terms :
+    Forall2 contains terms (real_table p u n) -> contains (last terms (whole 0)) (taylor p n u).
   Proof. intro. rewrite taylor_last. now apply Forall2_last. Qed.
 
   Theorem expansion_sound p n centre range terms u0 u : expansion p n centre range = Some terms ->

@@ -32,9 +32,12 @@ Qed.
 
 Lemma all_enclose_map v w (g : form -> form) fs y : (forall f z, encloses v f z -> encloses w (g f) z) ->
   all_enclose v fs y -> all_enclose w (map g fs) y.
-Proof. intros G H i f. rewrite nth_error_map. destruct (nth_error fs i) eqn:E; [intros [= <-]; auto | discriminate]. Qed.
+Proof.
+  intros G H i f. rewrite nth_error_map. destruct (nth_error fs i) eqn:E; [intros [= <-]; auto | discriminate].
+Qed.
 
-Lemma all_enclose_tabulated v g n y : (forall i, (i < n)%nat -> encloses v (g i) (y i)) -> all_enclose v (map g (seq 0 n)) y.
+Lemma all_enclose_tabulated v g n y :
+  (forall i, (i < n)%nat -> encloses v (g i) (y i)) -> all_enclose v (map g (seq 0 n)) y.
 Proof.
   intros H i f E. assert (Hi : (i < length (map g (seq 0 n)))%nat) by (apply nth_error_Some; congruence).
   rewrite map_length, seq_length in Hi. rewrite <- (nth_error_nth _ _ (g O) E), map_nth, seq_nth; auto.
@@ -132,14 +135,17 @@ Definition rescaled (x : Z) (f : form) : form :=
   else let (ps, error) := round_parts s (Z.shiftl 1 (s - 1)) (parts f) in Form x ps (shift_up (radius f + error) s).
 
 Lemma rescaled_exponent x f : exponent (rescaled x f) = x.
-Proof. unfold rescaled. destruct (Z.eqb_spec (x - exponent f) 0); [lia|]. now destruct Z.ltb; [|destruct round_parts]. Qed.
+Proof.
+  unfold rescaled. destruct (Z.eqb_spec (x - exponent f) 0); [lia|]. now destruct Z.ltb; [|destruct round_parts].
+Qed.
 
 Lemma rescaled_sound v x f y : cube v -> encloses v f y -> encloses v (rescaled x f) y.
 Proof.
   intros V H. unfold rescaled. set (s := (x - exponent f)%Z). destruct (s =? 0)%Z; [easy|].
   destruct H as (u & -> & H). destruct (Z.ltb_spec s 0) as [Hs|Hs].
   - exists (u * pow2 (- s)). cbn [exponent parts radius]. rewrite (map_total v v _ _ _ (multiple_value v _)).
-    rewrite !shiftl_IZR, Rmult_assoc, <- pow2_plus by lia. pose proof (pow2_pos (- s)). split; [do 2 f_equal; lia | nra].
+    rewrite !shiftl_IZR, Rmult_assoc, <- pow2_plus by lia. pose proof (pow2_pos (- s)).
+    split; [do 2 f_equal; lia | nra].
   - pose proof (round_parts_sound v s (Z.shiftl 1 (s - 1)) (parts f) V Hs). destruct round_parts as (ps, error).
     replace x with (exponent f + s)%Z by lia. apply coarser; [easy|]. simpl in *. push_IZR. lra.
 Qed.
@@ -175,7 +181,8 @@ Proof.
   intros V (a & -> & B) (u & -> & F). exists (a * u). cbn [scaled exponent parts radius].
   rewrite pow2_plus, (map_total v v _ _ _ (multiple_value v _)). split; [ring|].
   replace (if (rad b =? 0)%Z then 0%Z else _) with (rad b * form_size f)%Z by (destruct (Z.eqb_spec (rad b) 0); lia).
-  assert (Size : within (IZR (form_size f)) u) by (unfold form_size; push_IZR; pose proof (norms_bounds v (parts f) V); lra).
+  assert (Size : within (IZR (form_size f)) u)
+    by (unfold form_size; push_IZR; pose proof (norms_bounds v (parts f) V); lra).
   push_IZR. pose proof (within_mult _ _ _ _ B Size). pose proof (within_mult _ _ _ _ (within_abs (IZR (mid b))) F). lra.
 Qed.
 
@@ -206,8 +213,6 @@ Proof.
 Qed.
 
 (** * Weights *)
-
-Definition agreeing k v : agree k v v := fun _ _ => eq_refl.
 
 Lemma total_split v n ps : total v ps = total v (firstn n ps) + total v (skipn n ps).
 Proof. revert ps. induction n; intros [|p ps]; simpl; rewrite 1?IHn; ring. Qed.

@@ -21,7 +21,9 @@ Fixpoint halved (side : Z) (i d : nat) (p : poly) : poly :=
   end.
 
 Lemma value_ext (p : poly) : forall v w, (forall i, v i = w i) -> value_at v p = value_at w p.
-Proof. induction p; intros v w H; simpl; auto. now rewrite H, (IHp1 v w), (IHp2 (later v) (later w) (fun i => H (S i))). Qed.
+Proof.
+  induction p; intros v w H; simpl; auto. now rewrite H, (IHp1 v w), (IHp2 (later v) (later w) (fun i => H (S i))).
+Qed.
 
 Lemma halved_value side p : forall i d v w, (depth p <= d)%nat ->
   (forall j, j <> i -> w j = v j) -> w i = 2 * v i - IZR side ->

@@ -105,8 +105,10 @@ Section Rule.
     forall ps c, 0 <= c <= 1 -> all_enclose v ps (fun k => c * s ^ k) -> encloses v (by_powers ps fs) (c * y).
   Proof.
     intros V Hs. induction 1 as [|f fs a y F _ IH]; intros ps c Hc Powers; [rewrite Rmult_0_r; apply zero_sound|].
-    replace (c * _) with (a * c + c * s * y) by ring. apply form_add_sound, IH; [easy | apply form_mul_sound; auto | nra|].
-    - destruct ps; [apply constant_sound; exists c; simpl; rewrite pow2_0; lra|]. rewrite <- Rmult_1_r. now apply (Powers O).
+    replace (c * _) with (a * c + c * s * y) by ring.
+    apply form_add_sound, IH; [easy | apply form_mul_sound; auto | nra|].
+    - destruct ps; [apply constant_sound; exists c; simpl; rewrite pow2_0; lra|]. rewrite <- Rmult_1_r.
+      now apply (Powers O).
     - destruct ps; [apply all_enclose_nil|]. intros k g E. rewrite Rmult_assoc. apply (Powers (S k) _ E).
   Qed.
 
@@ -117,7 +119,8 @@ Section Rule.
     | _, _ => enclose precision p b
     end.
 
-  Lemma of_ball_sound p b r u : of_ball p b = Some r -> contains b u -> in_domain p u /\ contains r (primitive_value p u).
+  Lemma of_ball_sound p b r u :
+    of_ball p b = Some r -> contains b u -> in_domain p u /\ contains r (primitive_value p u).
   Proof.
     unfold of_ball. destruct (at_zero p) as [n|] eqn:Exact; [|apply enclose_sound].
     destruct andb eqn:Zero; [|apply enclose_sound]. apply andb_prop in Zero as [Mid%Z.eqb_eq Rad%Z.eqb_eq].

@@ -45,7 +45,8 @@ Proof.
     apply Regular; split; try apply Above; lra. }
   destruct p; try (now apply (Interval (- M))); try (apply (Interval m); simpl; intros; lra).
   pose proof (Rinv_0_lt_compat m Hm). exists (/ m + / m * / m). split; [nra|]. intros u v [Hu _] [Hv _]. simpl in *.
-  assert (Small : forall w, m <= Rabs w -> Rabs (/ w) <= / m) by (intros; rewrite Rabs_inv; now apply Rinv_le_contravar).
+  assert (Small : forall w, m <= Rabs w -> Rabs (/ w) <= / m)
+    by (intros; rewrite Rabs_inv; now apply Rinv_le_contravar).
   split; [specialize (Small u Hu); nra|]. replace (/ u - / v) with (/ u * / v * (v - u)) by (field; by_cases).
   apply Rabs_mult_le; [|rewrite Rabs_minus_sym; lra]. pose proof (Rabs_mult_le _ _ _ _ (Small u Hu) (Small v Hv)). lra.
 Qed.
@@ -176,7 +177,8 @@ Section Box.
     intros [? ? Sa Ba La] [_ _ Sb Bb Lb]. split; simpl; auto; try nra.
     - intros x Hx. pose proof (Rabs_mult_le _ _ _ _ (Ba x Hx) (Bb x Hx)). nra.
     - intros d x y Hd Hx Hy C.
-      generalize (Rabs_mult_le _ _ _ _ (La d x y Hd Hx Hy C) (Bb x Hx)) (Rabs_mult_le _ _ _ _ (Lb d x y Hd Hx Hy C) (Ba y Hy)).
+      generalize (Rabs_mult_le _ _ _ _ (La d x y Hd Hx Hy C) (Bb x Hx))
+        (Rabs_mult_le _ _ _ _ (Lb d x y Hd Hx Hy C) (Ba y Hy)).
       rewrite !Rabs_le_between. lra.
   Qed.
 
@@ -184,7 +186,8 @@ Section Box.
     exists s m, 0 < s <= r /\ 0 < m /\ forall x, near s x -> m <= margin p (val a x).
   Proof.
     intros [Hr HK _ _ Lipschitz] Domain. set (g x := margin p (val a x)).
-    assert (G : forall s d x y, 0 <= s <= r -> 0 <= d -> near s x -> near 0 y -> close d x y -> Rabs (g x - g y) <= K * d).
+    assert (G : forall s d x y,
+      0 <= s <= r -> 0 <= d -> near s x -> near 0 y -> close d x y -> Rabs (g x - g y) <= K * d).
     { intros s d x y Hs Hd Hx Hy C. eapply Rle_trans; [apply margin_lipschitz|].
       apply Lipschitz; auto; eapply near_le; eauto; lra. }
     assert (Corner : near 0 low) by (intro i; specialize (ordered i); lra).

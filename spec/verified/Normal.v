@@ -28,7 +28,8 @@ Fixpoint order (s t : term) : comparison :=
   | Var i, Var j => (i ?= j)%nat
   | Plus a b, Plus c d | Times a b, Times c d => order a c or_else order b d
   | Apply p a, Apply q b =>
-      (fst (primitive_rank p) ?= fst (primitive_rank q) or_else snd (primitive_rank p) ?= snd (primitive_rank q) or_else order a b)%Z
+      (fst (primitive_rank p) ?= fst (primitive_rank q) or_else
+       snd (primitive_rank p) ?= snd (primitive_rank q) or_else order a b)%Z
   | _, _ => (term_rank s ?= term_rank t)%nat
   end.
 
@@ -63,7 +64,8 @@ Proof. apply Qeq_eqR, Qred_correct. Qed.
 
 Local Opaque Qred.
 
-Definition summand (q : Q) (t : term) (rest : summands) : summands := if (Qnum q =? 0)%Z then rest else (Qred q, t) :: rest.
+Definition summand (q : Q) (t : term) (rest : summands) : summands :=
+  if (Qnum q =? 0)%Z then rest else (Qred q, t) :: rest.
 
 Lemma summand_val q t rest x : summed (summand q t rest) x = Q2R q * val t x + summed rest x.
 Proof.
@@ -129,7 +131,8 @@ Qed.
 Definition factored (l : summands) : Q * term :=
   match l with
   | [single] => single
-  | _ => if (Qnum (fst (last l (0%Q, ConstPi))) <? 0)%Z then ((-1)%Q, as_term (times_rational (-1) l)) else (1%Q, as_term l)
+  | _ => if (Qnum (fst (last l (0%Q, ConstPi))) <? 0)%Z then ((-1)%Q, as_term (times_rational (-1) l))
+         else (1%Q, as_term l)
   end.
 
 Lemma factored_val l x : Q2R (fst (factored l)) * val (snd (factored l)) x = summed l x.
@@ -192,10 +195,12 @@ Definition simplified (p : primitive) (argument : summands) : option summands :=
   | _, _ => None
   end.
 
-Lemma simplified_val p argument l x : simplified p argument = Some l -> summed l x = primitive_value p (summed argument x).
+Lemma simplified_val p argument l x :
+  simplified p argument = Some l -> summed l x = primitive_value p (summed argument x).
 Proof.
   destruct argument as [|(q, node) rest].
-  - replace (simplified p []) with (option_map (fun n => summand (inject_Z n) (Const 1) []) (at_zero p)) by now destruct p.
+  - replace (simplified p []) with (option_map (fun n => summand (inject_Z n) (Const 1) []) (at_zero p))
+      by now destruct p.
     destruct (at_zero p) as [n|] eqn:Exact; intros [= <-]. rewrite summand_val. simpl.
     rewrite (proj2 (at_zero_sound p n Exact)). unfold Q2R. simpl. lra.
   - destruct p, rest; try easy. intros ->%(plain_inverse_val _ _ _ x). simpl. now rewrite Rplus_0_r.

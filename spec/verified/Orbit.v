@@ -12,7 +12,8 @@ Lemma obeys_near h f y m e : (forall s, 0 <= s <= 1 -> obeys h f y s) -> 0 <= m 
   exists d, 0 < d /\ forall s, 0 <= s <= 1 -> m - d < s < m + d -> close e (y s) (y m).
 Proof.
   intros Obeys Hm He.
-  assert (First : forall n, exists d, 0 < d /\ forall i s, (i < n)%nat -> m - d < s < m + d -> Rabs (y s i - y m i) < e).
+  assert (First : forall n, exists d, 0 < d /\ forall i s,
+    (i < n)%nat -> m - d < s < m + d -> Rabs (y s i - y m i) < e).
   { induction n as [|n (d & Hd & IH)]; [exists 1; split; [lra | lia]|].
     destruct (rate_near _ _ _ e (Obeys m Hm n) He) as (d' & Hd' & Last). exists (Rmin d d').
     pose proof (Rmin_l d d'). pose proof (Rmin_r d d'). split; [now apply Rmin_pos|]. intros i s Hi Hs.
@@ -54,7 +55,8 @@ Proof.
   destruct (obeys_near h f w m (r / 3) Ow Hm) as (dw & Hdw & Nw); [lra|].
   destruct (obeys_near h f y m (r / 3) Oy Hm) as (dy & Hdy & Ny); [lra|].
   assert (Speed : 0 <= Rabs h * K) by (pose proof (Rabs_pos h); nra). set (brief := / (4 * (Rabs h * K + 1))).
-  assert (0 < brief /\ (Rabs h * K + 1) * brief = / 4) as [? ?] by (split; [apply Rinv_0_lt_compat | unfold brief; field]; lra).
+  assert (0 < brief /\ (Rabs h * K + 1) * brief = / 4) as [? ?]
+    by (split; [apply Rinv_0_lt_compat | unfold brief; field]; lra).
   assert (exists d, 0 < d /\ d <= dw /\ d <= dy /\ d <= brief) as (d & Hd & ? & ? & ?).
   { exists (Rmin (Rmin dw dy) brief). unfold Rmin. destruct (Rle_dec dw dy), Rle_dec; lra. }
   exists d. split; [easy|]. intros s t ? ? ? ? Same.
@@ -111,7 +113,9 @@ Section Flow.
   Qed.
 
   Lemma solution_orbit y a b t : solution y a b -> a < 0 < b -> a < t < b -> lasts (y 0) t /\ orbit (y 0) t = y t.
-  Proof. intros. assert (reaches (y 0) t (y t)) by now exists y, a, b. split; [now exists (y t) | now apply reaches_orbit]. Qed.
+  Proof.
+    intros. assert (reaches (y 0) t (y t)) by now exists y, a, b. split; [now exists (y t) | now apply reaches_orbit].
+  Qed.
 
   Lemma obeys_local y w a b s : obeys 1 f y s -> a < s < b -> (forall u, a < u < b -> y u = w u) -> obeys 1 f w s.
   Proof.
@@ -148,14 +152,6 @@ Section Flow.
 
   Lemma orbit_solves x t : lasts x t -> forall i, has_rate (fun s => orbit x s i) t (values f (orbit x t) i).
   Proof. intros H i. rewrite <- Rmult_1_l. now apply orbit_obeys. Qed.
-
-  Theorem orbit_unique x t (y : R -> point) : lasts x t -> y 0 = x ->
-    (forall s, between 0 t s -> forall i, has_rate (fun u => y u i) s (values f (y s) i)) -> y t = orbit x t.
-  Proof.
-    intros Lasts Start Y. apply (unique f (orbit x) y 0 t); [now rewrite (orbit_0 x t)|]. intros s Hs.
-    pose proof (lasts_between x t s Lasts Hs). split; [|auto using orbit_obeys, orbit_smooth].
-    intro i. rewrite Rmult_1_l. now apply Y.
-  Qed.
 
   Lemma solution_shift y a b s : solution y a b -> solution (fun t => y (s + 1 * t)) (a - s) (b - s).
   Proof. intros Y t Ht. split; [apply obeys_rescaled|]; apply Y; lra. Qed.
@@ -204,13 +200,5 @@ Section Flow.
     { exists (Rmax (Rmin 0 h) (Rmin (Rmax 0 h) s)). unfold between, Rmin, Rmax in *.
       destruct (Rle_dec 0 h), (Rle_dec _ s); by_cases. }
     apply (near_le _ _ _ _ _ (near_close _ _ _ _ _ _ (Stays u Hu) (Slow s u))). nra.
-  Qed.
-
-  Lemma lasts_0 x : all_smooth f x -> lasts x 0.
-  Proof.
-    intros (r & K & Tame)%point_tame. destruct (Tame O) as [Hr HK _ _ _].
-    destruct (clamped_solution x x (fun _ => Rle_refl _) f r K x Tame) as (y & Start & Slow & Y).
-    rewrite <- Start. apply (staying_orbit x x r K y 0); auto; [|left; lra].
-    intros t Ht i. replace t with 0 by (destruct Ht; lra). rewrite Start. lra.
   Qed.
 End Flow.

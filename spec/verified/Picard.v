@@ -112,7 +112,8 @@ Section Picard.
       apply (next_contracts (iterate (S k)) (iterate k)); auto using iterate_slow, Rlt_le, half_pos.
   Qed.
 
-  Theorem picard : exists y, (forall i, y 0 i = start i) /\ slow y /\ forall t i, has_rate (fun t => y t i) t (F (y t) i).
+  Theorem picard : exists y, (forall i, y 0 i = start i) /\ slow y /\
+    forall t i, has_rate (fun t => y t i) t (F (y t) i).
   Proof.
     set (y t i := real (Lim_seq (fun k => iterate k t i))).
     assert (Near : forall k t, close (2 * (/ 2) ^ k * weight t) (y t) (iterate k t)).

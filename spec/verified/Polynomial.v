@@ -41,7 +41,8 @@ Proof. induction p; intro v; simpl; rewrite ?IHp1, ?IHp2; ring. Qed.
 Lemma evaluate_0 {A} (p : polynomial A) : forall v, evaluate (fun _ => 0) v p = 0.
 Proof. induction p; intro v; simpl; rewrite ?IHp1, ?IHp2; ring. Qed.
 
-Lemma evaluate_plus {A} (u w : A -> R) p : forall v, evaluate (fun c => u c + w c) v p = evaluate u v p + evaluate w v p.
+Lemma evaluate_plus {A} (u w : A -> R) p :
+  forall v, evaluate (fun c => u c + w c) v p = evaluate u v p + evaluate w v p.
 Proof. induction p; intro v; simpl; rewrite ?IHp1, ?IHp2; ring. Qed.
 
 Lemma evaluate_sum {A} (u : nat -> A -> R) p v n :
@@ -78,7 +79,8 @@ Lemma mapped_value {A B} (f : A -> B) u p : forall v, evaluate u v (mapped f p) 
 Proof. induction p; intro v; simpl; congruence. Qed.
 
 Section Merge.
-  Context {A B C : Type} (first : polynomial A -> polynomial C) (second : polynomial B -> polynomial C) (both : A -> B -> C).
+  Context {A B C : Type} (first : polynomial A -> polynomial C) (second : polynomial B -> polynomial C)
+    (both : A -> B -> C).
 
   Fixpoint merged_leaf (a : A) (q : polynomial B) : polynomial C :=
     match q with
@@ -233,6 +235,9 @@ Fixpoint separated (k : nat) (p : poly) : poly * poly :=
   end.
 
 Definition agree (k : nat) (v w : point) : Prop := forall i, (i < k)%nat -> v i = w i.
+
+Lemma agreeing k v : agree k v v.
+Proof. easy. Qed.
 
 Lemma agree_later k v w : agree (S k) v w -> agree k (later v) (later w).
 Proof. intros H i Hi. apply H. lia. Qed.

@@ -43,7 +43,8 @@ Definition counted (f : list term) (height : term) (x : point) (t : R) (count : 
   0 <= t /\ lasts f x t /\
   (forall s, 0 <= s <= t ->
      smooth height (orbit f x s) /\ (height_at f height x s = 0 -> height_at f (rate f height) x s <> 0)) /\
-  exists times, NoDup times /\ Z.of_nat (length times) = count /\ forall s, In s times <-> s <= t /\ crosses f height x s.
+  exists times, NoDup times /\ Z.of_nat (length times) = count /\
+    forall s, In s times <-> s <= t /\ crosses f height x s.
 
 (** The orbit from [x], which is the root at the symbols [e], has reached its goal at the time [t]. *)
 Definition arrives (p : problem) (e x : point) (t : R) : Prop :=

@@ -27,11 +27,13 @@ Fixpoint termwise (kind : parity) (p : poly) : Z :=
       termwise (match kind with Odd => Mixed | _ => kind end) low
   end.
 
-Lemma termwise_sound p : forall kind v m, cube v -> has_parity kind (v O) m -> m * value_at v p <= IZR (termwise kind p).
+Lemma termwise_sound p :
+  forall kind v m, cube v -> has_parity kind (v O) m -> m * value_at v p <= IZR (termwise kind p).
 Proof.
   induction p as [|c|high IHh low IHl]; intros kind v m V M; pose proof (V O) as Current; cbn [termwise evaluate].
   - lra.
-  - pose proof (within_abs (IZR c)) as Size. pose proof (IZR_le _ _ (Z.le_max_l c 0)). pose proof (IZR_le _ _ (Z.le_max_r c 0)).
+  - pose proof (within_abs (IZR c)) as Size. pose proof (IZR_le _ _ (Z.le_max_l c 0)).
+    pose proof (IZR_le _ _ (Z.le_max_r c 0)).
     destruct kind; simpl in M; push_IZR; [nra | nra | destruct M as (square & ? & ->) | nra].
     assert (-1 <= square * v O <= 1) by nra. nra.
   - rewrite plus_IZR, Rmult_plus_distr_l, <- Rmult_assoc. apply Rplus_le_compat; [apply IHh | apply IHl]; auto.
@@ -78,7 +80,8 @@ Proof.
   rewrite add_lists_value. cbn [linear_value]. specialize (IHl _ _ (cube_later v V) (cube_later w W)).
   pose proof (within_mult _ _ _ _ (norm_bounds high v V) (within_abs (v O - w O))).
   pose proof (within_mult 1 _ _ _ (W O) (IHh v w V W)).
-  change (later (distances v w)) with (distances (later v) (later w)). change (distances v w O) with (Rabs (v O - w O)). lra.
+  change (later (distances v w)) with (distances (later v) (later w)). change (distances v w O) with (Rabs (v O - w O)).
+  lra.
 Qed.
 
 Definition sign (c : Z) : Z := if (c <? 0)%Z then -1 else 1.
@@ -123,7 +126,8 @@ Proof.
       by (destruct cs; simpl; intro; ring).
     rewrite !Unfold. cbn [linear_value adverse]. set (c := hd 0%Z cs) in *. destruct (toward_corner c (v O) (V O)).
     pose proof (IZR_le _ _ (Z.le_max_l 0 (d - Z.abs c))). pose proof (IZR_le _ _ (Z.le_max_r 0 (d - Z.abs c))).
-    change (later (distances v w)) with (distances (later v) (later w)). change (distances v w O) with (Rabs (v O - w O)).
+    change (later (distances v w)) with (distances (later v) (later w)).
+    change (distances v w O) with (Rabs (v O - w O)).
     push_IZR. rewrite First. nra.
 Qed.
 

@@ -170,7 +170,8 @@ Section Coefficients.
     induction k; [auto|]. intros x S. set (y s i := x i + s * values f x i).
     assert (Start : y 0 = x) by (extensionality i; unfold y; ring).
     assert (Line : forall i, has_rate (fun s => y s i) 0 (values f x i)) by (intro; unfold y; differentiate; ring).
-    assert (Rate : forall t, smooth t x -> has_rate (fun s => val (rates k t) (y s)) 0 (val (rates (Datatypes.S k) t) x)).
+    assert (Rate : forall t,
+      smooth t x -> has_rate (fun s => val (rates k t) (y s)) 0 (val (rates (Datatypes.S k) t) x)).
     { intros t St. simpl. rewrite rate_val. rewrite <- Start at 1. apply chain_rule; [easy|]. rewrite Start.
       apply rates_smooth; [|easy]. now apply Forall_inv_tail, Forall_inv_tail in S. }
     apply (uniqueness_limite (fun s => val (rates k b) (y s)) 0).

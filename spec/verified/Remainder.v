@@ -29,7 +29,8 @@ Section Remainder.
     - intros k u Hu. destruct (Y u Hu) as (Obeys & ? & ?). unfold g.
       eapply rate_eq; [apply rate_scale, (obeys_rate h f), rates_smooth; auto | simpl; ring].
     - intros u Hu. destruct (Last u Hu) as [Low High].
-      apply (Rmult_le_compat_r _ _ _ (Rlt_le _ _ Fact)) in Low, High. unfold coefficient in *. fold (g p u) in Low, High.
+      apply (Rmult_le_compat_r _ _ _ (Rlt_le _ _ Fact)) in Low, High. unfold coefficient in *.
+      fold (g p u) in Low, High.
       field_simplify in Low; [|lra ..]. field_simplify in High; lra.
   Qed.
 
@@ -80,7 +81,8 @@ Section Remainder.
     (** At its nearest point of the box, the remainder would keep the curve in the box. The difference is
         Lipschitz in the distance, and integrating it [p] times against the weight gains a factor 2. *)
     Local Lemma distance_halves T d : T <= 1 -> 0 < d -> (forall s, 0 <= s <= T -> near r (y s)) ->
-      (forall s, 0 <= s <= T -> near (d * exp (c * s)) (y s)) -> forall s, 0 <= s <= T -> near (d / 2 * exp (c * s)) (y s).
+      (forall s, 0 <= s <= T -> near (d * exp (c * s)) (y s)) -> forall s, 0 <= s <= T ->
+        near (d / 2 * exp (c * s)) (y s).
     Proof.
       intros HT Hd Near Distance t Ht i. destruct weight_large as [Hc Large]. pose proof (exp_pos (c * t)).
       destruct (Req_dec t 0) as [->|?]; [rewrite y_start; specialize (start_in_box i); nra|].
@@ -95,7 +97,8 @@ Section Remainder.
       assert ((low i - A) / t ^ p <= coefficient f h p (Var i) z <= (high i - A) / t ^ p).
       { pose proof (picard_premise i t z ltac:(lra) Hz). split; [apply Rle_div_l | apply -> Rle_div_r]; unfold A; lra. }
       set (excess := d / 2 * _ * _ / _). cbv zeta.
-      enough (Rabs (coefficient f h p (Var i) (y s) - coefficient f h p (Var i) z) <= excess) as ?%Rabs_le_between by lra.
+      enough (Rabs (coefficient f h p (Var i) (y s) - coefficient f h p (Var i) z) <= excess) as ?%Rabs_le_between
+        by lra.
       assert (Far : 0 <= d * exp (c * s)) by (pose proof (exp_pos (c * s)); nra).
       destruct (last_tame i) as [Hr _ _ _ Lipschitz]. specialize (Lipschitz _ (y s) z Far (Near s Hs)
         (near_le _ _ _ _ _ Hz (Rlt_le _ _ Hr)) (clamp_distance _ _ ordered _ _ Far (Distance s Hs))).
@@ -104,7 +107,8 @@ Section Remainder.
       eapply Rle_trans; [apply (Rabs_mult_le _ _ _ _ (Rle_refl _) Lipschitz) | nra].
     Qed.
 
-    Local Lemma near_stays T : T <= 1 -> (forall s, 0 <= s <= T -> near r (y s)) -> forall s, 0 <= s <= T -> near 0 (y s).
+    Local Lemma near_stays T :
+      T <= 1 -> (forall s, 0 <= s <= T -> near r (y s)) -> forall s, 0 <= s <= T -> near 0 (y s).
     Proof.
       intros HT Near. destruct weight_large as [Hc _]. pose proof (tame_room _ _ _ _ _ (last_tame O)) as Hr.
       assert (Halved : forall k s, 0 <= s <= T -> near (r * (/ 2) ^ k * exp (c * s)) (y s)).

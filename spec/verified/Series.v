@@ -13,16 +13,7 @@ Notation column := (polynomial (list Z)).
 (** Every list here starts with the newest row. A column may leave out the oldest rows, if they are zero. *)
 Record series := { common_exponent : Z; rows : list form; columns : list column; sizes : list Z; tails : list Z }.
 
-(** * Finite sums *)
-
-Lemma sum_swap n m (F : nat -> nat -> R) : sum n (fun i => sum m (F i)) = sum m (fun j => sum n (fun i => F i j)).
-Proof. induction n; simpl; [now rewrite sum_0|]. now rewrite IHn, sum_plus. Qed.
-
-Lemma sum_within n B F : (forall i, (i < n)%nat -> within (B i) (F i)) -> within (sum n B) (sum n F).
-Proof. induction n; intro H; simpl; [lra|]. specialize (IHn ltac:(auto)). specialize (H n ltac:(auto)). lra. Qed.
-
-Lemma sum_minus n F G : sum n F - sum n G = sum n (fun i => F i - G i).
-Proof. induction n; simpl; lra. Qed.
+(** * Dot products *)
 
 Lemma nth_nil {A} i (d : A) : nth i [] d = d.
 Proof. now destruct i. Qed.
@@ -79,7 +70,8 @@ Proof.
   rewrite mapped_value, (paired_value _ dots_app).
   rewrite (sum_ext _ _ _ (fun j _ => eq_sym (evaluate_scale _ (aged j) q v))), <- evaluate_sum.
   apply evaluate_ext. intro b. rewrite mapped_value.
-  rewrite (sum_ext _ _ (fun j => evaluate (fun a => aged j b * aged (k - j) a) v p)) by (intros; rewrite evaluate_scale; ring).
+  rewrite (sum_ext _ _ (fun j => evaluate (fun a => aged j b * aged (k - j) a) v p))
+    by (intros; rewrite evaluate_scale; ring).
   rewrite <- evaluate_sum. apply evaluate_ext. intro a. cbn [dots]. rewrite Z.add_0_r, dot_sum.
   destruct (reversed_spec (S k) a []) as [-> Items]. rewrite Nat.add_0_r. apply sum_ext. intros j Hj.
   rewrite Items, (proj2 (Nat.ltb_lt _ _) Hj). apply Rmult_comm.
@@ -176,7 +168,8 @@ Section Weights.
     evaluate (aged j) v (stacked p c) = match j with O => value_at v p | S j => evaluate (aged j) v c end.
   Proof.
     destruct j as [|j]; unfold stacked.
-    - rewrite (merged_value _ _ _ IZR (fun _ => 0)), evaluate_0; intros; rewrite ?mapped_value; unfold aged; simpl; auto; ring.
+    - rewrite (merged_value _ _ _ IZR (fun _ => 0)), evaluate_0; intros; rewrite ?mapped_value; unfold aged; simpl;
+        auto; ring.
     - rewrite (merged_value _ _ _ (fun _ => 0) (aged j)), evaluate_0; intros; rewrite ?mapped_value; unfold aged; simpl.
       all: try ring; now destruct j.
   Qed.
@@ -202,7 +195,8 @@ Section Weights.
   Lemma no_rows_expands v x y : expands v (no_rows x) 0 y.
   Proof. split; try easy. intros i j. unfold part. simpl. now destruct i, j. Qed.
 
-  Lemma appended_expands v s k y f : cube v -> expands v s k y -> encloses v f (y k) -> expands v (appended f s) (S k) y.
+  Lemma appended_expands v s k y f :
+    cube v -> expands v s k y -> encloses v f (y k) -> expands v (appended f s) (S k) y.
   Proof.
     intros V [Count Rows Columns Sizes Tails] F. split; cbn [appended rows columns sizes tails common_exponent].
     - simpl. now rewrite Count.
@@ -275,7 +269,8 @@ Section Weights.
     - rewrite kept_total, sum_swap. apply sum_ext. intros i _.
       rewrite (sum_ext _ _ _ (fun j _ => sum_scale _ _ _)), sum_swap. apply sum_ext. intros m _.
       set (reverse c := reversed (S k) c []). change (@Nil (list Z)) with (mapped reverse Nil) at 1.
-      rewrite map_nth. unfold reverse. rewrite columns_product. apply sum_ext. intros j _. now rewrite ColumnsA, ColumnsB.
+      rewrite map_nth. unfold reverse. rewrite columns_product. apply sum_ext. intros j _.
+      now rewrite ColumnsA, ColumnsB.
   Qed.
 
   (** The exact product of two forms, up to the degree. *)

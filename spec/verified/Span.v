@@ -15,7 +15,8 @@ Definition shows_sign (g : gap) (f : form) : bool :=
 
 Lemma shows_sign_sound g f v y : shows_sign g f = true -> cube v -> encloses v f y -> has_sign g y.
 Proof.
-  unfold shows_sign, has_sign. intros H V [Least _]%(range_sound v f y V). rewrite <- RMicromega.Q2R_0. destruct gap_strict.
+  unfold shows_sign, has_sign. intros H V [Least _]%(range_sound v f y V). rewrite <- RMicromega.Q2R_0.
+  destruct gap_strict.
   - apply negb_true_iff, not_true_iff_false in H. rewrite Qle_bool_iff in H. apply Qnot_le_lt, Qlt_Rlt in H. lra.
   - apply Qle_bool_imp_le, Qle_Rle in H. lra.
 Qed.
@@ -23,7 +24,8 @@ Qed.
 (** Premise `always`: the sweep is positive, or each partial sum has the right sign on each leaf. *)
 Definition watch_gap (symbols : nat) (tree : cuts) (g : gap) (enclosure : list form) : result unit :=
   let test f :=
-    if is_positive (ball_of f) then Ok [] else on_leaves symbols (fun fs => require (forallb (shows_sign g) fs) "always") tree [f] in
+    if is_positive (ball_of f) then Ok []
+    else on_leaves symbols (fun fs => require (forallb (shows_sign g) fs) "always") tree [f] in
   if is_positive (sweep enclosure) then Ok tt else
   match enclosure with
   | [] => Rejected "always"
@@ -41,7 +43,8 @@ Proof.
   enough (has_sign g z) by (unfold has_sign in *; destruct gap_strict; lra).
   destruct (each_in _ _ _ _ Tests Listed) as (outcomes & Test & _).
   destruct (is_positive (ball_of f)) eqn:Ball; [eauto using is_positive_sound, ball_of_sound|].
-  destruct (leaves_cover _ _ (fun _ => z) _ _ _ Test) as ([|part] & a & (w & W & Part) & Length & Leaf%require_ok & _); [|easy|].
+  destruct (leaves_cover _ _ (fun _ => z) _ _ _ Test) as ([|part] & a & (w & W & Part) & Length & Leaf%require_ok & _);
+    [|easy|].
   - exists v. rewrite all_enclose_cons. auto using all_enclose_nil.
   - apply andb_prop in Leaf as [Leaf _]. apply (shows_sign_sound _ _ w _ Leaf W), (Part O). reflexivity.
 Qed.
@@ -54,21 +57,26 @@ Section Watch.
   Definition span_terms : list term := map gap_term (gaps ++ invariant_gaps invariants).
 
   (** Tests the gaps, and the invariants that are not [dropped], on a stride of a length in [h]. *)
-  Definition watch (dropped : list nat) (symbols : nat) (tree : cuts) (h : ball) (enclosure : nat -> list form) : result unit :=
+  Definition watch (dropped : list nat) (symbols : nat) (tree : cuts) (h : ball) (enclosure : nat -> list form) :
+    result unit :=
     let show g := let? j := position span_terms (gap_term g) in watch_gap symbols tree g (enclosure j) in
     let? _ := each (fun g => if implied invariants dropped g then Ok tt else show g) gaps in
-    require (stride_keeps invariants (fun g => is_ok (show g)) (is_nonnegative h) (is_nonnegative (ball_neg h)) dropped) "always".
+    let shown g := is_ok (show g) in
+    require (stride_keeps invariants shown (is_nonnegative h) (is_nonnegative (ball_neg h)) dropped) "always".
 
-  Theorem watch_sound f x h v dropped symbols tree step enclosure u : watch dropped symbols tree step enclosure = Ok u ->
+  Theorem watch_sound f x h v dropped symbols tree step enclosure u :
+    watch dropped symbols tree step enclosure = Ok u ->
     rates_add_up invariants f = true -> keeps invariants dropped x -> cube v -> contains step h -> lasts f x h ->
     (forall j, (j < length span_terms)%nat -> traces f x h v (component span_terms j) (enclosure j)) ->
     safe_for f gaps x h /\ keeps invariants dropped (orbit f x h).
   Proof.
     intros H Rates Start V Step Lasts Traces. unfold watch in H. passed H as all Gaps. apply require_ok in H.
-    assert (Shown : forall g s, is_ok (let? j := position span_terms (gap_term g) in watch_gap symbols tree g (enclosure j)) = true ->
+    assert (Shown : forall g s,
+      is_ok (let? j := position span_terms (gap_term g) in watch_gap symbols tree g (enclosure j)) = true ->
                     0 <= s <= 1 -> gap_holds g (orbit f x (h * s))).
     { intros g s Passes Hs. destruct bind eqn:Show; try easy. passed Show as j Position.
-      destruct (Traces j (first_where_below _ _ _ Position) s Hs) as [Smooth Value]. rewrite (position_sound _ _ _ Position) in *.
+      destruct (Traces j (first_where_below _ _ _ Position) s Hs) as [Smooth Value].
+      rewrite (position_sound _ _ _ Position) in *.
       split; [exact Smooth | exact (watch_gap_sound _ _ _ _ _ _ _ _ Show V Hs Value)]. }
     assert (Keeps : forall s, 0 <= s <= 1 -> keeps invariants dropped (orbit f x (h * s))).
     { refine (stride_keeps_sound _ _ _ _ _ f x h Rates Lasts _ _ _ Shown H Start).
@@ -124,6 +132,7 @@ Section Clock.
       exists (Q2R h). split; [apply of_Q_sound|]. right. rewrite Q2R_red, Q2R_plus. now apply safely_further.
     - injection H as <- <-. exists (span + - Q2R t). split.
       + apply ball_around_sound, range_add_sound; [easy|]. unfold in_range. cbn [fst snd]. rewrite Q2R_opp. lra.
-      + intro Safe. cbn [span_clock]. replace span with (Q2R t + (span + - Q2R t)) at 1 by ring. now apply safely_further.
+      + intro Safe. cbn [span_clock]. replace span with (Q2R t + (span + - Q2R t)) at 1 by ring.
+        now apply safely_further.
   Qed.
 End Clock.

@@ -84,7 +84,8 @@ Definition at_clock (p : problem) (e : point) (c : clock) (z : point) : Prop :=
   | Crossing height _ => section_clock (field p) height (values (root p) e) c z
   end.
 
-Lemma clock_implies_sound p e reached named z : clock_implies reached named = true -> at_clock p e reached z -> at_clock p e named z.
+Lemma clock_implies_sound p e reached named z :
+  clock_implies reached named = true -> at_clock p e reached z -> at_clock p e named z.
 Proof.
   unfold at_clock. destruct (aim p), reached as [s| |count level], named as [t| |count' level']; try easy; simpl.
   - now intros ->%Qeq_bool_eq%Qeq_eqR.
@@ -115,7 +116,8 @@ Qed.
 (** The orbit from the root at [e] reaches its goal, and the ranges hold what is reported there. *)
 Definition finishes (p : problem) (e : point) (ranges : list (Q * Q)) : Prop :=
   let x := values (root p) e in
-  exists t, arrives p e x t /\ gaps_hold (final_gaps p) (orbit (field p) x t) /\ bound_terms (reported p) ranges (orbit (field p) x t).
+  exists t, arrives p e x t /\ gaps_hold (final_gaps p) (orbit (field p) x t) /\
+    bound_terms (reported p) ranges (orbit (field p) x t).
 
 Lemma finishes_hulls p e a b : finishes p e a \/ finishes p e b -> finishes p e (hulls a b).
 Proof. intros [(t & ? & ? & ?)|(t & ? & ? & ?)]; exists t; auto using hulls_sound. Qed.
@@ -146,10 +148,12 @@ Section Rules.
         let? next := passed_clock now (enclosure 0%nat) (enclosure 1%nat) in Ok (image, next)
     end.
 
-  Fixpoint all_advanced (start : set) (now : clock) (strides : list stride) (errors : list (list size)) : result (set * clock) :=
+  Fixpoint all_advanced (start : set) (now : clock) (strides : list stride) (errors : list (list size)) :
+    result (set * clock) :=
     match strides, errors with
     | [], [] => Ok (start, now)
-    | st :: strides, stated :: errors => let? (image, next) := advanced start now st stated in all_advanced image next strides errors
+    | st :: strides, stated :: errors =>
+        let? (image, next) := advanced start now st stated in all_advanced image next strides errors
     | _, _ => Rejected "lengths"
     end.
 
@@ -216,14 +220,16 @@ Section Sound.
     - passed H as u Number. passed H as u' None. passed H as heights Heights. passed H as slopes Slopes.
       injection H as <-. repeat split; auto; [now destruct invariants|].
       destruct term_range as [(low, high)|] eqn:Range; [|easy]. intros Low%Qle_bool_imp_le%Qle_Rle.
-      destruct (term_range_sound _ _ _ _ _ Range E) as [_ Inside]. rewrite composed_val in Inside. rewrite RMicromega.Q2R_0 in Low. lra.
+      destruct (term_range_sound _ _ _ _ _ Range E) as [_ Inside]. rewrite composed_val in Inside.
+      rewrite RMicromega.Q2R_0 in Low. lra.
   Qed.
 
   Lemma first_clock_sound : at_clock p e (first_clock c) (values (root p) e).
   Proof.
     pose proof timing_sound as Timing. unfold at_clock, first_clock. destruct (aim p), (course_timing c); try easy.
     - left. auto using RMicromega.Q2R_0.
-    - exists 0%Z. split; [now left|]. split; [easy|]. destruct is_leaving; [|easy]. unfold past. destruct Rle_dec; [easy | tauto].
+    - exists 0%Z. split; [now left|]. split; [easy|]. destruct is_leaving; [|easy]. unfold past.
+      destruct Rle_dec; [easy | tauto].
   Qed.
 
   Lemma root_keeps : keeps invariants [] (values (root p) e).
@@ -235,28 +241,36 @@ Section Sound.
   Definition visits (s : set) (now : clock) : Prop :=
     exists z, at_clock p e now z /\ keeps invariants dropped z /\ lies_in (forms s) z.
 
-  Lemma advanced_sound start now st stated image next : advanced c dropped degree precision start now st stated = Ok (image, next) ->
+  Lemma advanced_sound start now st stated image next :
+    advanced c dropped degree precision start now st stated = Ok (image, next) ->
     visits start now -> visits image next.
   Proof.
     pose proof timing_sound as Timing. destruct prepared_parts as (Posed & _ & _ & Compiled & _ & Listed & Tested).
     unfold advanced, visits, at_clock, watched_terms in *. rewrite Posed, Listed. intros H (z & Clock & Keeps & Lies).
     destruct (aim p) as [length gaps|height number], (course_timing c); try easy.
     - destruct Timing as (-> & _ & Range). passed H as (step, after) Step. passed H as (enclosure, found) Taken.
-      passed H as u Watched. injection H as -> ->. destruct (span_stride_sound _ _ _ _ _ _ _ _ _ _ _ Step Range Clock) as (Whole & h & Length & Next).
-      destruct (take_stride_sound _ _ _ _ _ _ Compiled _ _ _ _ _ _ _ _ Taken Lies Length) as (Lasts & (v & V & Traces) & s & _ & One & Image).
+      passed H as u Watched. injection H as -> ->.
+      destruct (span_stride_sound _ _ _ _ _ _ _ _ _ _ _ Step Range Clock) as (Whole & h & Length & Next).
+      destruct (take_stride_sound _ _ _ _ _ _ Compiled _ _ _ _ _ _ _ _ Taken Lies Length)
+        as (Lasts & (v & V & Traces) & s & _ & One & Image).
       rewrite (One Whole), Rmult_1_r in Image.
-      destruct (watch_sound _ _ _ _ _ _ _ _ _ _ _ _ Watched (proj1 (test_invariants_sound _ _ _ Tested)) Keeps V Length Lasts Traces). eauto.
+      destruct (watch_sound _ _ _ _ _ _ _ _ _ _ _ _ Watched (proj1 (test_invariants_sound _ _ _ Tested)) Keeps V Length
+        Lasts Traces). eauto.
     - passed H as step Step. passed H as (enclosure, found) Taken. passed H as after Passed. injection H as -> ->.
       apply section_length_sound in Step as (h & Hh & Length).
-      destruct (take_stride_sound _ _ _ _ _ _ Compiled _ _ _ _ _ _ _ _ Taken Lies Length) as (Lasts & (v & V & Traces) & s & Hs & _ & Image).
+      destruct (take_stride_sound _ _ _ _ _ _ Compiled _ _ _ _ _ _ _ _ Taken Lies Length)
+        as (Lasts & (v & V & Traces) & s & Hs & _ & Image).
       eexists. split; [|split; [|exact Image]]; [|now destruct Timing as (_ & -> & _)].
-      apply (passed_clock_sound _ _ _ _ _ _ _ v _ _ _ Passed); auto; [apply (Traces 0%nat) | apply (Traces 1%nat)]; simpl; lia.
+      apply (passed_clock_sound _ _ _ _ _ _ _ v _ _ _ Passed); auto; [apply (Traces 0%nat) | apply (Traces 1%nat)];
+        simpl; lia.
   Qed.
 
   Theorem all_advanced_sound strides : forall errors start now image next,
-    all_advanced c dropped degree precision start now strides errors = Ok (image, next) -> visits start now -> visits image next.
+    all_advanced c dropped degree precision start now strides errors = Ok (image, next) -> visits start now ->
+      visits image next.
   Proof.
-    induction strides as [|st strides IH]; intros [|stated errors] start now image next H; try easy; [now injection H as <- <-|].
+    induction strides as [|st strides IH]; intros [|stated errors] start now image next H; try easy;
+      [now injection H as <- <-|].
     cbn [all_advanced] in H. passed H as (middle, later) First. eauto using advanced_sound.
   Qed.
 
@@ -268,7 +282,8 @@ Section Sound.
     intros H (z & Clock & Keeps & Lies). destruct (aim p) as [length gaps|height number], (course_timing c); try easy.
     - destruct now; try easy. injection H as <-. destruct Clock as [? ->]. exists (val length e). tauto.
     - destruct Timing as (-> & -> & Heights & Slopes & _).
-      destruct (land_sound _ _ _ _ _ _ _ _ Heights Slopes _ _ _ _ _ _ H Clock (by_weight_sound _ _ _ _ Lies)) as (t & ? & ?).
+      destruct (land_sound _ _ _ _ _ _ _ _ Heights Slopes _ _ _ _ _ _ H Clock (by_weight_sound _ _ _ _ Lies))
+        as (t & ? & ?).
       now exists t.
   Qed.
 
@@ -276,16 +291,21 @@ Section Sound.
     keeps invariants dropped z -> lies_in fs z -> gaps_hold (final_gaps p) z /\ bound_terms (reported p) ranges z.
   Proof.
     destruct prepared_parts as (Posed & _ & _ & _ & Compiled & Listed & _). unfold final_ranges. rewrite Posed, Listed.
-    intros H Keeps (v & V & Forms)%(by_weight_sound degree k). passed H as outputs Outputs. passed H as u Finally. injection H as <-.
+    intros H Keeps (v & V & Forms)%(by_weight_sound degree k). passed H as outputs Outputs. passed H as u Finally.
+    injection H as <-.
     pose proof (outputs_on_sound _ _ v z _ _ _ _ _ Compiled Outputs V Forms) as All. clear Compiled Outputs.
     revert outputs All Finally. induction (reported p) as [|t ts IH]; simpl.
-    - induction (final_gaps p) as [|g gaps IH]; inversion 1 as [|? f ? others [? F] Rest]; subst; [now repeat constructor|].
+    - induction (final_gaps p) as [|g gaps IH]; inversion 1 as [|? f ? others [? F] Rest]; subst;
+        [now repeat constructor|].
       intros [Sign ?]%andb_prop. split; [|easy]. constructor; [|now apply (IH others)].
-      apply orb_prop in Sign as [|Sign]; [eauto using implied_sound | split; [easy | apply (shows_sign_sound _ _ _ _ Sign V F)]].
-    - inversion 1 as [|? f ? others [? F] Rest]; subst. intros []%(IH _ Rest). pose proof (range_sound v _ _ V F). simpl. auto.
+      apply orb_prop in Sign as [|Sign];
+        [eauto using implied_sound | split; [easy | apply (shows_sign_sound _ _ _ _ Sign V F)]].
+    - inversion 1 as [|? f ? others [? F] Rest]; subst. intros []%(IH _ Rest). pose proof (range_sound v _ _ V F).
+      simpl. auto.
   Qed.
 
-  Theorem ended_sound image now ending outcome : ended c dropped degree precision image now ending = Ok outcome -> visits image now ->
+  Theorem ended_sound image now ending outcome :
+    ended c dropped degree precision image now ending = Ok outcome -> visits image now ->
     match ending with
     | Into named _ _ _ => exists target, read_set named = Ok target /\ visits target (set_clock named)
     | Finish _ _ => exists ranges, outcome = Some ranges /\ finishes p e ranges
@@ -298,7 +318,8 @@ Section Sound.
       destruct (arrival_sound _ _ _ _ Arrival Visits) as (t & Arrives & Keeps & Lies).
       destruct (leaves_cover _ _ _ _ _ _ Leaves Lies) as (part & ranges & Part & _ & Ranges & Listed).
       assert (Finishes : finishes p e ranges) by (exists t; eauto using final_ranges_sound).
-      assert (Start : In ranges all \/ finishes p e []) by auto. revert Start. generalize (@nil (Q * Q)). clear - Finishes.
+      assert (Start : In ranges all \/ finishes p e []) by auto. revert Start. generalize (@nil (Q * Q)).
+      clear - Finishes.
       induction all as [|first all IH]; simpl; [tauto|]. intros others [[->|]|]; auto using finishes_hulls.
   Qed.
 End Sound.

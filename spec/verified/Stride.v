@@ -6,12 +6,14 @@ From Odecert Require Import Polynomial Form Range Halving Horner Tape Table Erro
 Import ListNotations.
 Local Open Scope R_scope.
 
-Lemma Forall2_index {A B} (P : A -> B -> Prop) l m a b i : Forall2 P l m -> (i < length l)%nat -> P (nth i l a) (nth i m b).
+Lemma Forall2_index {A B} (P : A -> B -> Prop) l m a b i :
+  Forall2 P l m -> (i < length l)%nat -> P (nth i l a) (nth i m b).
 Proof. intro H. revert i. induction H; intros [|i] Hi; simpl in *; auto with arith; lia. Qed.
 
 (** * Boxes *)
 
-Definition in_box (box : list ball) (z : point) : Prop := forall i, (i < length box)%nat -> contains (nth i box (whole 0)) (z i).
+Definition in_box (box : list ball) (z : point) : Prop :=
+  forall i, (i < length box)%nat -> contains (nth i box (whole 0)) (z i).
 
 Lemma in_box_enclosed v box z : in_box box z -> all_enclose v (map constant box) z.
 Proof.
@@ -42,20 +44,25 @@ Proof.
   { intros z H. apply in_box_of. intros i Hi. apply contains_ends. specialize (H i). unfold low, high in H.
     destruct lt_dec; [lra | easy]. }
   destruct (stays_in_box f h low high x q) as [Lasts Stays]; auto.
-  - intro i. unfold low, high. destruct lt_dec as [Hi|]; [|lra]. apply (proj1 (in_box_of _ _ _) Start), contains_ends in Hi. lra.
+  - intro i. unfold low, high. destruct lt_dec as [Hi|]; [|lra].
+    apply (proj1 (in_box_of _ _ _) Start), contains_ends in Hi. lra.
   - intros i s z Hs Hz. unfold low, high. destruct lt_dec; [apply contains_ends; auto|].
     assert (Rests : rate f (Var i) = Const 0) by (apply nth_overflow; lia). unfold truncation.
     rewrite sum_shift, coefficient_0, sum_0, coefficient_constant; auto; [simpl; lra|].
     intro. rewrite coefficient_constant by easy. ring.
 Qed.
 
-Definition slack_ball (s : slack) (i : nat) : ball := match nth i s None with Some x => Ball 0 1 x | None => whole 0 end.
+Definition slack_ball (s : slack) (i : nat) : ball :=
+  match nth i s None with Some x => Ball 0 1 x | None => whole 0 end.
 
 Definition within_slack (s : slack) (i : nat) (b : ball) : bool :=
   at_most (Z.abs (mid b) + rad b) (scale b) (rad (slack_ball s i)) (scale (slack_ball s i)).
 
-Lemma slack_ball_share s i y share : contains (slack_ball s i) y -> 0 <= share <= 1 -> contains (slack_ball s i) (y * share).
-Proof. intros (u & -> & U) ?. exists (u * share). split; [ring|]. unfold slack_ball in *. destruct nth; simpl in *; nra. Qed.
+Lemma slack_ball_share s i y share :
+  contains (slack_ball s i) y -> 0 <= share <= 1 -> contains (slack_ball s i) (y * share).
+Proof.
+  intros (u & -> & U) ?. exists (u * share). split; [ring|]. unfold slack_ball in *. destruct nth; simpl in *; nra.
+Qed.
 
 Lemma slack_ball_0 s i : contains (slack_ball s i) 0.
 Proof. exists 0. unfold slack_ball. destruct nth; simpl; lra. Qed.
@@ -80,7 +87,8 @@ Proof.
 Qed.
 
 Lemma state_and_watched f watched j : (j < length watched)%nat ->
-  (length f + j < length (state_and f watched))%nat /\ component (state_and f watched) (length f + j) = component watched j.
+  (length f + j < length (state_and f watched))%nat /\
+    component (state_and f watched) (length f + j) = component watched j.
 Proof.
   intro Hj. unfold component, state_and. rewrite app_length, app_nth2; rewrite map_length, seq_length; [|lia].
   split; [|f_equal]; lia.
@@ -111,21 +119,29 @@ Section Stride.
 
   Theorem enclosures_sound inputs step order room enclosure v x h : enclosures inputs step order room = Ok enclosure ->
     cube v -> all_enclose v inputs x -> contains step h ->
-    lasts f x h /\ forall i, (i < length (state_and f watched))%nat -> traces f x h v (component (state_and f watched) i) (enclosure i).
+    lasts f x h /\ forall i, (i < length (state_and f watched))%nat ->
+      traces f x h v (component (state_and f watched) i) (enclosure i).
   Proof.
-    intros H V Inputs Step. unfold enclosures in H. passed H as q Order. passed H as t Room. passed H as over_set OverSet.
+    intros H V Inputs Step. unfold enclosures in H. passed H as q Order. passed H as t Room.
+    passed H as over_set OverSet.
     set (side i := ball_add _ _) in H. passed H as over_box OverBox. passed H as t' Picard. injection H as <-.
     set (outputs := state_and f watched) in *. rewrite forallb_forall in Picard.
     assert (Series : forall i last c s, (i < length outputs)%nat -> contains last c ->
-              value_of v s (nth i over_set [] ++ [constant last]) (truncation f h (S q) (component outputs i) x s + c * s ^ S q)).
-    { intros i last c s Hi Last. destruct (expand_sound _ _ f h v x V _ _ _ _ _ _ _ compiled OverSet Step Inputs) as (_ & _ & All).
-      destruct (Forall2_index _ _ _ (Const 0) [] i All Hi) as [<- Rows]. apply value_of_series; auto using constant_sound. }
+              value_of v s (nth i over_set [] ++ [constant last])
+                (truncation f h (S q) (component outputs i) x s + c * s ^ S q)).
+    { intros i last c s Hi Last.
+      destruct (expand_sound _ _ f h v x V _ _ _ _ _ _ _ compiled OverSet Step Inputs) as (_ & _ & All).
+      destruct (Forall2_index _ _ _ (Const 0) [] i All Hi) as [<- Rows].
+      apply value_of_series; auto using constant_sound. }
     assert (Box : forall z, in_box (box_of side n) z -> all_smooth f z /\ forall i, (i < length outputs)%nat ->
               smooth (component outputs i) z /\
-              contains (ball_of (nth (S q) (nth i over_box []) zero_form)) (coefficient f h (S q) (component outputs i) z)).
-    { intros z Hz%(in_box_enclosed v). destruct (expand_sound _ _ f h v z V _ _ _ _ _ _ _ compiled OverBox Step Hz) as (Smooth & ? & All).
+              contains (ball_of (nth (S q) (nth i over_box []) zero_form))
+                (coefficient f h (S q) (component outputs i) z)).
+    { intros z Hz%(in_box_enclosed v).
+      destruct (expand_sound _ _ f h v z V _ _ _ _ _ _ _ compiled OverBox Step Hz) as (Smooth & ? & All).
       split; [easy|]. intros i Hi. split; [now apply all_smooth_component|].
-      destruct (Forall2_index _ _ _ (Const 0) [] i All Hi) as [Length Rows]. apply (ball_of_sound v), Rows, nth_error_nth'; [easy | lia]. }
+      destruct (Forall2_index _ _ _ (Const 0) [] i All Hi) as [Length Rows].
+      apply (ball_of_sound v), Rows, nth_error_nth'; [easy | lia]. }
     assert (Side : forall i c s, (i < n)%nat -> 0 <= s <= 1 -> contains (slack_ball room i) c ->
               contains (side i) (truncation f h (S q) (Var i) x s + c * s ^ S q)).
     { intros i c s (Hi & <-)%(state_and_state f watched) Hs C. apply ball_add_sound.
@@ -157,11 +173,13 @@ Section Stride.
     intros H V. unfold read_duration in H. passed H as read Read. set (g := arranged _ _ _) in H. passed H as t Inside.
     clearbody g. injection H as <-. exists (centre v g). split; [apply centre_enclosed|].
     apply andb_prop in Inside as [Low%Qle_bool_imp_le%Qle_Rle High%Qle_bool_imp_le%Qle_Rle].
-    rewrite RMicromega.Q2R_0 in Low. rewrite RMicromega.Q2R_1 in High. pose proof (range_sound v _ _ V (centre_enclosed v g)). lra.
+    rewrite RMicromega.Q2R_0 in Low. rewrite RMicromega.Q2R_1 in High.
+    pose proof (range_sound v _ _ V (centre_enclosed v g)). lra.
   Qed.
 
   (** The enclosure of each watched term, and the image. *)
-  Definition take_stride (start : set) (stated : list size) (h : ball) (st : stride) : result ((nat -> list form) * set) :=
+  Definition take_stride (start : set) (stated : list size) (h : ball) (st : stride) :
+    result ((nat -> list form) * set) :=
     let k := symbols start in
     let? (fs, count) := with_stated (variables start) (variables start) (forms start) stated in
     let? enclosure := enclosures (all_gathered k degree fs) h (stride_order st) (stride_slack st) in
@@ -175,7 +193,8 @@ Section Stride.
     let image i := shortened precision (substituted k directions (at_end (enclosure i))) in
     Ok (fun j => enclosure (n + j)%nat, Build_set k count (map image (seq 0 n))).
 
-  Theorem take_stride_sound start stated step st enclosure image x h : take_stride start stated step st = Ok (enclosure, image) ->
+  Theorem take_stride_sound start stated step st enclosure image x h :
+    take_stride start stated step st = Ok (enclosure, image) ->
     lies_in (forms start) x -> contains step h ->
     lasts f x h /\
     (exists v, cube v /\ forall j, (j < length watched)%nat -> traces f x h v (component watched j) (enclosure j)) /\
@@ -184,18 +203,22 @@ Section Stride.
     intros H (u & U & Start) Step. unfold take_stride in H.
     passed H as (fs, count) Stated. passed H as all Enclosures. passed H as at_end AtEnd. injection H as <- <-.
     destruct (with_stated_sound _ _ _ _ _ _ _ _ u Stated (le_n _) Start U (agreeing _ _)) as (v & V & _ & Forms).
-    destruct (gathered_sound (symbols start) degree (precision + 8) v fs x V Forms) as (w & W & Same & Gathered & Directions).
+    destruct (gathered_sound (symbols start) degree (precision + 8) v fs x V Forms)
+      as (w & W & Same & Gathered & Directions).
     destruct (enclosures_sound _ _ _ _ _ _ _ _ Enclosures W Gathered Step) as [Lasts Traces]. split; [easy|]. split.
     { exists w. split; [easy|]. intros j (? & <-)%(state_and_watched f). now apply Traces. }
     assert (exists s, 0 <= s <= 1 /\ (stride_duration st = None -> s = 1) /\
               forall cs y, value_of w s cs y -> encloses w (at_end cs) y) as (s & Hs & Whole & End).
     { destruct (stride_duration st).
-      - passed AtEnd as share Share. injection AtEnd as <-. destruct (read_duration_sound _ _ _ _ w Share W) as (s & ? & ?).
-        exists s. do 2 (split; [easy|]). intros cs y Value. rewrite <- Rmult_1_l. apply (by_powers_sound _ w s); auto; [lra|].
+      - passed AtEnd as share Share. injection AtEnd as <-.
+        destruct (read_duration_sound _ _ _ _ w Share W) as (s & ? & ?).
+        exists s. do 2 (split; [easy|]). intros cs y Value. rewrite <- Rmult_1_l.
+        apply (by_powers_sound _ w s); auto; [lra|].
         apply (powers_sound _ _ _ _ _ (S _)); auto using constant_sound, whole_sound.
       - injection AtEnd as <-. exists 1. split; [lra|]. auto using sum_of_sound. }
     exists s. do 2 (split; [easy|]). exists v. split; [easy|]. apply all_enclose_tabulated.
-    intros i (Hi & Component)%(state_and_state f watched). apply shortened_sound, (substituted_sound _ _ _ v w), End; auto.
+    intros i (Hi & Component)%(state_and_state f watched).
+    apply shortened_sound, (substituted_sound _ _ _ v w), End; auto.
     specialize (Traces i Hi s Hs). rewrite Component in Traces. apply Traces.
   Qed.
 End Stride.

@@ -47,12 +47,14 @@ Section Run.
   Definition next_row (step : ball) (k : nat) (before earlier : list series) (op : operation) : result form :=
     match op with
     | Fixed _ => Ok zero_form
-    | Input _ rate | Primitive _ _ rate => let? terms := rate in let? row := combined before k terms in Ok (scaled step row)
+    | Input _ rate | Primitive _ _ rate =>
+        let? terms := rate in let? row := combined before k terms in Ok (scaled step row)
     | Linear terms => combined earlier (S k) terms
     | Product a b => multiplied earlier (S k) a b
     end.
 
-  Definition is_needed (lag : option nat) (left : nat) : bool := match lag with Some lag => lag <=? left | None => false end.
+  Definition is_needed (lag : option nat) (left : nat) : bool :=
+    match lag with Some lag => lag <=? left | None => false end.
 
   Fixpoint next_rows (step : ball) (k left : nat) (before : list series) (ops : list (operation * option nat))
       (table : list series) : result (list series) :=
@@ -120,7 +122,8 @@ Section Run.
       encloses v row (coefficient f h k (Times (component nodes a) (component nodes b)) x).
     Proof.
       intros Follows H. unfold multiplied in H. passed H as first A. passed H as second B. injection H as <-.
-      rewrite coefficient_times. apply (convolution_sound _ _ _ _ _ (taylor_series _) (taylor_series _)); eauto using operand_sound.
+      rewrite coefficient_times.
+      apply (convolution_sound _ _ _ _ _ (taylor_series _) (taylor_series _)); eauto using operand_sound.
     Qed.
 
     Local Lemma with_row_sound row s longer k y : with_row row s = Ok longer -> expands degree v s k y ->
@@ -141,12 +144,14 @@ Section Run.
       - intros -> H. simpl. eauto using multiplied_sound.
     Qed.
 
-    Local Lemma first_rows_sound inputs nodes ops listed : all_enclose v inputs x -> all_compute f h x nodes ops listed ->
+    Local Lemma first_rows_sound inputs nodes ops listed :
+      all_enclose v inputs x -> all_compute f h x nodes ops listed ->
       forall table, first_rows inputs ops = Ok table -> Forall (admissible x) listed /\ follows listed table.
     Proof.
       intro Inputs. induction 1 as [|op lag ops t earlier Computes _ IH]; intros table H; simpl in H.
       - injection H as <-. split; constructor.
-      - passed H as rest Rest. passed H as row Row. passed H as s S. injection H as <-. destruct (IH _ Rest) as [? Follows].
+      - passed H as rest Rest. passed H as row Row. passed H as s S. injection H as <-.
+        destruct (IH _ Rest) as [? Follows].
         destruct (first_row_sound _ _ _ _ _ _ _ Inputs Follows Computes Row). split; constructor; auto.
         now apply (with_row_sound _ _ _ O _ S (no_rows_expands _ _ _ _)).
     Qed.
@@ -175,26 +180,32 @@ Section Run.
         - subst t. eauto using multiplied_sound.
       Qed.
 
-      Local Lemma next_rows_sound step k left before ops listed : contains step (h / INR (S k)) -> follows nodes before ->
+      Local Lemma next_rows_sound step k left before ops listed :
+        contains step (h / INR (S k)) -> follows nodes before ->
         all_compute f h x nodes ops listed ->
-        forall table longer, follows listed table -> next_rows step k left before ops table = Ok longer -> follows listed longer.
+        forall table longer, follows listed table -> next_rows step k left before ops table = Ok longer ->
+          follows listed longer.
       Proof.
         intros Step Before. induction 1 as [|op lag ops t earlier Computes _ IH]; intros table longer Follows H.
         { now injection H as <-. }
         inversion Follows as [|? s ? rest (count & Expands) Rest]; subst. cbn [next_rows] in H.
         passed H as others Others. specialize (IH _ _ Rest Others).
         destruct andb eqn:Needed; [|injection H as <-; constructor; eauto].
-        apply andb_prop in Needed as [_ Count%Nat.eqb_eq]. rewrite (expands_count _ _ _ _ _ Expands) in Count. subst count.
+        apply andb_prop in Needed as [_ Count%Nat.eqb_eq]. rewrite (expands_count _ _ _ _ _ Expands) in Count.
+        subst count.
         passed H as row Row. passed H as s' S. injection H as <-. constructor; [|exact IH].
         apply (with_row_sound _ _ _ _ _ S Expands), (next_row_sound _ _ _ _ _ _ _ _ Step Before IH Computes Row).
       Qed.
 
-      Local Lemma more_rows_sound length ops count : contains length h -> all_compute f h x nodes ops nodes ->
-        forall k table longer, follows nodes table -> more_rows length ops count k table = Ok longer -> follows nodes longer.
+      Local Lemma more_rows_sound step ops count : contains step h -> all_compute f h x nodes ops nodes ->
+        forall k table longer, follows nodes table -> more_rows step ops count k table = Ok longer ->
+          follows nodes longer.
       Proof.
-        intros Length Ops. induction count; intros k table longer Follows H; cbn [more_rows] in H; [now injection H as <-|].
+        intros Step Ops. induction count; intros k table longer Follows H; cbn [more_rows] in H;
+          [now injection H as <-|].
         passed H as next Next. eapply IHcount, H. eapply next_rows_sound, Next; eauto.
-        apply shorten_sound, ball_mul_sound; [easy|]. replace (/ _) with (Q2R (1 # Pos.of_succ_nat k)); [apply of_Q_sound|].
+        apply shorten_sound, ball_mul_sound; [easy|].
+        replace (/ _) with (Q2R (1 # Pos.of_succ_nat k)); [apply of_Q_sound|].
         rewrite INR_IZR_INZ. apply Rmult_1_l.
       Qed.
     End Later.
@@ -205,17 +216,20 @@ Section Run.
       Forall2 (fun t fs => length fs = S last /\ all_enclose v fs (fun k => coefficient f h k t x)) outputs series.
     Proof.
       intros (nodes & Ops & Outputs)%(compile_sound _ _ h x) H Step Inputs. unfold expand in H.
-      passed H as first First. passed H as table More. destruct (first_rows_sound _ _ _ _ Inputs Ops _ First) as [Nodes Start].
+      passed H as first First. passed H as table More.
+      destruct (first_rows_sound _ _ _ _ Inputs Ops _ First) as [Nodes Start].
       destruct (Outputs Nodes) as (Smooth & Field & Positions). repeat split; auto.
       pose proof (more_rows_sound _ Nodes Field _ _ _ Step Ops _ _ _ Start More) as Follows.
       apply each_ok in H. clear Outputs Smooth. revert series H.
       induction Positions as [|t i ? ? Same _ IH]; inversion 1 as [|? ? ? ? Row]; subst; constructor; auto.
       passed Row as s S. injection Row as <-. apply (operand_sound _ _ _ _ _ Follows) in S.
-      split; [rewrite rev_length; apply S|]. intros k row E. rewrite <- Same. apply (expands_oldest_first _ _ _ _ _ S _ _ E).
+      split; [rewrite rev_length; apply S|]. intros k row E. rewrite <- Same.
+      apply (expands_oldest_first _ _ _ _ _ S _ _ E).
     Qed.
   End Sound.
 
-  Corollary outputs_on_sound v x bits outputs tp inputs fs : compile bits [] outputs = Ok tp -> outputs_on tp inputs = Ok fs ->
+  Corollary outputs_on_sound v x bits outputs tp inputs fs :
+    compile bits [] outputs = Ok tp -> outputs_on tp inputs = Ok fs ->
     cube v -> all_enclose v inputs x -> Forall2 (fun t g => smooth t x /\ encloses v g (val t x)) outputs fs.
   Proof.
     intros Tape H V Inputs. unfold outputs_on in H. passed H as series E. injection H as <-.

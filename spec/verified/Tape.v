@@ -37,7 +37,8 @@ Proof.
   1-2: injection E as <-; auto using of_Q_sound, pi_ball_sound.
   1-2: passed E as first A; passed E as second C; injection E as <-; destruct (IHa _ A), (IHc _ C);
        auto using shorten_sound, ball_add_sound, ball_mul_sound.
-  passed E as first A. destruct (IH _ A) as [? Inside]. now destruct (enclose_sound _ _ _ _ _ (or_reject_ok _ _ _ E) Inside).
+  passed E as first A. destruct (IH _ A) as [? Inside].
+  now destruct (enclose_sound _ _ _ _ _ (or_reject_ok _ _ _ E) Inside).
 Qed.
 
 Lemma closed_rate f t : closed t = true -> closed (rate f t) = true /\ forall x, val (rate f t) x = 0.
@@ -53,7 +54,8 @@ Qed.
 Lemma closed_coefficient f h k t x : closed t = true -> coefficient f h (S k) t x = 0.
 Proof.
   intro H. assert (Closed : closed (rates f k t) = true) by (induction k; [easy | now apply closed_rate]).
-  unfold coefficient. change (rates f (S k) t) with (rate f (rates f k t)). rewrite (proj2 (closed_rate f _ Closed)). lra.
+  unfold coefficient. change (rates f (S k) t) with (rate f (rates f k t)). rewrite (proj2 (closed_rate f _ Closed)).
+  lra.
 Qed.
 
 Lemma closed_factor f h k c t x : closed c = true ->
@@ -93,10 +95,15 @@ Definition operands (t : term) : list term :=
 Definition rate_nodes (f : list term) (t : term) : list term :=
   match t with Var _ | Apply _ _ => if closed t then [] else summand_nodes (normal (rate f t)) | _ => [] end.
 
-Definition arguments (t : term) : list term := match t with Apply _ a => if closed a then [] else [a] | _ => operands t end.
+Definition arguments (t : term) : list term :=
+  match t with Apply _ a => if closed a then [] else [a] | _ => operands t end.
 
-Fixpoint height (t : term) : nat :=
-  match t with Plus a b | Times a b => S (Nat.max (height a) (height b)) | Apply _ a => S (height a) | _ => 1%nat end.
+Fixpoint nesting (t : term) : nat :=
+  match t with
+  | Plus a b | Times a b => S (Nat.max (nesting a) (nesting b))
+  | Apply _ a => S (nesting a)
+  | _ => 1%nat
+  end.
 
 (** Adds [t] in front of the nodes that it [uses]. *)
 Fixpoint add_node (uses : term -> list term) (fuel : nat) (nodes : list term) (t : term) : list term :=
@@ -106,7 +113,7 @@ Fixpoint add_node (uses : term -> list term) (fuel : nat) (nodes : list term) (t
   end.
 
 Definition add_nodes (uses : term -> list term) (ts nodes : list term) : list term :=
-  fold_left (fun nodes t => add_node uses (height t) nodes t) ts nodes.
+  fold_left (fun nodes t => add_node uses (nesting t) nodes t) ts nodes.
 
 (** For each lag, the nodes that may first stop that many orders before the last. *)
 Fixpoint by_lag (f : list term) (fuel : nat) (wanted known : list term) : list (list term) :=
@@ -226,7 +233,8 @@ Section Compile.
     | _ => linear tt
     end.
 
-  Fixpoint operations_for (lags : list (list term)) (nodes listed : list term) : result (list (operation * option nat)) :=
+  Fixpoint operations_for (lags : list (list term)) (nodes listed : list term) :
+    result (list (operation * option nat)) :=
     match listed with
     | [] => Ok []
     | t :: earlier =>
@@ -303,14 +311,16 @@ Section Compile.
     destruct t as [| |i|a b|a b|p a]; try discriminate; [| |destruct orb|].
     2-3: passed H as terms E; injection H as <-; split; [easy | auto using weights_of_sound].
     - injection H as <-. split; auto using rate_weights_sound.
-    - passed H as i A. passed H as j B. injection H as <-. simpl. now rewrite (position_sound _ _ _ A), (position_sound _ _ _ B).
+    - passed H as i A. passed H as j B. injection H as <-. simpl.
+      now rewrite (position_sound _ _ _ A), (position_sound _ _ _ B).
     - passed H as i A. injection H as <-. split; [now rewrite (position_sound _ _ _ A) | apply rate_weights_sound].
   Qed.
 
   Inductive all_compute (nodes : list term) : list (operation * option nat) -> list term -> Prop :=
   | none_left : all_compute nodes [] []
   | one_more op lag ops t earlier :
-      computes nodes earlier op t -> all_compute nodes ops earlier -> all_compute nodes ((op, lag) :: ops) (t :: earlier).
+      computes nodes earlier op t -> all_compute nodes ops earlier ->
+      all_compute nodes ((op, lag) :: ops) (t :: earlier).
 
   Theorem compile_sound outputs tp : compile outputs = Ok tp -> exists nodes,
     all_compute nodes (operations tp) nodes /\
@@ -319,12 +329,14 @@ Section Compile.
   Proof.
     unfold compile. generalize (by_lag f 500 (map normal outputs) []). intro lags.
     generalize (add_nodes arguments (concat lags ++ flat_map guards (outputs ++ f)) []). intros nodes H.
-    passed H as u Guarded. passed H as ops Ops. passed H as positions Positions. injection H as <-. exists nodes. split; simpl.
+    passed H as u Guarded. passed H as ops Ops. passed H as positions Positions. injection H as <-. exists nodes.
+    split; simpl.
     - revert ops Ops. generalize nodes at 2 4. induction nodes0 as [|t earlier IH]; intros ops H; simpl in H.
       + injection H as <-. constructor.
       + passed H as rest Rest. passed H as op Op. injection H as <-. constructor; auto using operation_for_sound.
     - intro Nodes. assert (Smooth : all_smooth (map normal outputs ++ outputs ++ f) x).
-      { apply Forall_forall. intros t Listed. apply (guarded_smooth nodes x t Nodes). now apply (proj1 (forallb_forall _ _) Guarded). }
+      { apply Forall_forall. intros t Listed. apply (guarded_smooth nodes x t Nodes).
+        now apply (proj1 (forallb_forall _ _) Guarded). }
       apply Forall_app in Smooth as [Normal [Outputs Field]%Forall_app]. repeat split; auto. clear Guarded.
       apply each_ok in Positions. revert positions Positions.
       induction Outputs; inversion 1; inversion Normal; subst; constructor; auto. intro k. unfold coefficients.

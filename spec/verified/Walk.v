@@ -3,7 +3,8 @@
     [advance] only pairs each step with the set that it starts from. The steps can then be checked in any order. *)
 
 From Coq Require Import ZArith QArith Qreals Reals Lra Lia Bool List.
-From Odecert Require Import Result Evidence Term Rate Problem Exact Polynomial Form Halving Table Containment Stride Invariants Crossing Step.
+From Odecert Require Import Result Evidence Term Rate Problem Exact Polynomial Form Halving Table Containment Stride
+  Invariants Crossing Step.
 Import ListNotations.
 
 (** * The stack *)
@@ -44,7 +45,11 @@ Definition advance (sets : stack) (r : record) : result (stack * option task) :=
 (** * A task *)
 
 Fixpoint is_root (pend : pending) : bool :=
-  match pend with Root => true | Named _ _ => false | Half _ _ whole | Side _ whole | Without _ whole => is_root whole end.
+  match pend with
+  | Root => true
+  | Named _ _ => false
+  | Half _ _ whole | Side _ whole | Without _ whole => is_root whole
+  end.
 
 (** The set and its clock. A root is halved before its terms are evaluated, so for a root these are its symbols. *)
 Fixpoint described (c : course) (pend : pending) : result (set * clock) :=
@@ -66,8 +71,8 @@ Definition check_with (c : course) (precision : Z) (t : task) : result (option (
   let fs := by_weight degree (symbols s) (forms s) in
   let? fs := if is_root pend then outputs_on degree precision (root_tape c) fs else Ok fs in
   let dropped := dropped_by pend in
-  let? (image, next) :=
-    all_advanced c dropped degree precision (Build_set (symbols s) (variables s) fs) now (step_strides st) (step_errors st) in
+  let first := Build_set (symbols s) (variables s) fs in
+  let? (image, next) := all_advanced c dropped degree precision first now (step_strides st) (step_errors st) in
   ended c dropped degree precision image next (step_end st).
 
 (** Gives the ranges of a step that finishes. One more bit than the plan names keeps our rounding within the
@@ -79,7 +84,8 @@ Definition merge (a b : option (list (Q * Q))) : option (list (Q * Q)) :=
 
 (** * The walk *)
 
-Fixpoint walk_from (c : course) (sets : stack) (found : option (list (Q * Q))) (records : list record) : result (stack * option (list (Q * Q))) :=
+Fixpoint walk_from (c : course) (sets : stack) (found : option (list (Q * Q))) (records : list record) :
+  result (stack * option (list (Q * Q))) :=
   match records with
   | [] => Ok (sets, found)
   | r :: records =>
@@ -90,9 +96,13 @@ Fixpoint walk_from (c : course) (sets : stack) (found : option (list (Q * Q))) (
 
 (** Premise `cover`: no set is left after the last record. *)
 Definition conclude (c : course) (sets : stack) (found : option (list (Q * Q))) : result (list (Q * Q)) :=
-  match sets, found with [], Some ranges => Ok (firstn (length (reported (posed c))) ranges) | _, _ => Rejected "cover" end.
+  match sets, found with
+  | [], Some ranges => Ok (firstn (length (reported (posed c))) ranges)
+  | _, _ => Rejected "cover"
+  end.
 
-Definition walk (p : problem) (invariants : list invariant) (precision : Z) (records : list record) : result (list (Q * Q)) :=
+Definition walk (p : problem) (invariants : list invariant) (precision : Z) (records : list record) :
+  result (list (Q * Q)) :=
   let? c := prepare p invariants precision in
   let? (sets, found) := walk_from c start None records in conclude c sets found.
 
@@ -102,9 +112,12 @@ Section Sound.
   Variables (p : problem) (invariants : list invariant) (bits : Z) (c : course) (e : point).
   Hypotheses (prepared : prepare p invariants bits = Ok c) (E : in_cube e).
 
+  (** The orbit passes through the pending set, unless that is ill-formed and so fails its step. *)
   Definition catches (pend : pending) : Prop :=
-    forall s now, described c pend = Ok (s, now) -> exists z, at_clock p e now z /\ keeps invariants (dropped_by pend) z /\
-      if is_root pend then z = values (root p) e /\ lies_in (forms s) e else all_smooth (root p) e /\ lies_in (forms s) z.
+    forall s now, described c pend = Ok (s, now) ->
+    exists z, at_clock p e now z /\ keeps invariants (dropped_by pend) z /\
+      if is_root pend then z = values (root p) e /\ lies_in (forms s) e
+      else all_smooth (root p) e /\ lies_in (forms s) z.
 
   Definition dealt_with (found : option (list (Q * Q))) : Prop :=
     exists ranges, found = Some ranges /\ all_smooth (root p) e /\ finishes p e ranges.
@@ -118,7 +131,8 @@ Section Sound.
 
   Lemma half_catches i pend : catches pend -> exists is_upper, catches (Half i is_upper pend).
   Proof.
-    unfold catches. cbn [described is_root dropped_by]. destruct (described c pend) as [(s, now)| |]; [|now exists true ..].
+    unfold catches. cbn [described is_root dropped_by].
+    destruct (described c pend) as [(s, now)| |]; [|now exists true ..].
     intro H. destruct (H s now eq_refl) as (z & Clock & Keeps & Inside). cbn [bind].
     destruct (is_root pend); destruct Inside as (? & (is_upper & ?)%(halves_cover i)); exists is_upper; intros ? ? Half.
     all: passed Half as u Symbol; injection Half as <- <-; eauto.
@@ -126,7 +140,8 @@ Section Sound.
 
   Lemma side_catches pend : catches pend -> exists is_past, catches (Side is_past pend).
   Proof.
-    unfold catches. cbn [described is_root dropped_by]. destruct (described c pend) as [(s, now)| |]; [|now exists true ..].
+    unfold catches. cbn [described is_root dropped_by].
+    destruct (described c pend) as [(s, now)| |]; [|now exists true ..].
     intro H. destruct (H s now eq_refl) as (z & Clock & Keeps & Inside). cbn [bind].
     assert (exists is_past, forall side, on_side is_past now = Ok side -> at_clock p e side z) as (is_past & Sides).
     { unfold at_clock in *. destruct (aim p); [exists true; now destruct now | now apply sides_cover]. }
@@ -138,45 +153,56 @@ Section Sound.
   Proof.
     intros H Catches. unfold check_with in H. set (degree := Nat.max 1 _) in H.
     passed H as (s, now) Described. passed H as fs Forms. passed H as (image, next) Advanced.
-    destruct (Catches _ _ Described) as (z & Clock & Keeps & Inside). assert (all_smooth (root p) e /\ lies_in fs z) as [Smooth Lies].
-    { destruct (is_root pend); destruct Inside as [Start Lies%(by_weight_sound degree (symbols s))]; [|now injection Forms as <-].
+    destruct (Catches _ _ Described) as (z & Clock & Keeps & Inside).
+    assert (all_smooth (root p) e /\ lies_in fs z) as [Smooth Lies].
+    { destruct (is_root pend); destruct Inside as [Start Lies%(by_weight_sound degree (symbols s))];
+        [|now injection Forms as <-].
       destruct Lies as (v & V & Symbols). destruct (prepared_parts _ _ _ _ prepared) as (_ & _ & Compiled & _).
       pose proof (outputs_on_sound _ _ v e _ _ _ _ _ Compiled Forms V Symbols) as All. subst z. clear - All V.
       enough (all_smooth (root p) e /\ all_enclose v fs (values (root p) e)) by (split; [|exists v]; tauto).
-      induction All as [|t g ts gs [] _ []]; [split; [constructor | apply all_enclose_nil]|]. split; [now constructor | now apply all_enclose_cons]. }
+      induction All as [|t g ts gs [] _ []]; [split; [constructor | apply all_enclose_nil]|].
+      split; [now constructor | now apply all_enclose_cons]. }
     apply (all_advanced_sound p invariants bits c e prepared E) in Advanced; [|now exists z].
     apply (ended_sound p invariants bits c e prepared E) in H; [|easy]. unfold successors. destruct (step_end st).
-    - destruct H as (target & Read & y & ? & ? & ?). left. constructor. unfold catches. cbn [described is_root dropped_by]. rewrite Read.
+    - destruct H as (target & Read & y & ? & ? & ?). left. constructor. unfold catches.
+      cbn [described is_root dropped_by]. rewrite Read.
       intros ? ? [= <- <-]. eauto.
     - destruct H as (ranges & ? & ?). right. now exists ranges.
   Qed.
 
   Lemma merge_sound a b : dealt_with a \/ dealt_with b -> dealt_with (merge a b).
   Proof.
-    intros [(ranges & -> & ? & ?)|(ranges & -> & ? & ?)]; [destruct b | destruct a]; eexists; (split; [reflexivity|]); auto using finishes_hulls.
+    intros [(ranges & -> & ? & ?)|(ranges & -> & ? & ?)]; [destruct b | destruct a]; eexists; (split; [reflexivity|]);
+      auto using finishes_hulls.
   Qed.
 
   Theorem walk_from_sound records : forall sets found left all, walk_from c sets found records = Ok (left, all) ->
     Exists catches sets \/ dealt_with found -> Exists catches left \/ dealt_with all.
   Proof.
-    induction records as [|r records IH]; intros sets found left all H Before; cbn [walk_from] in H; [now injection H as <- <-|].
+    induction records as [|r records IH]; intros sets found left all H Before; cbn [walk_from] in H;
+      [now injection H as <- <-|].
     passed H as (next, t) Advance. passed H as ranges Checked. apply (IH _ _ _ _ H). clear IH H.
     destruct Before as [Before|]; [|auto using merge_sound]. destruct Before as [top rest Top|top rest Rest].
     - destruct r as [i|st| |j]; injection Advance as <- <-.
       + destruct (half_catches i top Top) as [[|] ?]; auto.
       + rewrite Exists_app. destruct (check_with_sound _ _ _ _ Checked Top); auto using merge_sound.
       + destruct (side_catches top Top) as [[|] ?]; auto.
-      + left. constructor. destruct among; [easy|]. intros s now (z & ? & ? & ?)%Top. exists z. simpl. auto using keeps_fewer.
+      + left. constructor. destruct among; [easy|]. intros s now (z & ? & ? & ?)%Top. exists z. simpl.
+        auto using keeps_fewer.
     - destruct r; injection Advance as <- <-; rewrite ?Exists_app; auto.
   Qed.
 End Sound.
 
-Theorem walk_sound p invariants precision records ranges : walk p invariants precision records = Ok ranges -> solved p ranges.
+Theorem walk_sound p invariants precision records ranges :
+  walk p invariants precision records = Ok ranges -> solved p ranges.
 Proof.
   intros H e E. unfold walk in H. passed H as c Prepared. passed H as (sets, found) Walked.
-  apply (walk_from_sound p invariants precision c e Prepared E) in Walked; [|left; constructor; now apply (root_catches p invariants precision)].
-  destruct sets; [|easy]. destruct Walked as [None|(all & -> & Smooth & t & Arrives & Gaps & Bounds)]; [inversion None|].
+  apply (walk_from_sound p invariants precision c e Prepared E) in Walked;
+    [|left; constructor; now apply (root_catches p invariants precision)].
+  destruct sets; [|easy].
+  destruct Walked as [None|(all & -> & Smooth & t & Arrives & Gaps & Bounds)]; [inversion None|].
   injection H as <-. rewrite (proj1 (prepared_parts _ _ _ _ Prepared)). split; [easy|]. exists t. do 2 (split; [easy|]).
-  clear - Bounds. revert all Bounds. induction (reported p) as [|r rs IH]; [constructor|]. intros [|(low, high) all]; [easy|].
+  clear - Bounds. revert all Bounds. induction (reported p) as [|r rs IH]; [constructor|].
+  intros [|(low, high) all]; [easy|].
   intros (? & ? & ?). constructor; [easy | now apply IH].
 Qed.
