@@ -3,7 +3,7 @@
     A series is kept twice: by rows, and by columns that list one coefficient of every row. A coefficient of a
     product is then a few [dot] products of columns, summed exactly. *)
 
-From Coq Require Import ZArith Reals Lra Lia Psatz List.
+From Coq Require Import ZArith Reals Lra Lia Psatz Bool List.
 From Odecert Require Import Ball Term Calculus Polynomial Form.
 Import ListNotations.
 Local Open Scope R_scope.
@@ -11,7 +11,15 @@ Local Open Scope R_scope.
 Notation column := (polynomial (list Z)).
 
 (** Every list here starts with the newest row. A column may leave out the oldest rows, if they are zero. *)
-Record series := { common_exponent : Z; rows : list form; columns : list column; sizes : list Z; tails : list Z }.
+Record series := {
+  common_exponent : Z;
+  row_count : nat;
+  rows : list form;
+  is_blank : bool; (* no row has fixed the exponent yet *)
+  is_factor : bool; (* only a factor of a product keeps the fields below *)
+  columns : list column;
+  sizes : list Z;
+  tails : list Z }.
 
 (** * Dot products *)
 
@@ -148,7 +156,7 @@ Section Weights.
 
   (** * Building a series *)
 
-  Definition no_rows (x : Z) : series := Build_series x [] [] [] [].
+  Definition no_rows (factor : bool) (x : Z) : series := Build_series x 0 [] true factor [] [] [].
 
   Definition stacked : poly -> column -> column := merged (mapped (fun a => [a])) (mapped (cons 0%Z)) cons.
 
@@ -176,40 +184,48 @@ Section Weights.
 
   Definition appended (f : form) (s : series) : series :=
     let f := rescaled (common_exponent s) f in
-    let part_norms := map norm (parts f) in
+    let part_norms := if is_factor s then map norm (parts f) else [] in
     {| common_exponent := common_exponent s;
+       row_count := S (row_count s);
        rows := f :: rows s;
-       columns := stack_parts (parts f) (columns s);
-       sizes := rev_append (row_sizes part_norms (radius f)) (sizes s);
-       tails := row_tails part_norms (radius f) ++ tails s |}.
+       is_blank := is_blank s && (form_size f =? 0)%Z;
+       is_factor := is_factor s;
+       columns := if is_factor s then stack_parts (parts f) (columns s) else [];
+       sizes := if is_factor s then rev_append (row_sizes part_norms (radius f)) (sizes s) else [];
+       tails := if is_factor s then row_tails part_norms (radius f) ++ tails s else [] |}.
 
   (** The [count] rows of [s] enclose the first numbers of [y]. *)
   Record expands (v : point) (s : series) (count : nat) (y : nat -> R) : Prop := {
-    expands_count : length (rows s) = count;
+    expands_count : row_count s = count;
+    expands_length : length (rows s) = count;
     expands_rows : forall j, (j < count)%nat ->
       let f := nth j (rows s) zero_form in exponent f = common_exponent s /\ encloses v f (y (count - S j)%nat);
-    expands_columns : forall i j, evaluate (aged j) v (nth i (columns s) Nil) = part v (nth j (rows s) zero_form) i;
-    expands_sizes : rev (sizes s) = flat_map sizes_of (rev (rows s));
-    expands_tails : tails s = flat_map tails_of (rows s) }.
+    expands_columns : is_factor s = true ->
+      forall i j, evaluate (aged j) v (nth i (columns s) Nil) = part v (nth j (rows s) zero_form) i;
+    expands_sizes : is_factor s = true -> rev (sizes s) = flat_map sizes_of (rev (rows s));
+    expands_tails : is_factor s = true -> tails s = flat_map tails_of (rows s) }.
 
-  Lemma no_rows_expands v x y : expands v (no_rows x) 0 y.
-  Proof. split; try easy. intros i j. unfold part. simpl. now destruct i, j. Qed.
+  Lemma no_rows_expands v factor x y : expands v (no_rows factor x) 0 y.
+  Proof. split; try easy. intros _ i j. unfold part. simpl. now destruct i, j. Qed.
 
   Lemma appended_expands v s k y f :
     cube v -> expands v s k y -> encloses v f (y k) -> expands v (appended f s) (S k) y.
   Proof.
-    intros V [Count Rows Columns Sizes Tails] F. split; cbn [appended rows columns sizes tails common_exponent].
-    - simpl. now rewrite Count.
+    intros V [Count Length Rows Columns Sizes Tails] F.
+    split; cbn [appended row_count rows is_factor columns sizes tails common_exponent].
+    4-6: intro Factor; rewrite Factor.
+    - now rewrite Count.
+    - simpl. now rewrite Length.
     - intros [|j] Hj; [|apply Rows; lia]. simpl. rewrite Nat.sub_0_r. auto using rescaled_exponent, rescaled_sound.
     - intros i j. rewrite stack_parts_nth, stacked_value. now destruct j; [|apply Columns].
-    - cbn [rev]. rewrite rev_append_rev, rev_app_distr, rev_involutive, Sizes, flat_map_app. cbn [flat_map].
+    - cbn [rev]. rewrite rev_append_rev, rev_app_distr, rev_involutive, Sizes, flat_map_app by easy. cbn [flat_map].
       now rewrite app_nil_r.
     - now rewrite Tails.
   Qed.
 
-  Lemma rebuilt_expands v x y : cube v -> forall fs,
+  Lemma rebuilt_expands v factor x y : cube v -> forall fs,
     (forall j, (j < length fs)%nat -> encloses v (nth j fs zero_form) (y (length fs - S j)%nat)) ->
-    expands v (fold_right appended (no_rows x) fs) (length fs) y.
+    expands v (fold_right appended (no_rows factor x) fs) (length fs) y.
   Proof.
     intro V. induction fs as [|f fs IH]; intro H; [apply no_rows_expands|]. apply appended_expands; [easy| |].
     - apply IH. intros j Hj. apply (H (S j)). simpl. lia.
@@ -218,25 +234,26 @@ Section Weights.
 
   (** Adds a row. The exponent stays if some row has fixed it and this one fits. *)
   Definition extended (precision : Z) (f : form) (s : series) : series :=
-    let rebuilt _ := fold_right appended (no_rows (fitted precision f)) (f :: rows s) in
-    if forallb (Z.eqb 0) (tails s) then
+    let rebuilt _ := fold_right appended (no_rows (is_factor s) (fitted precision f)) (f :: rows s) in
+    if is_blank s then
       if (form_size f =? 0)%Z then appended f s else rebuilt tt
     else
       let longer := appended f s in
-      if (Z.log2 (nth n (tails longer) 0) <? precision)%Z then longer else rebuilt tt.
+      let size := if is_factor s then nth n (tails longer) 0%Z else form_size (hd f (rows longer)) in
+      if (Z.log2 size <? precision)%Z then longer else rebuilt tt.
 
   Lemma extended_expands v precision s k y f : cube v -> expands v s k y -> encloses v f (y k) ->
     expands v (extended precision f s) (S k) y.
   Proof.
     intros V E F. pose proof (appended_expands v s k y f V E F).
-    enough (expands v (fold_right appended (no_rows (fitted precision f)) (f :: rows s)) (S k) y).
-    { unfold extended. now destruct forallb; [destruct Z.eqb | destruct Z.ltb]. }
-    destruct E as [<- Rows _ _ _]. apply appended_expands; auto. apply rebuilt_expands; [easy | apply Rows].
+    enough (expands v (fold_right appended (no_rows (is_factor s) (fitted precision f)) (f :: rows s)) (S k) y).
+    { unfold extended. now destruct (is_blank s); [destruct Z.eqb | destruct Z.ltb]. }
+    destruct E as [_ <- Rows _ _ _]. apply appended_expands; auto. apply rebuilt_expands; [easy | apply Rows].
   Qed.
 
   Lemma expands_oldest_first v s count y : expands v s count y -> all_enclose v (rev (rows s)) y.
   Proof.
-    intros [<- Rows _ _ _] i f E. assert (Hi : (i < length (rev (rows s)))%nat) by (apply nth_error_Some; congruence).
+    intros [_ <- Rows _ _ _] i f E. assert (Hi : (i < length (rev (rows s)))%nat) by (apply nth_error_Some; congruence).
     rewrite rev_length in Hi. rewrite <- (nth_error_nth _ _ zero_form E), rev_nth by easy.
     eapply encloses_eq; [apply Rows; lia | f_equal; lia].
   Qed.
@@ -249,10 +266,12 @@ Section Weights.
          (map (mapped dots) (kept n (map (mapped (fun c => reversed (S k) c [])) (columns a)) (columns b)))
          (dots [(rev_append (sizes a) [], tails b)]).
 
-  Theorem convolution_sound v k a b y z : cube v -> expands v a (S k) y -> expands v b (S k) z ->
+  Theorem convolution_sound v k a b y z : cube v -> is_factor a = true -> is_factor b = true ->
+    expands v a (S k) y -> expands v b (S k) z ->
     encloses v (convolution k a b) (sum (S k) (fun j => y j * z (k - j)%nat)).
   Proof.
-    intros V [CountA RowsA ColumnsA Sizes _] [CountB RowsB ColumnsB _ Tails].
+    intros V FactorA FactorB [_ CountA RowsA ColumnsA Sizes _] [_ CountB RowsB ColumnsB _ Tails].
+    specialize (Sizes FactorA). specialize (Tails FactorB).
     pose proof (pow2_pos (common_exponent a)). pose proof (pow2_pos (common_exponent b)).
     set (f j := nth (k - j) (rows a) zero_form). set (g j := nth j (rows b) zero_form).
     exists (sum (S k) (fun j => y j / pow2 (common_exponent a) * (z (k - j)%nat / pow2 (common_exponent b)))).
@@ -275,7 +294,7 @@ Section Weights.
 
   (** The exact product of two forms, up to the degree. *)
   Definition form_mul (f g : form) : form :=
-    convolution 0 (appended f (no_rows (exponent f))) (appended g (no_rows (exponent g))).
+    convolution 0 (appended f (no_rows true (exponent f))) (appended g (no_rows true (exponent g))).
 
   Lemma form_mul_sound v f g y z : cube v -> encloses v f y -> encloses v g z -> encloses v (form_mul f g) (y * z).
   Proof.

@@ -11,7 +11,7 @@ Section Run.
   (** The series at a position, if it ends at row [k]. *)
   Definition operand (table : list series) (k i : nat) : result series :=
     let? s := or_reject (nth_error table i) "tape" in
-    let? _ := require (length (rows s) =? S k)%nat "tape" in Ok s.
+    let? _ := require (row_count s =? S k)%nat "tape" in Ok s.
 
   Definition newest (s : series) : form := hd zero_form (rows s).
 
@@ -19,7 +19,8 @@ Section Run.
     let? forms := each (fun '(b, i) => let? s := operand table k i in Ok (b, newest s)) terms in Ok (combination forms).
 
   Definition multiplied (table : list series) (k a b : nat) : result form :=
-    let? a := operand table k a in let? b := operand table k b in Ok (convolution degree k a b).
+    let? a := operand table k a in let? b := operand table k b in
+    let? _ := require (is_factor a && is_factor b) "tape" in Ok (convolution degree k a b).
 
   Definition with_row (row : form) (s : series) : result series :=
     let s := extended degree precision row s in
@@ -34,13 +35,13 @@ Section Run.
     | Product a b => multiplied earlier 0 a b
     end.
 
-  Fixpoint first_rows (inputs : list form) (ops : list (operation * option nat)) : result (list series) :=
+  Fixpoint first_rows (inputs : list form) (ops : list (operation * usage)) : result (list series) :=
     match ops with
     | [] => Ok []
-    | (op, _) :: ops =>
+    | (op, use) :: ops =>
         let? earlier := first_rows inputs ops in
         let? row := first_row inputs earlier op in
-        let? s := with_row row (no_rows 0) in Ok (s :: earlier)
+        let? s := with_row row (no_rows (is_multiplied use) 0) in Ok (s :: earlier)
     end.
 
   (** Row [k + 1], given the table [before] it, and [step] = h/(k + 1). *)
@@ -53,15 +54,15 @@ Section Run.
     | Product a b => multiplied earlier (S k) a b
     end.
 
-  Definition is_needed (lag : option nat) (left : nat) : bool :=
-    match lag with Some lag => lag <=? left | None => false end.
+  Definition is_needed (use : usage) (left : nat) : bool :=
+    match lag use with Some early => early <=? left | None => false end.
 
-  Fixpoint next_rows (step : ball) (k left : nat) (before : list series) (ops : list (operation * option nat))
+  Fixpoint next_rows (step : ball) (k left : nat) (before : list series) (ops : list (operation * usage))
       (table : list series) : result (list series) :=
     match ops, table with
-    | (op, lag) :: ops, s :: table =>
+    | (op, use) :: ops, s :: table =>
         let? earlier := next_rows step k left before ops table in
-        if is_needed lag left && (length (rows s) =? S k)%nat then
+        if is_needed use left && (row_count s =? S k)%nat then
           let? row := next_row step k before earlier op in
           let? s := with_row row s in Ok (s :: earlier)
         else Ok (s :: earlier)
@@ -69,7 +70,7 @@ Section Run.
     end.
 
   (** Adds [count] rows after row [k]. *)
-  Fixpoint more_rows (h : ball) (ops : list (operation * option nat)) (count k : nat) (table : list series) :=
+  Fixpoint more_rows (h : ball) (ops : list (operation * usage)) (count k : nat) (table : list series) :=
     match count with
     | O => Ok table
     | S count =>
@@ -81,7 +82,7 @@ Section Run.
   Definition expand (tp : tape) (inputs : list form) (h : ball) (last : nat) : result (list (list form)) :=
     let? table := first_rows inputs (operations tp) in
     let? table := more_rows h (operations tp) last 0 table in
-    each (fun i => let? s := operand table last i in Ok (rev (rows s))) (output_positions tp).
+    each (fun i => let? s := operand table last i in Ok (rev_append (rows s) [])) (output_positions tp).
 
   Definition outputs_on (tp : tape) (inputs : list form) : result (list form) :=
     let? outputs := expand tp inputs (whole 0) 0 in Ok (map (hd zero_form) outputs).
@@ -104,7 +105,7 @@ Section Run.
 
     Local Lemma newest_sound s k y : expands degree v s (S k) y -> encloses v (newest s) (y k).
     Proof.
-      intros [_ Rows _ _ _]. destruct (Rows O) as [_ Newest]; [lia|]. simpl in Newest. rewrite Nat.sub_0_r in Newest.
+      intros [_ _ Rows _ _ _]. destruct (Rows O) as [_ Newest]; [lia|]. simpl in Newest. rewrite Nat.sub_0_r in Newest.
       unfold newest. now destruct (rows s).
     Qed.
 
@@ -121,7 +122,8 @@ Section Run.
     Local Lemma multiplied_sound nodes table k a b row : follows nodes table -> multiplied table k a b = Ok row ->
       encloses v row (coefficient f h k (Times (component nodes a) (component nodes b)) x).
     Proof.
-      intros Follows H. unfold multiplied in H. passed H as first A. passed H as second B. injection H as <-.
+      intros Follows H. unfold multiplied in H. passed H as first A. passed H as second B.
+      passed H as u Factors. apply andb_prop in Factors as [? ?]. injection H as <-.
       rewrite coefficient_times.
       apply (convolution_sound _ _ _ _ _ (taylor_series _) (taylor_series _)); eauto using operand_sound.
     Qed.
@@ -148,12 +150,12 @@ Section Run.
       all_enclose v inputs x -> all_compute f h x nodes ops listed ->
       forall table, first_rows inputs ops = Ok table -> Forall (admissible x) listed /\ follows listed table.
     Proof.
-      intro Inputs. induction 1 as [|op lag ops t earlier Computes _ IH]; intros table H; simpl in H.
+      intro Inputs. induction 1 as [|op use ops t earlier Computes _ IH]; intros table H; simpl in H.
       - injection H as <-. split; constructor.
       - passed H as rest Rest. passed H as row Row. passed H as s S. injection H as <-.
         destruct (IH _ Rest) as [? Follows].
         destruct (first_row_sound _ _ _ _ _ _ _ Inputs Follows Computes Row). split; constructor; auto.
-        now apply (with_row_sound _ _ _ O _ S (no_rows_expands _ _ _ _)).
+        now apply (with_row_sound _ _ _ O _ S (no_rows_expands _ _ _ _ _)).
     Qed.
 
     Section Later.
@@ -186,7 +188,7 @@ Section Run.
         forall table longer, follows listed table -> next_rows step k left before ops table = Ok longer ->
           follows listed longer.
       Proof.
-        intros Step Before. induction 1 as [|op lag ops t earlier Computes _ IH]; intros table longer Follows H.
+        intros Step Before. induction 1 as [|op use ops t earlier Computes _ IH]; intros table longer Follows H.
         { now injection H as <-. }
         inversion Follows as [|? s ? rest (count & Expands) Rest]; subst. cbn [next_rows] in H.
         passed H as others Others. specialize (IH _ _ Rest Others).
@@ -223,6 +225,7 @@ Section Run.
       apply each_ok in H. clear Outputs Smooth. revert series H.
       induction Positions as [|t i ? ? Same _ IH]; inversion 1 as [|? ? ? ? Row]; subst; constructor; auto.
       passed Row as s S. injection Row as <-. apply (operand_sound _ _ _ _ _ Follows) in S.
+      rewrite <- rev_alt.
       split; [rewrite rev_length; apply S|]. intros k row E. rewrite <- Same.
       apply (expands_oldest_first _ _ _ _ _ S _ _ E).
     Qed.

@@ -179,8 +179,13 @@ Inductive operation :=
 | Linear (terms : weights)
 | Product (a b : nat).
 
-(** An operation without a lag is needed at order 0 only. *)
-Record tape := { operations : list (operation * option nat); output_positions : list nat }.
+(** How a node is used. One without a lag is needed at order 0 only. *)
+Record usage := { lag : option nat; is_multiplied : bool }.
+
+Definition factors (t : term) : list term :=
+  match t with Times a b => if closed a || closed b then [] else [a; b] | _ => [] end.
+
+Record tape := { operations : list (operation * usage); output_positions : list nat }.
 
 (** [z] is the sum of the numbers [y] at the positions, each times a number in its ball. *)
 Inductive weighted (y : nat -> R) : weights -> R -> Prop :=
@@ -233,13 +238,13 @@ Section Compile.
     | _ => linear tt
     end.
 
-  Fixpoint operations_for (lags : list (list term)) (nodes listed : list term) :
-    result (list (operation * option nat)) :=
+  Fixpoint operations_for (use : term -> usage) (nodes listed : list term) :
+    result (list (operation * usage)) :=
     match listed with
     | [] => Ok []
     | t :: earlier =>
-        let? rest := operations_for lags nodes earlier in
-        let? op := operation_for nodes earlier t in Ok ((op, first_where (existsb (same t)) lags) :: rest)
+        let? rest := operations_for use nodes earlier in
+        let? op := operation_for nodes earlier t in Ok ((op, use t) :: rest)
     end.
 
   (** The tape for the series of [outputs] along x' = f(x). For values alone, [f] may be empty. *)
@@ -248,7 +253,9 @@ Section Compile.
     let lags := by_lag f 500 wanted [] in
     let nodes := add_nodes arguments (concat lags ++ flat_map guards (outputs ++ f)) [] in
     let? _ := require (forallb (guarded nodes) (wanted ++ outputs ++ f)) "tape" in
-    let? ops := operations_for lags nodes nodes in
+    let multiplied := flat_map factors nodes in
+    let use t := Build_usage (first_where (existsb (same t)) lags) (existsb (same t) multiplied) in
+    let? ops := operations_for use nodes nodes in
     let? positions := each (position nodes) wanted in Ok (Build_tape ops positions).
 
   (** * What the operations compute *)
@@ -316,11 +323,11 @@ Section Compile.
     - passed H as i A. injection H as <-. split; [now rewrite (position_sound _ _ _ A) | apply rate_weights_sound].
   Qed.
 
-  Inductive all_compute (nodes : list term) : list (operation * option nat) -> list term -> Prop :=
+  Inductive all_compute (nodes : list term) : list (operation * usage) -> list term -> Prop :=
   | none_left : all_compute nodes [] []
-  | one_more op lag ops t earlier :
+  | one_more op use ops t earlier :
       computes nodes earlier op t -> all_compute nodes ops earlier ->
-      all_compute nodes ((op, lag) :: ops) (t :: earlier).
+      all_compute nodes ((op, use) :: ops) (t :: earlier).
 
   Theorem compile_sound outputs tp : compile outputs = Ok tp -> exists nodes,
     all_compute nodes (operations tp) nodes /\
@@ -331,7 +338,8 @@ Section Compile.
     generalize (add_nodes arguments (concat lags ++ flat_map guards (outputs ++ f)) []). intros nodes H.
     passed H as u Guarded. passed H as ops Ops. passed H as positions Positions. injection H as <-. exists nodes.
     split; simpl.
-    - revert ops Ops. generalize nodes at 2 4. induction nodes0 as [|t earlier IH]; intros ops H; simpl in H.
+    - set (use t := Build_usage _ _) in Ops. clearbody use. revert ops Ops. generalize nodes at 2 4 as listed.
+      induction listed as [|t earlier IH]; intros ops H; simpl in H.
       + injection H as <-. constructor.
       + passed H as rest Rest. passed H as op Op. injection H as <-. constructor; auto using operation_for_sound.
     - intro Nodes. assert (Smooth : all_smooth (map normal outputs ++ outputs ++ f) x).
