@@ -116,7 +116,12 @@ impl Part {
         let is_fine = points.precision > WORD_PRECISION
             && (!origin.model.setting.settles || origin.limits().count() > 0);
         if symbols == 0 || is_fine {
-            return Tuning { degree, ..points };
+            // In many variables, a frame alone widens the errors at each naming.
+            return Tuning {
+                degree,
+                keep: (2 * origin.model.root.course.dimension).clamp(points.keep, 48),
+                ..points
+            };
         }
         // Remainders stay well below the claimed widths, and shrink with each refinement.
         let widths = origin.limits().map(|limit| 16.0 - log_rational(limit));
