@@ -1,8 +1,8 @@
-(** What it means that a statement holds with some bounds. This file and Statement.v are all the Coq that an
-    auditor must read: they use the standard library's reals, and no algorithm. *)
+(** What it means that a statement holds with some bounds. This file, Statement.v and ReturnMap.v are all the Coq
+    that an auditor must read: they use the standard library's reals, and no algorithm. *)
 
 From Coq Require Import Reals Qreals String List.
-From Odecert Require Import Statement.
+From Odecert Require Import Statement ReturnMap.
 Import ListNotations.
 Local Open Scope R_scope.
 
@@ -220,6 +220,46 @@ Section Claims.
       concludes 0 t1 x (crosses (ode s) c height) [("time"%string, t1)].
 End Claims.
 
+(** ** Trapping regions. The section fixes variable number [k] of three, and the others are the plane's x and y. *)
+
+Section Trapping.
+  Variables (equations : list (string * expr)) (c : scope) (surface : section) (k : nat).
+
+  Definition on_section (p : plane) : list R :=
+    let (x, y) := p in
+    let level := eval c (right_side surface) in
+    match k with 0%nat => [level; x; y] | 1%nat => [x; level; y] | _ => [x; y; level] end.
+
+  (** The solution from [p] has its first crossing at [q]. *)
+  Definition first_return (p q : plane) : Prop :=
+    exists t1 x, solves_uniquely equations c 0 (on_section p) t1 x /\ state equations x t1 = on_section q /\
+      crosses equations c (height_of surface) x t1 /\ forall t, t < t1 -> ~ crosses equations c (height_of surface) x t.
+
+  (** An equilibrium is named, and the solution from [p] lasts for ever and tends to it without a crossing. *)
+  Definition tends_to (equilibrium : option (list expr)) (p : plane) : Prop :=
+    exists limit x, equilibrium = Some limit /\
+      (forall t, 0 <= t ->
+         solves_uniquely equations c 0 (on_section p) t x /\ ~ crosses equations c (height_of surface) x t) /\
+      forall i a, nth_error limit i = Some a -> converges (fun t => x t i) (eval c a).
+
+  (** Whether the plane's x and y change sign. *)
+  Definition flips_of (mirror : list string) : bool * bool :=
+    let flipped i := existsb (String.eqb (nth i (map fst equations) ""%string)) mirror in
+    (flipped (if Nat.eqb k 0 then 1 else 0)%nat, flipped (if Nat.eqb k 2 then 1 else 2)%nat).
+End Trapping.
+
+Definition trapping_holds (equations : list (string * expr)) (c : scope) (surface : section) (cells : list cell)
+    (mirror : list string) (equilibrium : option (list expr)) (growth : option expr) : Prop :=
+  exists k name, length equations = 3%nat /\ nth_error (map fst equations) k = Some name /\
+    left_side surface = Name name /\ defined c c (right_side surface) /\
+    (forall limit, equilibrium = Some limit -> length limit = 3%nat /\ Forall (defined c c) limit) /\
+    let P := first_return equations c surface k in
+    let flips := flips_of equations k mirror in
+    let region := with_images flips cells in
+    cells <> [] /\ Forall proper cells /\ commutes P region flips /\
+    traps P region (tends_to equations c surface k equilibrium) /\
+    forall g, growth = Some g -> defined c c g /\ grows P region (eval c g).
+
 Definition claim_holds (s : statement) (bounds : list bound) : Prop :=
   for_all_constants (constants s) [] (fun c =>
     Forall (nonempty c) (initial s) /\
@@ -227,6 +267,8 @@ Definition claim_holds (s : statement) (bounds : list bound) : Prop :=
       match claimed s with
       | Flow from until always => flow_holds s bounds c x0 from until always
       | Poincare surface returns => poincare_holds s bounds c x0 surface returns
+      | Trapping surface cells mirror equilibrium growth =>
+          bounds = [] /\ trapping_holds (ode s) c surface cells mirror equilibrium growth
       end).
 
 (** * Definitions *)
@@ -263,6 +305,8 @@ Definition written_out (s : statement) : statement :=
   claimed := match claimed s with
              | Flow from until always => Flow from until (map out_condition always)
              | Poincare (Build_section a b up) returns => Poincare (Build_section (out a) (out b) up) returns
+             | Trapping (Build_section a b up) cells mirror equilibrium growth =>
+                 Trapping (Build_section (out a) (out b) up) cells mirror equilibrium growth
              end;
   finally := map out_condition (finally s);
   widths := widths s;

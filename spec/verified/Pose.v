@@ -54,7 +54,7 @@ Section Pose.
   Definition timed : bool :=
     match claimed s with
     | Flow _ _ always => listed (flat_map names_in (map snd (ode s) ++ flat_map sides (always ++ finally s))) "t"
-    | Poincare _ _ => true
+    | _ => true
     end.
 
   (** The part of the state that follows the variables. *)
@@ -67,7 +67,7 @@ Section Pose.
   Definition state_names : bindings :=
     in_state [] (constants s) n ++ combine (map fst (ode s)) (map Var (seq 0 n)) ++ [("t"%string, time_term)].
 
-  Definition beginning : expr := match claimed s with Flow from _ _ => from | Poincare _ _ => Number 0 end.
+  Definition beginning : expr := match claimed s with Flow from _ _ => from | _ => Number 0 end.
 
   Definition plain_problem : problem :=
     let term_of := translate (map fst fixed) state_names in {|
@@ -77,14 +77,15 @@ Section Pose.
     aim := match claimed s with
            | Flow from until always => Span (constant_term fixed (Sub until from)) (flat_map (gaps_of term_of) always)
            | Poincare surface returns => Crossing (term_of (height_of surface)) (Z.of_nat returns)
+           | Trapping _ _ _ _ _ => Span undefined [] (* [pose] refuses this claim *)
            end;
     final_gaps := flat_map (gaps_of term_of) (finally s);
-    reported := map Var (seq 0 n) ++ match claimed s with Flow _ _ _ => [] | Poincare _ _ => [time_term] end |}.
+    reported := map Var (seq 0 n) ++ match claimed s with Flow _ _ _ => [] | _ => [time_term] end |}.
 
   Definition varied_count : nat := if derivative s then n else O.
 
   Definition bound_names : list string :=
-    map fst (ode s) ++ match claimed s with Flow _ _ _ => [] | Poincare _ _ => ["time"%string] end ++
+    map fst (ode s) ++ match claimed s with Flow _ _ _ => [] | _ => ["time"%string] end ++
     by_columns varied_count (derivative_name (map fst (ode s))).
 
   Definition bounds_for (precision : Z) (ranges : list (Q * Q)) : option (list bound) :=
@@ -192,7 +193,7 @@ Section Pose.
   Qed.
 
   Lemma concluded t1 D finished :
-    let others := match claimed s with Flow _ _ _ => [] | Poincare _ _ => [("time"%string, t1)] end in
+    let others := match claimed s with Flow _ _ _ => [] | _ => [("time"%string, t1)] end in
     lasts f origin (t1 - t0) -> gaps_hold (final_gaps plain_problem) (x t1) ->
     (is_derivative n plain_problem origin (t1 - t0) D -> has_derivative (ode s) c t0 x0 t1 finished D) ->
     is_derivative varied_count plain_problem origin (t1 - t0) D ->
@@ -211,8 +212,8 @@ Section Pose.
         - rewrite Names, <- app_assoc. unfold bound_names, others. now destruct (claimed s).
         - rewrite Values. cbn [reported plain_problem] in Inside. rewrite map_app, map_map in Inside.
           pose proof (time_value x t1) as Time. rewrite (lift_solution _ _ _ rest_moves) in Time by easy.
-          unfold others. unfold timed in Time. destruct (claimed s); [easy|]. cbn [map] in Inside.
-          now rewrite Time in Inside. }
+          unfold others. unfold timed in Time. destruct (claimed s); [easy|..]; cbn [map] in Inside;
+            now rewrite Time in Inside. }
       unfold varied_count in Bounded, Derivative. destruct (derivative s); [eauto | now rewrite app_nil_r in Bounded].
   Qed.
 
@@ -220,6 +221,7 @@ Section Pose.
     match claimed s with
     | Flow from until always => flow_holds s bounds c x0 from until always
     | Poincare surface returns => poincare_holds s bounds c x0 surface returns
+    | Trapping _ _ _ _ _ => False
     end.
   Proof.
     destruct (varied_sound _ _ closed _ _ solves cube) as (_ & t & D & Arrives & Gaps & Derivative & Inside).
@@ -229,7 +231,7 @@ Section Pose.
     change (x (t0 + t)) with (orbit f origin (t0 + t - t0)) in Concludes. replace (t0 + t - t0) with t in * by ring.
     unfold arrives, ends in *. cbn [aim plain_problem] in Arrives, Sound.
     rewrite (denotes_names _ _ _ fixes) in Arrives, Sound.
-    unfold beginning in *. destruct (claimed s) as [from until always|surface returns].
+    unfold beginning in *. destruct (claimed s) as [from until always|surface returns|].
     - destruct Arrives as (Smooth & Length & Safe). rewrite Origin in * by apply Smooth.
       destruct Safe as (Lasts & Safe).
       destruct (constant_sound _ _ _ _ fixes Smooth) as ((? & ?) & Value). rewrite Value in Length.
@@ -246,6 +248,7 @@ Section Pose.
       eexists t, _. split; [apply Solves; now rewrite ?Rminus_0_r|]. split; [apply Same; auto; apply Transversal; lra|].
       do 2 (split; [easy|]). apply Concludes; auto. intro. apply Sound; [easy|].
       intros y0 T ? (? & ?). rewrite Rplus_0_l. now apply Same.
+    - destruct Arrives as ((_ & Nonzero) & _). apply Nonzero, Q2R_whole.
   Qed.
 End Pose.
 
@@ -255,6 +258,7 @@ Record posed := { posed_problem : problem; posed_constants : bindings }.
 
 Definition pose (given : statement) : result posed :=
   let s := written_out given in
+  let? _ := require (match claimed s with Trapping _ _ _ _ _ => false | _ => true end) "plan" in
   let? _ := require (distinct (declared given)) "names" in
   let printed := map fst (constants given) ++ map fst (definitions given) ++ bound_names s in
   let? _ := require (distinct printed) "bound names" in
@@ -275,8 +279,9 @@ Definition conclude (s : statement) (p : posed) (precision : Z) (ranges : list (
 Theorem pose_sound s p precision ranges bounds :
   pose s = Ok p -> solved (posed_problem p) ranges -> conclude s p precision ranges = Ok bounds -> holds s bounds.
 Proof.
-  intros H Solved Bounds%or_reject_ok. passed H as () Distinct. passed H as () Named. passed H as () Lengths.
-  passed H as (fixed, next) Constants. passed H as (starts, symbols) Values. passed H as () Closed. injection H as <-.
+  intros H Solved Bounds%or_reject_ok. passed H as () Kind. passed H as () Distinct. passed H as () Named.
+  passed H as () Lengths. passed H as (fixed, next) Constants. passed H as (starts, symbols) Values.
+  passed H as () Closed. injection H as <-.
   apply andb_prop in Lengths as (Fits%Nat.eqb_eq & Moving%negb_true_iff%Nat.eqb_neq).
   pose proof (fun e H => keeping_all_sound _ _ e (proj1 (varied_sound _ _ Closed _ e Solved H))) as Smooth.
   split; [now apply distinct_sound|].
@@ -286,6 +291,8 @@ Proof.
   assert (Starts : forall e, in_cube e -> all_smooth starts e) by now intros e (_ & (? & _)%Forall_app)%Smooth.
   destruct (spread_values_sound _ c _ _ _ _ _ Values Starts Settled) as (Nonempty & Choose); [easy|].
   split; [easy|]. intros x0 Admitted. destruct (settled_point _ _ (Choose x0 Admitted)) as (e & ? & ? & ?).
-  apply (choice_holds (written_out s) fixed starts symbols precision ranges bounds c x0 e); auto.
-  rewrite <- Fits. clear - Admitted. induction Admitted; cbn; congruence.
+  assert (Length : length x0 = length (ode (written_out s))).
+  { rewrite <- Fits. clear - Admitted. induction Admitted; cbn; congruence. }
+  generalize (choice_holds (written_out s) fixed starts symbols precision ranges bounds c x0 e Closed Solved Bounds).
+  destruct (claimed (written_out s)); auto; easy.
 Qed.

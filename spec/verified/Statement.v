@@ -34,9 +34,14 @@ Inductive width := AnyWidth | AllWidths (limit : expr) | EachWidth (limits : lis
 (** The surface on which the two sides are equal. At a crossing, the left minus the right is [rising] or falling. *)
 Record section := { left_side : expr; right_side : expr; rising : bool }.
 
+(** A rectangle of the section, with a cone and two factors. Each pair is a range, and the angles are in degrees. *)
+Record cell := { cell_x : Q * Q; cell_y : Q * Q; cell_angles : Q * Q; expansion : Q; preexpansion : Q }.
+
 Inductive claim :=
 | Flow (from until : expr) (always : list condition)
-| Poincare (surface : section) (returns : nat).
+| Poincare (surface : section) (returns : nat)
+| Trapping (surface : section) (cells : list cell) (mirror : list string) (equilibrium : option (list expr))
+    (growth : option expr).
 
 Record statement := {
   constants : list (string * value);
