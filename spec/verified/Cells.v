@@ -61,9 +61,11 @@ Section Cells.
     assert (Point : values point e = start p).
     { unfold point. now rewrite values_embedded, X, Y, level_val, <- surjective_pairing. }
     assert (Unit : values unit e = placed tr (polar 1 a) 0).
-    { unfold unit, polar. rewrite values_embedded. cbn [val primitive_value]. rewrite Angle, Q2R_whole, !Rmult_1_l by easy.
+    { unfold unit, polar. rewrite values_embedded. cbn [val primitive_value].
+      rewrite Angle, Q2R_whole, !Rmult_1_l by easy.
       now replace (a * (Q2R (1 # 180) * PI)) with (a * PI / 180) by (unfold Q2R; cbn; field). }
-    unfold root_at. rewrite <- Point, <- Unit. clearbody point unit. extensionality i. by_coordinates i; try reflexivity;
+    unfold root_at. rewrite <- Point, <- Unit. clearbody point unit. extensionality i.
+    by_coordinates i; try reflexivity;
       cbn [joined cross]; unfold values at 1; cbn [component nth]; rewrite difference_val; cbn [val];
       now rewrite !at_terms_val.
   Qed.
@@ -97,11 +99,13 @@ Section Cells.
     assert (Fate : forall a, spans (cell_angles A) a -> settles p \/ exists t,
       counted f height (start p) t 1 /\ crosses f height (start p) t /\
       received tr (expansion A) m (landing_point tr (orbit f (start p) t)) (times (jacobian tr p t) (polar 1 a))).
-    { intros a (e & Cube & Root)%(root_covers A p a Inside). specialize (Trapped A m e Listed Cube). cbv zeta in Trapped.
+    { intros a (e & Cube & Root)%(root_covers A p a Inside). specialize (Trapped A m e Listed Cube).
+      cbv zeta in Trapped.
       rewrite Root in Trapped. destruct Trapped as [(t & (Once & _ & Same)%root_counted & Crosses & ?)|?%sinks_settles];
         [right | now left].
       apply Same in Crosses. exists t. do 2 (split; [easy|]).
-      destruct (return_carried tr posed p t Once Crosses (polar 1 a)) as (<- & [-> | ->]); auto using received_opposite. }
+      destruct (return_carried tr posed p t Once Crosses (polar 1 a)) as (<- & [-> | ->]);
+        auto using received_opposite. }
     destruct (Fate (Q2R (fst (cell_angles A)))) as [|(t & Once & Crosses & _)]; [split; lra | now left | right].
     pose proof (counted_first _ _ _ _ Once Crosses) as First. do 2 eexists.
     split; [apply (crossing_returns tr posed), First|]. split; [now apply (return_differentiable tr posed p t)|].

@@ -37,7 +37,8 @@ Section SameMap.
   Variables (P P' : plane -> plane -> Prop) (region : list cell).
   Hypothesis same : forall p q, P p q <-> P' p q.
 
-  Lemma traps_same (lost lost' : plane -> Prop) : (forall p, lost p -> lost' p) -> traps P region lost -> traps P' region lost'.
+  Lemma traps_same (lost lost' : plane -> Prop) : (forall p, lost p -> lost' p) ->
+    traps P region lost -> traps P' region lost'.
   Proof.
     intros ? Traps A p Listed [|(q & D & ?%same & Jacobian & ?)]%(Traps A p Listed); [auto | right]. exists q, D.
     apply (jacobian_larger P P') in Jacobian; [easy | apply same].
@@ -46,7 +47,8 @@ Section SameMap.
   Lemma grows_same g : grows P region g -> grows P' region g.
   Proof.
     intros (C & ? & Grows). exists C. split; [easy|]. intros A p v n w ? ? ? Pushes. apply (Grows A p); auto.
-    clear - Pushes same. revert p v Pushes. induction n; [easy|]. intros p v (q & D & ?%same & Jacobian & ?). exists q, D.
+    clear - Pushes same. revert p v Pushes. induction n; [easy|]. intros p v (q & D & ?%same & Jacobian & ?).
+    exists q, D.
     apply (jacobian_larger P' P) in Jacobian; [auto | apply same].
   Qed.
 End SameMap.
@@ -86,7 +88,8 @@ Section Coordinates.
     rewrite <- First, <- Second in U, V. congruence.
   Qed.
 
-  Lemma solves_lorenz p T w : 0 <= T -> solves equations fixed 0 (on p) T w <-> lorenz_solution (chart p) T (X w) (Y w) (Z w).
+  Lemma solves_lorenz p T w : 0 <= T ->
+    solves equations fixed 0 (on p) T w <-> lorenz_solution (chart p) T (X w) (Y w) (Z w).
   Proof.
     intro. unfold solves, lorenz_solution. rewrite state_chart, and_assoc. do 2 apply and_iff_compat_l.
     pose proof (fun t => transformed (w t 0%nat) (w t 1%nat) (w t 2%nat) t) as Rates. cbv zeta in Rates. split.
@@ -117,7 +120,8 @@ Section Coordinates.
   Lemma crosses_descends p T w t : lorenz_solution p T (X w) (Y w) (Z w) -> t <= T ->
     crosses equations fixed (height_of surface) w t <-> descends (X w) (Y w) (Z w) t.
   Proof.
-    intros (_ & _ & Obeys) ?. assert (Height : forall s, 27 - Z w s = eval (scope_at equations fixed w s) (height_of surface)).
+    intros (_ & _ & Obeys) ?.
+    assert (Height : forall s, 27 - Z w s = eval (scope_at equations fixed w s) (height_of surface)).
     { intro s. destruct (transformed (w s 0%nat) (w s 1%nat) (Z w s) s) as (_ & Value & _).
       exact (eq_sym (f_equal2 Rminus (Q2R_whole 27) Value)). }
     assert (Rate : 0 < t -> has_rate (fun s => eval (scope_at equations fixed w s) (height_of surface)) t
@@ -134,7 +138,8 @@ Section Coordinates.
     - intros (T & w & Solution & (End & _)%state_chart & Crosses & Before).
       apply solves_uniquely_lorenz in Solution; [|left; apply Crosses]. exists T, (X w), (Y w), (Z w).
       do 2 (split; [easy|]). split; [|intros t ?]; rewrite <- (crosses_descends _ _ _ _ Solution); auto; lra.
-    - intros (T & x & y & z & Solution & End & Descends & Before). destruct (every_solution x y z) as (w & <- & <- & <-).
+    - intros (T & x & y & z & Solution & End & Descends & Before).
+      destruct (every_solution x y z) as (w & <- & <- & <-).
       pose proof Descends as (? & ? & _). exists T, w. split; [apply solves_uniquely_lorenz; [lra | easy]|].
       split; [now apply state_chart|]. split; [|intros t ?]; rewrite (crosses_descends _ _ _ _ Solution); auto; lra.
   Qed.

@@ -2,8 +2,8 @@
 
 From Coq Require Import Reals QArith Qreals Lra String List.
 From Coquelicot Require Import Coquelicot.
-From Odecert Require Import Statement Holds.
-From Odecert Require Calculus.
+From Odecert Require Import Statement ReturnMap Holds.
+From Odecert Require Calculus Tangents Growth.
 Import ListNotations.
 Local Open Scope string_scope.
 Local Open Scope R_scope.
@@ -177,3 +177,56 @@ Qed.
 (** No claim is true for lack of initial values. *)
 Theorem empty_range rate bounds : ~ holds (scalar rate (Range (Number 1) (Number 0)) []) bounds.
 Proof. intros (_ & (_ & _ & Ordered)%Forall_inv & _). cbn in Ordered. unfold Q2R in Ordered. cbn in Ordered. lra. Qed.
+
+(** * Maps of the plane *)
+
+(** The square [-1, 1]², with the vectors within 45 degrees of the x axis, which are claimed not to shrink. *)
+Definition square : cell := Build_cell (-1, 1)%Q (-1, 1)%Q (-45, 45)%Q 1 1.
+
+Definition zoom (r : R) (p q : plane) : Prop := q = (r * fst p, r * snd p).
+
+Lemma zoom_jacobian r p : has_jacobian (zoom r) p ((r, 0), (0, r)).
+Proof.
+  eexists. split; [reflexivity|]. intros e ?. exists 1. split; [lra|]. intros h _. exists (0, 0). split.
+  - unfold zoom, added. cbn. f_equal; ring.
+  - unfold magnitude at 1. cbn. rewrite Rmult_0_l, Rplus_0_l, sqrt_0. generalize (Tangents.magnitude_pos h). nra.
+Qed.
+
+Lemma zoom_polar r s a : times ((r, 0), (0, r)) (polar s a) = polar (r * s) a.
+Proof. unfold times, polar. cbn. f_equal; ring. Qed.
+
+Lemma in_square x : -1 <= x <= 1 -> in_cell square (x, 0).
+Proof. unfold in_cell, spans, Q2R. cbn. lra. Qed.
+
+Lemma along_x : in_cone square (polar 1 0).
+Proof. exists 1, 0. unfold spans, Q2R. cbn. intuition lra. Qed.
+
+Theorem escape_is_false : ~ traps (zoom 2) [square] (fun _ => False).
+Proof.
+  intro H. destruct (H square (1, 0)) as [[]|(q & _ & -> & _ & (B & [<-|[]] & (_ & Right) & _) & _)];
+    [now left | apply in_square; lra |].
+  unfold Q2R in Right. cbn in Right. lra.
+Qed.
+
+Theorem contraction_does_not_expand : ~ traps (zoom (/ 2)) [square] (fun _ => False).
+Proof.
+  intro H. destruct (H square (0, 0)) as [[]|(q & D & _ & Jacobian & (B & [<-|[]] & Inside) & Cones)];
+    [now left | apply in_square; lra |].
+  destruct (Cones square _ (in_eq _ _) Inside along_x) as (_ & Stretch & _).
+  rewrite (fun Single => Growth.jacobian_unique _ _ _ _ _ Single Jacobian (zoom_jacobian _ _)) in Stretch
+    by now intros ? ? ? -> ->.
+  rewrite zoom_polar, !Growth.magnitude_polar, !Rabs_pos_eq in Stretch by lra. unfold Q2R in Stretch. cbn in Stretch.
+  lra.
+Qed.
+
+Theorem contraction_does_not_grow : ~ grows (zoom (/ 2)) [square] 1.
+Proof.
+  intros (C & Positive & Grows).
+  assert (Pushes : forall n p s, pushes (zoom (/ 2)) n p (polar s 0) (polar ((/ 2) ^ n * s) 0)).
+  { induction n as [|n IH]; intros p s; cbn [pushes pow]; [now rewrite Rmult_1_l|]. do 2 eexists.
+    split; [reflexivity|]. split; [apply zoom_jacobian|]. rewrite zoom_polar, (Rmult_comm (/ 2) (_ ^ n)), Rmult_assoc.
+    apply IH. }
+  apply (Rlt_not_le _ _ Positive), (Calculus.le_by_halving _ _ 1). intro n.
+  generalize (Grows square (0, 0) _ n _ (in_eq _ _) (in_square 0 ltac:(lra)) along_x (Pushes n _ 1)).
+  pose proof (Calculus.half_pos n). rewrite !Growth.magnitude_polar, pow1, !Rabs_pos_eq; lra.
+Qed.

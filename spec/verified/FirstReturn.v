@@ -44,9 +44,11 @@ Section FirstReturn.
     crosses_at x t <-> 0 < t /\ x t k = level tr /\ 0 < direction tr * a.
   Proof.
     assert (Height : forall u, eval (scope_at equations c x u) (height_of surface) = direction tr * (x u k - level tr)).
-    { intro u. destruct (translate_sound _ _ c _ (height_of surface) (named x u)) as (_ & <-); rewrite same_height; [easy|].
+    { intro u. destruct (translate_sound _ _ c _ (height_of surface) (named x u)) as (_ & <-); rewrite same_height;
+        [easy|].
       rewrite height_val by easy. unfold lift. now rewrite three, (proj2 (Nat.ltb_lt _ _) (fixed_below tr posed)). }
-    intro Moves. assert (Rate : has_rate (fun u => eval (scope_at equations c x u) (height_of surface)) t (direction tr * a)).
+    intro Moves.
+    assert (Rate : has_rate (fun u => eval (scope_at equations c x u) (height_of surface)) t (direction tr * a)).
     { eapply rate_ext; [|intro; symmetry; apply Height]. rewrite <- (Rminus_0_r a).
       apply rate_scale, rate_minus; auto using rate_const. }
     unfold Holds.crosses. rewrite Height. split.

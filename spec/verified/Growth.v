@@ -3,14 +3,11 @@
 From Coq Require Import QArith Qreals Reals Lra Lia List.
 From Coquelicot Require Import Coquelicot.
 From Coq Require Import List. (* after Coquelicot, which has a Forall of its own *)
-From Odecert Require Import Statement ReturnMap Calculus Trap Tangents.
+From Odecert Require Import Statement ReturnMap Calculus Frechet Trap Tangents.
 Import ListNotations.
 Local Open Scope R_scope.
 
 (** * Vectors and cones *)
-
-Lemma magnitude_pos v : 0 <= magnitude v.
-Proof. apply sqrt_pos. Qed.
 
 Lemma magnitude_scaled r v : magnitude (scaled r v) = Rabs r * magnitude v.
 Proof.
@@ -56,22 +53,28 @@ Definition single_valued (P : plane -> plane -> Prop) : Prop := forall p q q', P
 Lemma jacobian_unique P p D D' v :
   single_valued P -> has_jacobian P p D -> has_jacobian P p D' -> times D v = times D' v.
 Proof.
-  intros Single First Second. set (line u := (fst p + u * fst v, snd p + u * snd v)).
-  assert (Start : line 0 = p) by (apply injective_projections; cbn; ring).
-  assert (Velocity : velocity line v) by (split; cbn; differentiate; ring).
-  destruct (First _ _ Start Velocity) as (image & d & ? & Maps & X & Y).
-  destruct (Second _ _ Start Velocity) as (image' & d' & ? & Maps' & X' & Y').
-  assert (Same : locally 0 (fun u => image u = image' u)).
-  { apply (locally_interval _ (- Rmin d d') (Rmin d d')); [by_cases|]. intros u ?.
-    apply (Single (line u)); [apply Maps | apply Maps']; by_cases. }
-  apply injective_projections; [apply (fun H => uniqueness_limite _ _ _ _ (rate_local _ _ _ _ X H) X')
-    | apply (fun H => uniqueness_limite _ _ _ _ (rate_local _ _ _ _ Y H) Y')];
-    revert Same; apply filter_imp; now intros u ->.
+  intros Single (q & Value & First) (q' & <-%(Single _ _ _ Value) & Second). pose proof (magnitude_pos v) as Length.
+  enough (Close : forall e, 0 < e ->
+    Rabs (fst (times D v) - fst (times D' v)) <= e /\ Rabs (snd (times D v) - snd (times D' v)) <= e).
+  { apply injective_projections; apply cond_eq; intros e ?; destruct (Close (e / 2)); lra. }
+  intros e He. destruct (small_factor (2 * magnitude v) e) as (b & Hb & _ & Small); [lra | easy |].
+  destruct (First b Hb) as (d & ? & Near), (Second b Hb) as (d' & ? & Near').
+  destruct (small_factor (magnitude v) (Rmin d d' / 2)) as (u & Hu & _ & ?); [easy | by_cases |].
+  assert (Size : magnitude (scaled u v) = u * magnitude v) by (rewrite magnitude_scaled, Rabs_pos_eq; lra).
+  destruct (Near (scaled u v)) as (r & Image & Error); [by_cases|].
+  destruct (Near' (scaled u v)) as (r' & [= X Y]%(Single _ _ _ Image) & Error'); [by_cases|]. rewrite Size in *.
+  destruct (magnitude_above r) as (?%Rabs_le_between & ?%Rabs_le_between).
+  destruct (magnitude_above r') as (?%Rabs_le_between & ?%Rabs_le_between).
+  apply (Rmult_le_compat_l u) in Small; [|lra]. cbn [times fst snd].
+  split; apply Rabs_le; split; apply (Rmult_le_reg_l u _ _ Hu); lra.
 Qed.
 
 Lemma jacobian_larger (P P' : plane -> plane -> Prop) p D :
   (forall p q, P p q -> P' p q) -> has_jacobian P p D -> has_jacobian P' p D.
-Proof. intros ? H curve v Start (image & d & ? & ? & ?)%(H _ _ Start). exists image, d. auto. Qed.
+Proof.
+  intros ? (q & ? & Linear). exists q. split; [auto|]. intros e (d & ? & Near)%Linear. exists d. split; [easy|].
+  intros h (error & ? & ?)%Near. eauto.
+Qed.
 
 Lemma weights_bounded (l : list (cell * Q)) : (forall A m, In (A, m) l -> 0 < Q2R m) ->
   exists least most, 0 < least /\ 0 < most /\ forall A m, In (A, m) l -> least <= Q2R m <= most.

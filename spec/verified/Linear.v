@@ -188,7 +188,8 @@ Section Linear.
     intros Spatial Ht Lasts v.
     assert (Before : forall s, 0 <= s <= t -> lasts f x s) by (intros; apply (lasts_between _ _ t); [|left]; easy).
     apply (interval_induction (lasts F (joined x v)) 0 t Ht).
-    - destruct (linear_briefly x) as (d & ? & Brief); [rewrite <- (orbit_0 f x t Lasts); apply orbit_smooth, Before; lra|].
+    - destruct (linear_briefly x) as (d & ? & Brief);
+        [rewrite <- (orbit_0 f x t Lasts); apply orbit_smooth, Before; lra|].
       apply Brief; [easy | apply close_refl | rewrite Rabs_R0]; lra.
     - intros m Middle%Before. pose proof (orbit_smooth _ _ _ Middle) as Smooth.
       destruct (linear_briefly _ Smooth) as (d & Hd & Brief), (orbit_stays_close _ _ d Smooth Hd) as (b & Hb & Near).

@@ -55,9 +55,8 @@ Proof.
     (split; [lra | f_equal; ring]).
 Qed.
 
-Lemma velocity_reflected flips curve v :
-  velocity curve v -> velocity (fun u => reflected flips (curve u)) (reflected flips v).
-Proof. intros (? & ?). destruct flips as ([], []); split; cbn; auto using rate_opp. Qed.
+Lemma added_reflected flips p v : reflected flips (added p v) = added (reflected flips p) (reflected flips v).
+Proof. destruct flips as ([], []); unfold added, reflected; cbn; f_equal; ring. Qed.
 
 Definition reflected_matrix (flips : bool * bool) (D : plane * plane) : plane * plane :=
   let column v := reflected flips (times D (reflected flips v)) in (column (1, 0), column (0, 1)).
@@ -69,11 +68,10 @@ Lemma jacobian_reflected (P : plane -> plane -> Prop) flips p D :
   (forall p q, P p q -> P (reflected flips p) (reflected flips q)) ->
   has_jacobian P (reflected flips p) D -> has_jacobian P p (reflected_matrix flips D).
 Proof.
-  intros Commutes Jacobian curve v <- Velocity%(velocity_reflected flips).
-  destruct (Jacobian (fun u => reflected flips (curve u)) _ eq_refl Velocity) as (image & d & ? & Maps & ?).
-  exists (fun u => reflected flips (image u)), d. rewrite times_reflected. repeat split; try now apply velocity_reflected.
-  - easy.
-  - intros u Image%Maps%Commutes. now rewrite reflected_twice in Image.
+  intros Commutes (q & Value%Commutes & Linear). rewrite reflected_twice in Value. exists (reflected flips q).
+  split; [easy|]. intros e (d & ? & Near)%Linear. exists d. split; [easy|]. intro h.
+  rewrite <- (magnitude_reflected flips h). intros (error & Image%Commutes & ?)%Near. exists (reflected flips error).
+  rewrite !added_reflected, !reflected_twice in Image. now rewrite times_reflected, magnitude_reflected.
 Qed.
 
 Section Mirror.
@@ -92,7 +90,8 @@ Section Mirror.
 
   Lemma received_reflected factor weight q v : received tr factor weight q v -> received tr factor weight (S q) (S v).
   Proof.
-    intros ((B & m & ? & ?) & Target). split; [exists (mirror_image (flips tr) B), m; auto using target_image, in_image|].
+    intros ((B & m & ? & ?) & Target).
+    split; [exists (mirror_image (flips tr) B), m; auto using target_image, in_image|].
     clear - Target. intros B m Listed%target_image Inside%(in_image (flips tr)). rewrite reflected_twice in Inside.
     destruct (Target _ _ Listed Inside) as (Edges & ?). rewrite magnitude_reflected. split; [|easy]. clear - Edges.
     unfold beside in *. destruct (flips tr) as ([], []); cbn in *;
@@ -143,7 +142,8 @@ Section Mirror.
       destruct (flips tr) as ([], []), fixed_variable as [|[|]], i as [|[|[|[|]]]]; cbn; lra.
   Qed.
 
-  Theorem image_fit A m : fit tr (returns tr) (settles tr) A m -> fit tr (returns tr) (settles tr) (mirror_image (flips tr) A) m.
+  Theorem image_fit A m : fit tr (returns tr) (settles tr) A m ->
+    fit tr (returns tr) (settles tr) (mirror_image (flips tr) A) m.
   Proof.
     intros Fit p Inside%(in_image (flips tr)). rewrite mirror_image_twice in Inside.
     destruct (Fit _ Inside) as [Lost%settles_reflected|(q & D & Returns%returns_reflected & Jacobian & Received)];

@@ -1,8 +1,8 @@
 (** From a trapping claim to its trap, and from what the rules show of the trap back to [holds]. *)
 
 From Coq Require Import ZArith QArith Qminmax Qreals Reals Lra Lia String Bool List FunctionalExtensionality.
-From Odecert Require Import Result Statement ReturnMap Holds Term Translate Calculus Rate Lipschitz Problem Normal Exact.
-From Odecert Require Import Symbols Derivative Trajectory Pose Linear Trap Tangents Mirror FirstReturn.
+From Odecert Require Import Result Statement ReturnMap Holds Term Translate Calculus Rate Lipschitz Problem Normal.
+From Odecert Require Import Exact Symbols Derivative Trajectory Pose Linear Trap Tangents Mirror FirstReturn.
 Import ListNotations.
 Local Open Scope R_scope.
 
@@ -10,9 +10,9 @@ Local Open Scope R_scope.
 
 Definition three_of {A} (entry : nat -> A) : list A := [entry 0; entry 1; entry 2]%nat.
 
-Definition closed_terms (n : nat) (ts : list term) : bool := forallb (fun t => arity t <=? n) ts.
+Definition are_closed (n : nat) (ts : list term) : bool := forallb (fun t => arity t <=? n) ts.
 
-Lemma closed_components n ts i : closed_terms n ts = true -> (arity (component ts i) <= n)%nat.
+Lemma closed_components n ts i : are_closed n ts = true -> (arity (component ts i) <= n)%nat.
 Proof.
   intro H. unfold component. destruct (nth_in_or_default i ts (Const 0)) as [Listed | ->]; [|apply Nat.le_0_l].
   now apply Nat.leb_le, (proj1 (forallb_forall _ _) H).
@@ -65,7 +65,8 @@ Section Symmetry.
   Lemma symmetrised_smooth x : all_smooth symmetrised x <-> all_smooth f x /\ all_smooth f (signed signs x).
   Proof.
     assert (Opposite : forall t, smooth (at_terms (mirrored (three_of Var)) t) x <-> smooth t (signed signs x)).
-    { intro t. rewrite <- mirrored_point. apply at_terms_smooth. intros [|[|[|[|]]]]; cbn; try destruct (flipped _); cbn; auto. }
+    { intro t. rewrite <- mirrored_point. apply at_terms_smooth.
+      intros [|[|[|[|]]]]; cbn; try destruct (flipped _); cbn; auto. }
     unfold all_smooth, symmetrised, opposite. destruct f as [|a [|b [|c [|]]]]; try easy.
     cbn [three_of component nth]. unfold three_of at 1. rewrite !Forall_cons_iff. cbn [smooth component nth three_of].
     rewrite !Opposite. intuition.
@@ -74,7 +75,7 @@ Section Symmetry.
   Lemma symmetrised_plain : conjugate (fun _ => 1) symmetrised f.
   Proof. intros x (? & _)%symmetrised_smooth. now rewrite !signed_one, symmetrised_values. Qed.
 
-  Theorem symmetrised_conjugate : closed_terms 3 f = true -> equal_terms opposite (mirrored f) = true ->
+  Theorem symmetrised_conjugate : are_closed 3 f = true -> equal_terms opposite (mirrored f) = true ->
     conjugate signs symmetrised symmetrised.
   Proof.
     intros Closed Equal x (Here & There)%symmetrised_smooth. split.
@@ -173,9 +174,10 @@ Section Pose.
     let? k := or_reject section_variable "section" in
     let? _ := require (same (term_of (left_side surface)) (Var k) && same (term_of (right_side surface)) level &&
                        is_constant level) "section" in
-    let? _ := require (negb (is_flipped k) && distinct mirror && forallb (listed (map fst equations)) mirror) "mirror" in
+    let? _ := require (negb (is_flipped k) && distinct mirror &&
+                       forallb (listed (map fst equations)) mirror) "mirror" in
     let f := symmetrised is_flipped rate_terms in
-    let? _ := require (closed_terms 3 rate_terms && closed_terms 3 f &&
+    let? _ := require (are_closed 3 rate_terms && are_closed 3 f &&
                        negb (listed (flat_map names_in (map snd equations)) "t")) "autonomous" in
     let? _ := require (equal_terms (opposite is_flipped rate_terms) (mirrored is_flipped rate_terms)) "mirror" in
     let? _ := require (negb (length cells =? 0) && forallb is_proper cells) "cell" in
@@ -197,7 +199,8 @@ Section Pose.
   Lemma greatest_growth_sound most : greatest_growth = Ok most ->
     0 <= Q2R most /\ forall g, growth = Some g -> defined c c g /\ Rabs (eval c g) <= Q2R most.
   Proof.
-    unfold greatest_growth. destruct growth as [g|]; intro H; [|injection H as <-; now rewrite Q2R_whole; split; [lra|]].
+    unfold greatest_growth. destruct growth as [g|]; intro H;
+      [|injection H as <-; now rewrite Q2R_whole; split; [lra|]].
     passed H as (low, high) Range. injection H as <-. destruct (Qmax_above (- low) high) as (Low & ?).
     destruct (term_range_sound _ _ _ _ _ Range cube_centre) as ((? & Value)%(constant_sound _ _ _ _ (fixes _)) & ?).
     rewrite Q2R_opp in Low. split; [lra|]. intros ? [= <-]. split; [easy | apply Rabs_le; lra].
@@ -252,7 +255,8 @@ Section Pose.
     assert (Signs : mirror_signs tr = signs is_flipped).
     { subst tr. extensionality i. unfold mirror_signs, placed, embedded, reflected, signs, flips_of.
       cbn [fixed_variable flips fst snd]. change (existsb (String.eqb (nth ?i _ _)) mirror) with (is_flipped i).
-      clear - Below Kept. destruct k as [|[|[|]]]; [..|lia]; destruct i as [|[|[|[|]]]]; cbn [nth Nat.eqb Nat.ltb Nat.leb];
+      clear - Below Kept. destruct k as [|[|[|]]]; [..|lia]; destruct i as [|[|[|[|]]]];
+        cbn [nth Nat.eqb Nat.ltb Nat.leb];
         now rewrite ?Kept. }
     assert (Region : map fst (targets tr) = with_images (flips_of equations k mirror) cells).
     { subst tr. unfold targets, with_images. cbn [weighted flips]. rewrite <- (combine_first cells all Count) at 3 4.
@@ -285,13 +289,13 @@ Definition pose_trap (given : statement) (precision : Z) (weights : list Q) (has
       let? _ := require (distinct (declared given)) "names" in
       let? _ := require ((length (ode s) =? 3) && (length (initial s) =? 0)) "lengths" in
       let? (fixed, _) := spread_constants [] (constants s) 0 in
-      let? _ := require (closed_terms 0 (map snd fixed)) "autonomous" in
+      let? _ := require (are_closed 0 (map snd fixed)) "autonomous" in
       let? _ := require (forallb (has_range precision) (map snd fixed)) "domain" in
       trap_of precision weights has_saddle (ode s) fixed surface cells mirror equilibrium growth
   | _ => Rejected "plan"
   end.
 
-Lemma denotes_anywhere e x fixed c : closed_terms 0 (map snd fixed) = true -> denotes e fixed c -> denotes x fixed c.
+Lemma denotes_anywhere e x fixed c : are_closed 0 (map snd fixed) = true -> denotes e fixed c -> denotes x fixed c.
 Proof.
   intros Closed H. induction H as [|(name, t) ? ? ? (? & Value) _ IH]; constructor;
     apply andb_prop in Closed as (Constant%Nat.leb_le%Nat.le_0_r & ?); [|now apply IH].

@@ -8,6 +8,8 @@ Local Open Scope R_scope.
 
 Definition plane := (R * R)%type.
 
+Definition added (p v : plane) : plane := (fst p + fst v, snd p + snd v).
+
 Definition magnitude (v : plane) : R := sqrt (fst v * fst v + snd v * snd v).
 
 (** The vector with this signed length and this angle from the x axis. *)
@@ -16,9 +18,6 @@ Definition polar (r degrees : R) : plane := (r * cos (degrees * PI / 180), r * s
 (** A matrix is its two columns. *)
 Definition times (D : plane * plane) (v : plane) : plane :=
   (fst (fst D) * fst v + fst (snd D) * snd v, snd (fst D) * fst v + snd (snd D) * snd v).
-
-Definition velocity (curve : R -> plane) (v : plane) : Prop :=
-  derivable_pt_lim (fun u => fst (curve u)) 0 (fst v) /\ derivable_pt_lim (fun u => snd (curve u)) 0 (snd v).
 
 Definition converges (x : R -> R) (limit : R) : Prop :=
   forall e, 0 < e -> exists t0, forall t, t0 <= t -> Rabs (x t - limit) < e.
@@ -59,12 +58,10 @@ Definition with_images (flips : bool * bool) (cells : list cell) : list cell := 
 Section Map.
   Variables (P : plane -> plane -> Prop) (region : list cell).
 
-  (** The map is differentiable at [p]: it is defined along the start of every curve through [p], and takes the
-      curve's velocity [v] to [D v]. This is Hadamard's definition, which in the plane is equivalent to Fréchet's. *)
+  (** The map is defined around [p], and P(p + h) = P(p) + D h + o(h). *)
   Definition has_jacobian (p : plane) (D : plane * plane) : Prop :=
-    forall curve v, curve 0 = p -> velocity curve v ->
-      exists image small, 0 < small /\ (forall u, Rabs u < small -> P (curve u) (image u)) /\
-        velocity image (times D v).
+    exists q, P p q /\ forall e, 0 < e -> exists d, 0 < d /\ forall h, magnitude h < d ->
+      exists error, P (added p h) (added (added q (times D h)) error) /\ magnitude error <= e * magnitude h.
 
   Definition commutes (flips : bool * bool) : Prop :=
     forall A p q, In A region -> in_cell A p -> P p q -> P (reflected flips p) (reflected flips q).

@@ -2,8 +2,8 @@
 
 From Coq Require Import ZArith QArith Reals Lra Lia List FunctionalExtensionality.
 From Coquelicot Require Import Coquelicot.
-From Odecert Require Import ReturnMap Term Translate Calculus Picard Rate Lipschitz Orbit Problem Variation Implicit.
-From Odecert Require Import Derivative Linear FirstCrossing Trap.
+From Odecert Require Import ReturnMap Term Translate Calculus Picard Rate Lipschitz Orbit Problem Variation.
+From Odecert Require Import Derivative Linear Frechet FirstCrossing Trap.
 Import ListNotations.
 Local Open Scope R_scope.
 
@@ -28,7 +28,9 @@ Section Flow.
 
   Lemma differential_applied z v i : (forall j, (3 <= j)%nat -> v j = 0) ->
     differential (component f i) z v = applied (partial f) z v i.
-  Proof. intros ->%(differential_by_axes 3 (component f i) z). unfold applied, partial. rewrite !rate_val. cbn [sum]. ring. Qed.
+  Proof.
+    intros ->%(differential_by_axes 3 (component f i) z). unfold applied, partial. rewrite !rate_val. cbn [sum]. ring.
+  Qed.
 
   Lemma tangent_beyond v t j : (3 <= j)%nat -> tangent_at v t j = 0.
   Proof. destruct j as [|[|[|]]]; easy || lia. Qed.
@@ -80,12 +82,24 @@ End Flow.
 
 Definition scaled (r : R) (v : plane) : plane := (r * fst v, r * snd v).
 
-Lemma rate_error g a e : has_rate g 0 a -> 0 < e -> locally 0 (fun u => Rabs (g u - (g 0 + u * a)) <= e * Rabs u).
+Lemma magnitude_pos v : 0 <= magnitude v.
+Proof. apply sqrt_pos. Qed.
+
+Lemma magnitude_above v : Rabs (fst v) <= magnitude v /\ Rabs (snd v) <= magnitude v.
+Proof. rewrite <- !sqrt_Rsqr_abs. split; apply sqrt_le_1_alt; unfold Rsqr; nra. Qed.
+
+Lemma magnitude_below a b m : Rabs a <= m -> Rabs b <= m -> magnitude (a, b) <= 2 * m.
 Proof.
-  intros Rate (d & Near)%Rate. exists d. intros u Hu. change (Rabs (u - 0) < d) in Hu. rewrite Rminus_0_r in Hu.
-  destruct (Req_dec u 0) as [->|Nonzero]; [replace (g 0 - _) with 0 by ring; rewrite Rabs_R0; lra|].
-  specialize (Near u Nonzero Hu). rewrite Rplus_0_l in Near.
-  replace (g u - _) with (((g u - g 0) / u - a) * u) by now field. apply Rabs_mult_le; lra.
+  intros ?%Rabs_le_between ?%Rabs_le_between. rewrite <- (sqrt_square (2 * m)) by lra. apply sqrt_le_1_alt. cbn. nra.
+Qed.
+
+Definition near_zero (Q : plane -> Prop) : Prop := exists d, 0 < d /\ forall h, magnitude h < d -> Q h.
+
+Local Instance near_zero_filter : Filter near_zero.
+Proof.
+  split; [exists 1; auto with real | | intros ? ? ? (d & ? & ?); exists d; auto].
+  intros P Q (d & ? & First) (d' & ? & Second). exists (Rmin d d'). split; [now apply Rmin_pos|].
+  intros h (? & ?)%Rmin_Rgt. auto.
 Qed.
 
 Lemma constant_term_same t x y : arity t = O -> val t x = val t y /\ (smooth t x -> smooth t y).
@@ -157,20 +171,18 @@ Section Section.
     pose proof (constant_term_same _ x y (level_constant tr posed)). unfold section_height. destruct upward; cbn; tauto.
   Qed.
 
-  Lemma crossing_returns p t : first_crossing f height (start p) t -> returns p (landing_point tr (orbit f (start p) t)).
+  Lemma crossing_returns p t : first_crossing f height (start p) t ->
+    returns p (landing_point tr (orbit f (start p) t)).
   Proof.
     intro First. exists t. split; [easy|]. destruct First as (Lasts & (_ & On & _)%crosses_section & _).
     rewrite <- On at 3. symmetry. auto using placed_back, orbit_spatial, placed_spatial.
   Qed.
 
-  Lemma placed_tangent curve v : velocity curve v -> tangent (fun u => start (curve u)) (placed v 0).
-  Proof.
-    intros (First & Second) e He. generalize (filter_and _ _ (rate_error _ _ e First He) (rate_error _ _ e Second He)).
-    apply filter_imp. intros u (? & ?) i. unfold shifted.
-    assert (forall c, Rabs (c - (c + u * 0)) <= e * Rabs u).
-    { intro c. replace (c - _) with 0 by ring. rewrite Rabs_R0. pose proof (Rabs_pos u). nra. }
-    by_fixed; by_coordinates i; cbn [nth]; auto.
-  Qed.
+  Lemma placed_added p h : start (added p h) = shifted (start p) 1 (placed h 0).
+  Proof. extensionality i. unfold shifted. by_fixed; by_coordinates i; cbn; ring. Qed.
+
+  Lemma placed_axes v : placed v 0 = combined (fst v) (placed (1, 0) 0) (snd v) (placed (0, 1) 0).
+  Proof. extensionality i. unfold combined. by_fixed; by_coordinates i; cbn; ring. Qed.
 
   (** ** One return *)
 
@@ -178,67 +190,81 @@ Section Section.
   Hypotheses (once : counted f height (start p) t 1) (crossing : crosses f height (start p) t).
   Let z := orbit f (start p) t.
 
-  (** The tangent, less the multiple of f that brings it into the section. *)
-  Definition image_of (v : plane) : plane :=
-    let w := tangent_at f (start p) (placed v 0) t in landing_point tr (fun i => w i - values f z i * (w k / values f z k)).
+  Let tangent_of (v : plane) : R -> point := tangent_at f (start p) (placed v 0).
+
+  Definition image_of (v : plane) : plane := landing_point tr (flattened f z k (tangent_of v t)).
 
   Definition jacobian : plane * plane := (image_of (1, 0), image_of (0, 1)).
 
   Lemma rises : direction * values f z k <> 0.
   Proof. apply Rgt_not_eq. now apply crosses_section in crossing. Qed.
 
+  Lemma tangent_by_axes v s i : 0 <= s <= t ->
+    tangent_of v s i = fst v * tangent_of (1, 0) s i + snd v * tangent_of (0, 1) s i.
+  Proof.
+    intro Hs. unfold tangent_of. rewrite (placed_axes v). apply tangent_linear; auto using placed_spatial; [easy|].
+    apply (lasts_between _ _ t); [apply once | now left].
+  Qed.
+
   Lemma jacobian_image v : times jacobian v = image_of v.
   Proof.
-    unfold image_of at 1.
-    replace (placed v 0) with (combined (fst v) (placed (1, 0) 0) (snd v) (placed (0, 1) 0)).
-    - unfold times, jacobian, image_of, landing_point. cbn [fst snd].
-      rewrite !tangent_linear by (auto using placed_spatial; apply once). unfold Rdiv. f_equal; ring.
-    - extensionality i. unfold combined. clear once crossing z. by_fixed; by_coordinates i; cbn; ring.
+    pose proof (proj1 once). unfold times, jacobian, image_of, landing_point, flattened. cbn [fst snd].
+    rewrite !(tangent_by_axes v) by lra. unfold Rdiv. f_equal; ring.
+  Qed.
+
+  Lemma tangents_bounded : exists B, 0 < B /\ forall h, varies f (start p) (tangent_of h) t (B * magnitude h).
+  Proof.
+    pose proof once as (Ht & Lasts & _).
+    pose proof (fun v => tangent_varies f _ three closed (placed_spatial _ _) (placed v 0) t Ht Lasts) as Varies.
+    destruct (Varies (1, 0)) as (a & A), (Varies (0, 1)) as (b & B). exists (1 + Rabs a + Rabs b).
+    split; [by_cases|]. intros h s Hs. destruct (Varies h) as (m & Own). split; [|now apply Own]. intro i.
+    rewrite tangent_by_axes by (destruct Hs; lra). destruct (magnitude_above h) as (X & Y).
+    generalize (Rabs_mult_le _ _ _ _ X (Rle_trans _ _ _ (proj1 (A s Hs) i) (Rle_abs a)))
+      (Rabs_mult_le _ _ _ _ Y (Rle_trans _ _ _ (proj1 (B s Hs) i) (Rle_abs b))) (magnitude_pos h).
+    unfold tangent_of. rewrite !Rabs_le_between. lra.
   Qed.
 
   Theorem return_differentiable : has_jacobian returns p jacobian.
   Proof.
-    intros curve v Through Velocity%placed_tangent. rewrite jacobian_image. set (X u := start (curve u)) in *.
-    assert (Start : X 0 = start p) by now rewrite <- Through. pose proof once as (Ht & Lasts & Transversal & _).
-    pose proof (proj1 (Transversal 0 ltac:(lra))) as Smooth. set (w := tangent_at f (start p) (placed v 0)).
-    assert (Carries : forall s, 0 <= s <= t -> carries f X s (w s) /\ exists m, at_most m (w s)).
-    { intros s Hs. pose proof (lasts_between _ _ _ s Lasts (or_introl Hs)) as Until.
-      destruct (tangent_varies f (start p) three closed (placed_spatial _ _) (placed v 0) s) as (m & Varies); try easy.
-      split; [|exists m; apply Varies, between_ends]. apply (variation f X w s m); rewrite ?Start; auto.
-      unfold w, tangent_at. rewrite (pushed_0 _ _ _ _ t), placed_spatial; auto using tangent_lasts, placed_spatial. }
-    destruct (Carries t) as ((Near & Tangent) & m & Bounded); [lra|]. pose proof crossing as (Late & Zero & Rises).
-    destruct (implicit_crossing f z (orbit_smooth _ _ _ Lasts) (fun u => orbit f (X u) t) _ m
-      (f_equal (fun x => orbit f x t) Start) Tangent Bounded height (height_smooth _ _ Smooth) Zero Rises)
-      as (T & T0 & Continuous & Lands & Rate).
-    assert (Ends : forall e, 0 < e -> locally 0 (fun u => t - e < t + T u < t + e /\ lasts f (X u) (t + T u) /\
-      crosses f height (X u) (t + T u) /\ orbit f (X u) (t + T u) = orbit f (orbit f (X u) t) (T u))).
-    { intros e He. pose proof (proj1 (continuous_at_0 _) Continuous) as Small. rewrite T0 in Small.
-      assert (0 < e / 2 /\ 0 < t / 2) as (Short%Small & Shorter%Small) by lra.
-      generalize (filter_and _ _ (filter_and _ _ Near Lands) (filter_and _ _ Short Shorter)).
-      apply filter_imp. intros u ((First & Second & _ & ? & ?) & ?%Rabs_le_between & ?%Rabs_le_between).
-      unfold crosses, height_at. destruct (orbit_plus f _ _ _ First Second) as (? & ->). repeat split; auto; lra. }
-    assert (Clear : locally 0 (fun u => forall s, s < t + T u -> ~ crosses f height (X u) s)).
-    { apply (no_earlier_crossing f height X t); try now rewrite Start.
-      - intros s e ((Until & Moves) & b & B)%Carries He. apply filter_and; [easy | apply (tangent_close _ _ _ _ Moves B He)].
-      - eauto using height_smooth.
-      - intro. apply height_zero, placed_fixed.
-      - intros e He. generalize (Ends e He). apply filter_imp. now intros u (? & _ & (_ & ? & _) & _). }
-    destruct (filter_and _ _ (Ends 1 Rlt_0_1) Clear) as ((small & ?) & All).
-    exists (fun u => landing_point tr (orbit f (orbit f (X u) t) (T u))), small. split; [easy|]. split.
-    - intros u Hu. rewrite <- (Rminus_0_r u) in Hu. destruct (All u Hu) as ((_ & ? & ? & <-) & ?).
-      now apply crossing_returns.
-    - destruct (Rmult_neq_0_reg _ _ rises). split; apply (rate_eq _ _ _ _ (Rate _));
-        rewrite rate_val, !height_differential; unfold image_of, landing_point; cbn [fst snd]; fold w; now field.
+    exists (landing_point tr z). split; [now apply crossing_returns, counted_first|]. intros e He.
+    pose proof once as (Ht & Lasts & Transversal & _). pose proof (proj1 (Transversal 0 ltac:(lra))) as Smooth.
+    destruct tangents_bounded as (B & HB & Varies). set (size h := B * magnitude h). set (X h := start (added p h)).
+    assert (Shrinks : forall e, 0 < e -> near_zero (fun h => size h <= e)).
+    { intros e' ?. destruct (small_factor B e') as (d & ? & _ & ?); [lra | easy |]. exists d. unfold size.
+      split; [easy | intros; nra]. }
+    assert (Flow : forall s, 0 <= s <= t -> linearised near_zero f size (start p) X tangent_of s).
+    { apply (flow_linearised near_zero f size Shrinks _ t); auto. intro h. unfold X, tangent_of, tangent_at.
+      rewrite (pushed_0 _ _ _ _ t), placed_spatial; auto using tangent_lasts, placed_spatial, placed_added. }
+    destruct (nearby_first f height near_zero X (start p) t once crossing) as (d & ? & First).
+    { intros s e' (Until & Moves)%Flow He'.
+      apply filter_and; [easy | now apply (approximates_close _ _ Shrinks _ _ _ _ Moves)]. }
+    { eauto using height_smooth. }
+    { intro. apply height_zero, placed_fixed. }
+    destruct (small_factor (2 * B) e) as (b & ? & _ & ?); [lra | easy |].
+    assert (exists g, 0 < g /\ g <= b /\ g < d) as (g & Hg & ? & ?) by (exists (Rmin b (d / 2)); by_cases).
+    destruct (Flow t) as (Until & End); [lra|].
+    generalize (filter_and _ _ (filter_and _ _ Until First) (landing_linearised near_zero f size Shrinks z k
+      (orbit_smooth _ _ _ Lasts) (proj2 (Rmult_neq_0_reg _ _ rises)) _ _ g End Hg)).
+    apply (filter_imp (F := near_zero)). intros h ((Long & Only) & s & ?%Rabs_le_between & Short & Lands & Close).
+    rewrite <- (proj2 (orbit_plus _ _ _ _ Long Short)) in Lands, Close. set (y := orbit f (X h) (t + s)) in *.
+    exists (landing_point tr (fun j => y j - shifted z 1 (flattened f z k (tangent_of h t)) j)). split.
+    - replace (added (added _ _) _) with (landing_point tr y).
+      + apply crossing_returns, Only; [lra|]. apply height_zero. fold y. rewrite Lands. apply height_zero, crossing.
+      + rewrite jacobian_image. unfold added, image_of, landing_point, shifted. cbn [fst snd]. f_equal; ring.
+    - apply (Rle_trans _ _ _ (magnitude_below _ _ _ (Close _) (Close _))). unfold size.
+      assert (2 * g * B <= e) as ?%(Rmult_le_compat_r _ _ _ (magnitude_pos h)) by nra. lra.
   Qed.
 
-  Theorem return_carried v : let y := orbit (carried tr) (joined (start p) (cross (values f (start p)) (placed v 0))) t in
+  Theorem return_carried v :
+    let y := orbit (carried tr) (joined (start p) (cross (values f (start p)) (placed v 0))) t in
     landing_point tr y = landing_point tr z /\
     (times jacobian v = landing_vector tr y \/ times jacobian v = scaled (-1) (landing_vector tr y)).
   Proof.
     unfold carried. rewrite cross_carried, jacobian_image by (auto using placed_spatial; apply once). fold z.
-    unfold image_of, landing_vector, scaled. generalize (tangent_at f (start p) (placed v 0) t). intro w.
+    unfold image_of, tangent_of, flattened, landing_vector, scaled. generalize (tangent_at f (start p) (placed v 0) t).
+    intro w.
     replace (values f (joined z _) k) with (values f z k) by (symmetry; apply joined_term, closed).
-    destruct (Rmult_neq_0_reg _ _ rises) as (_ & Nonzero). clear once crossing. clearbody z.
+    destruct (Rmult_neq_0_reg _ _ rises) as (_ & Nonzero). clear once crossing tangent_of. clearbody z.
     by_fixed; (split; [reflexivity|]); [left | right | left]; cbn [Nat.eqb Nat.add joined cross fst snd];
       f_equal; now field.
   Qed.
