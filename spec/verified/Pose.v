@@ -285,7 +285,7 @@ Proof.
   intros c Chosen Settled.
   assert (Starts : forall e, in_cube e -> all_smooth starts e) by now intros e (_ & (? & _)%Forall_app)%Smooth.
   destruct (spread_values_sound _ c _ _ _ _ _ Values Starts Settled) as (Nonempty & Choose); [easy|].
-  split; [easy|]. intros x0 Admitted. destruct (settled_point _ _ (Choose x0 Admitted)) as (e & ? & ? & ?).
+  split; [easy|]. intros x0 Allowed. destruct (settled_point _ _ (Choose x0 Allowed)) as (e & ? & ? & ?).
   apply (choice_holds (written_out s) fixed starts symbols precision ranges bounds c x0 e); auto.
-  rewrite <- Fits. clear - Admitted. induction Admitted; cbn; congruence.
+  rewrite <- Fits. clear - Allowed. induction Allowed; cbn; congruence.
 Qed.
