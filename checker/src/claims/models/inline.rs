@@ -37,6 +37,7 @@ impl Setting<'_> {
             Claim::Poincare(claim) => {
                 claim.finally.iter_mut().flat_map(operands).chain(sides(&mut claim.section)).collect()
             }
+            #[cfg(feature = "periodic")]
             Claim::Periodic(claim) => sides(&mut claim.section).into(),
             _ => Vec::new(),
         };
