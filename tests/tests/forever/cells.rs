@@ -53,6 +53,12 @@ fn a_cell_fits_the_variables() {
 }
 
 #[test]
+fn a_variable_that_moves_is_no_mode() {
+    let listed = changed(cell(), |region| region.cells[0].place.modes[0] = Some(Default::default()));
+    rejects(looped(DECAY, listed).check(), "modes", "moves");
+}
+
+#[test]
 fn a_cell_is_neither_excluded_nor_divided_by_a_sign() {
     let entered = endless(&format!("{DECAY}; given x > 0"), cell()).stride_to(Some(0));
     entered.clone().stride_to(Some(0)).check().unwrap();

@@ -24,6 +24,7 @@ fn an_undecided_event_is_not_left_to_a_stride_that_starts_elsewhere_or_never() {
 #[test]
 fn the_equations_count_on_a_span_of_no_length() {
     assert_eq!(refusal("undefined-in-no-time", 0).premise(), Some("domain"));
+    assert_eq!(refusal("power-in-no-time", 0).premise(), Some("domain"));
     is_unreadable("text-as-a-rate", "has no meaning");
 }
 

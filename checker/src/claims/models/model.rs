@@ -120,7 +120,8 @@ impl<'a, W: Word> Model<'a, W> {
         if arrival.ends {
             // No stride will show that the equations are defined, or that an event is not due.
             require(!arrival.settled.is_deferred, "due", || "it is not decided which events fire".into())?;
-            let mut view = arrival.settled.instant.view(self.setting, false)?;
+            // Smoothness is a matter of a neighbourhood, where an exponent that moves is not whole.
+            let mut view = arrival.settled.instant.view(self.setting, self.setting.is_smooth())?;
             (0..self.setting.statement.ode.len())
                 .try_for_each(|i| view.rate(i).and_then(|rate| view.form(&rate)).map(drop))?;
         }

@@ -31,6 +31,8 @@ impl<W: Word> Centre<W> {
         require(place.centre.len() == n && place.modes.len() == n, "lengths", || {
             "a centre or its modes do not fit the variables".into()
         })?;
+        let moves = (0..n).find(|&i| place.modes[i].is_some() && !setting.is_mode(i));
+        require(moves.is_none(), "modes", || "a variable that moves is listed as a mode".into())?;
         let statement = Statement {
             initial: place.centre.iter().cloned().map(Value::Point).collect(),
             ..setting.at_rest.clone()
