@@ -29,7 +29,8 @@ Record named_set := {
 
 Inductive ending :=
 | Into (set : named_set) (fresh : bool) (kept : list nat) (inverse : list vector)
-| Finish (landing : slack) (cuts : list nat).
+| Finish (landing : slack) (cuts : list nat)
+| Saddle.
 
 Record step := {
   step_degree : nat;
@@ -38,3 +39,6 @@ Record step := {
   step_errors : list (list size) }.
 
 Inductive record := Split (symbol : nat) | Step (s : step) | Sides | Drop (invariant : nat).
+
+(** A box around an equilibrium. Its axes are the columns of T, and its ranges are in their coordinates. *)
+Record saddle := { saddle_axes : list (list Q); saddle_ranges : list (Q * Q); cone_slope : Q; least_normal : Q }.

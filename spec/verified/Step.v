@@ -185,6 +185,7 @@ Section Rules.
         let? fs := arrival image now room in
         let? ranges := on_leaves (symbols image) (final_ranges (symbols image)) (cuts_of cuts) fs in
         Ok (Some (fold_left hulls ranges []))
+    | Saddle => Rejected "saddle"
     end.
 End Rules.
 
@@ -309,9 +310,10 @@ Section Sound.
     match ending with
     | Into named _ _ _ => exists target, read_set named = Ok target /\ visits target (set_clock named)
     | Finish _ _ => exists ranges, outcome = Some ranges /\ finishes p e ranges
+    | Saddle => False
     end.
   Proof.
-    destruct ending as [named fresh kept inverse|room cuts]; cbn [ended]; intros H Visits.
+    destruct ending as [named fresh kept inverse|room cuts|]; cbn [ended]; intros H Visits; [| |easy].
     - passed H as u Clock. passed H as target Target. passed H as u' Contained. destruct Visits as (z & ? & ? & ?).
       exists target. split; [easy|]. exists z. eauto using clock_implies_sound, contained_sound.
     - passed H as fs Arrival. passed H as all Leaves. injection H as <-. eexists. split; [reflexivity|].

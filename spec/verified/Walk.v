@@ -31,7 +31,7 @@ Definition task := (pending * step)%type.
 Definition start : stack := [Root].
 
 Definition successors (from : pending) (s : step) : stack :=
-  match step_end s with Into named _ _ _ => [Named named (dropped_by from)] | Finish _ _ => [] end.
+  match step_end s with Into named _ _ _ => [Named named (dropped_by from)] | _ => [] end.
 
 Definition advance (sets : stack) (r : record) : result (stack * option task) :=
   match sets, r with
@@ -64,16 +64,21 @@ Fixpoint described (c : course) (pend : pending) : result (set * clock) :=
   | Side is_past whole => let? (s, now) := described c whole in let? now := on_side is_past now in Ok (s, now)
   end.
 
-Definition check_with (c : course) (precision : Z) (t : task) : result (option (list (Q * Q))) :=
-  let (pend, st) := t in
-  let degree := Nat.max 1 (step_degree st) in
+Definition degree_of (st : step) : nat := Nat.max 1 (step_degree st).
+
+(** The set after the strides of a step, and its clock. *)
+Definition followed (c : course) (precision : Z) (pend : pending) (st : step) : result (set * clock) :=
+  let degree := degree_of st in
   let? (s, now) := described c pend in
   let fs := by_weight degree (symbols s) (forms s) in
   let? fs := if is_root pend then outputs_on degree precision (root_tape c) fs else Ok fs in
-  let dropped := dropped_by pend in
   let first := Build_set (symbols s) (variables s) fs in
-  let? (image, next) := all_advanced c dropped degree precision first now (step_strides st) (step_errors st) in
-  ended c dropped degree precision image next (step_end st).
+  all_advanced c (dropped_by pend) degree precision first now (step_strides st) (step_errors st).
+
+Definition check_with (c : course) (precision : Z) (t : task) : result (option (list (Q * Q))) :=
+  let (pend, st) := t in
+  let? (image, next) := followed c precision pend st in
+  ended c (dropped_by pend) (degree_of st) precision image next (step_end st).
 
 (** Gives the ranges of a step that finishes. One more bit than the plan names keeps our rounding within the
     generator's margin, and 62 bits still fit a machine integer of OCaml. *)
@@ -148,11 +153,11 @@ Section Sound.
     exists is_past. intros ? ? Side. passed Side as side On. injection Side as <- <-. eauto.
   Qed.
 
-  Theorem check_with_sound precision pend st found : check_with c precision (pend, st) = Ok found -> catches pend ->
-    Exists catches (successors pend st) \/ dealt_with found.
+  Theorem followed_sound precision pend st image next : followed c precision pend st = Ok (image, next) ->
+    catches pend -> all_smooth (root p) e /\ visits p invariants e (dropped_by pend) image next.
   Proof.
-    intros H Catches. unfold check_with in H. set (degree := Nat.max 1 _) in H.
-    passed H as (s, now) Described. passed H as fs Forms. passed H as (image, next) Advanced.
+    intros H Catches. unfold followed in H. set (degree := degree_of st) in H.
+    passed H as (s, now) Described. passed H as fs Forms.
     destruct (Catches _ _ Described) as (z & Clock & Keeps & Inside).
     assert (all_smooth (root p) e /\ lies_in fs z) as [Smooth Lies].
     { destruct (is_root pend); destruct Inside as [Start Lies%(by_weight_sound degree (symbols s))];
@@ -162,12 +167,40 @@ Section Sound.
       enough (all_smooth (root p) e /\ all_enclose v fs (values (root p) e)) by (split; [|exists v]; tauto).
       induction All as [|t g ts gs [] _ []]; [split; [constructor | apply all_enclose_nil]|].
       split; [now constructor | now apply all_enclose_cons]. }
-    apply (all_advanced_sound p invariants bits c e prepared E) in Advanced; [|now exists z].
-    apply (ended_sound p invariants bits c e prepared E) in H; [|easy]. unfold successors. destruct (step_end st).
-    - destruct H as (target & Read & y & ? & ? & ?). left. constructor. unfold catches.
-      cbn [described is_root dropped_by]. rewrite Read.
-      intros ? ? [= <- <-]. eauto.
+    apply (all_advanced_sound p invariants bits c e prepared E) in H; [easy | now exists z].
+  Qed.
+
+  Lemma named_catches named dropped target : read_set named = Ok target -> all_smooth (root p) e ->
+    visits p invariants e dropped target (set_clock named) -> catches (Named named dropped).
+  Proof.
+    intros Read Smooth (y & ? & ? & ?). unfold catches. cbn [described is_root dropped_by]. rewrite Read.
+    intros ? ? [= <- <-]. eauto.
+  Qed.
+
+  Theorem check_with_sound precision pend st found : check_with c precision (pend, st) = Ok found -> catches pend ->
+    Exists catches (successors pend st) \/ dealt_with found.
+  Proof.
+    intros H Catches. unfold check_with in H. passed H as (image, next) Followed.
+    destruct (followed_sound _ _ _ _ _ Followed Catches) as [Smooth Visits].
+    apply (ended_sound p invariants bits c e prepared E) in H; [|easy]. unfold successors.
+    destruct (step_end st); [| |easy].
+    - destruct H as (target & ? & ?). eauto using named_catches.
     - destruct H as (ranges & ? & ?). right. now exists ranges.
+  Qed.
+
+  (** The orbit stays caught, unless its set is the one that a step starts from and that step deals with it. *)
+  Theorem advance_sound sets r next t (dealt : Prop) : advance sets r = Ok (next, t) -> Exists catches sets ->
+    (forall pend st, t = Some (pend, st) -> catches pend -> Exists catches (successors pend st) \/ dealt) ->
+    Exists catches next \/ dealt.
+  Proof.
+    intros Advance Before Task. destruct Before as [top rest Top|top rest Rest].
+    - destruct r as [i|st| |j]; injection Advance as <- <-.
+      + destruct (half_catches i top Top) as [[|] ?]; auto.
+      + rewrite Exists_app. destruct (Task _ _ eq_refl Top); auto.
+      + destruct (side_catches top Top) as [[|] ?]; auto.
+      + left. constructor. destruct among; [easy|]. intros s now (z & ? & ? & ?)%Top. exists z. simpl.
+        auto using keeps_fewer.
+    - destruct r; injection Advance as <- <-; rewrite ?Exists_app; auto.
   Qed.
 
   Lemma merge_sound a b : dealt_with a \/ dealt_with b -> dealt_with (merge a b).
@@ -182,14 +215,8 @@ Section Sound.
     induction records as [|r records IH]; intros sets found left all H Before; cbn [walk_from] in H;
       [now injection H as <- <-|].
     passed H as (next, t) Advance. passed H as ranges Checked. apply (IH _ _ _ _ H). clear IH H.
-    destruct Before as [Before|]; [|auto using merge_sound]. destruct Before as [top rest Top|top rest Rest].
-    - destruct r as [i|st| |j]; injection Advance as <- <-.
-      + destruct (half_catches i top Top) as [[|] ?]; auto.
-      + rewrite Exists_app. destruct (check_with_sound _ _ _ _ Checked Top); auto using merge_sound.
-      + destruct (side_catches top Top) as [[|] ?]; auto.
-      + left. constructor. destruct among; [easy|]. intros s now (z & ? & ? & ?)%Top. exists z. simpl.
-        auto using keeps_fewer.
-    - destruct r; injection Advance as <- <-; rewrite ?Exists_app; auto.
+    destruct Before as [Before|]; [|auto using merge_sound]. apply (advance_sound _ _ _ _ _ Advance Before).
+    intros pend st -> Top. destruct (check_with_sound _ _ _ _ Checked Top); auto using merge_sound.
   Qed.
 End Sound.
 
