@@ -5,10 +5,32 @@ open Bincode
 
 let integer read input = Z.of_int (read input)
 
-let precision (claim : Proved.Statement.claim) =
+type plan = { precision : int; weights : Proved.QArith_base.coq_Q list; saddle : saddle option }
+
+(* These numbers are compared at every leaf. *)
+let short_number input =
+  let value = number input in
+  Limits.region value;
+  value
+
+let three read input =
+  let first, second = pair read read input in
+  [ first; second; read input ]
+
+let saddle input =
+  let saddle_axes = three (three short_number) input in
+  let saddle_ranges = three (pair short_number short_number) input in
+  let cone_slope, least_normal = pair short_number short_number input in
+  { saddle_axes; saddle_ranges; cone_slope; least_normal }
+
+let plan (claim : Proved.Statement.claim) =
   whole_payload (fun input ->
       match (tag input, claim) with
-      | 0, Flow _ | 1, Poincare _ -> unsigned 32 input
+      | 0, Flow _ | 1, Poincare _ -> { precision = unsigned 32 input; weights = []; saddle = None }
+      | 3, Trapping _ ->
+          let precision = unsigned 32 input in
+          let weights, saddle = pair (list short_number) (option saddle) input in
+          { precision; weights; saddle }
       | other, _ when other > 6 -> out_of_range ()
       | _ -> Refusal.rejected "plan: the evidence is for another kind of claim")
 
@@ -62,7 +84,7 @@ let ending input =
   | 1 ->
       let landing, cuts = pair slack cuts input in
       Finish (landing, cuts)
-  | 2 -> Refusal.rejected "saddle: this claim has no saddle"
+  | 2 -> Saddle
   | _ -> out_of_range ()
 
 let step input =
