@@ -12,7 +12,7 @@ endif
 export CONFIG_SHELL ?= /bin/sh
 export enable_dependency_tracking ?= no
 
-.PHONY: build demo test lorenz bench snapshots tools verified verified-test
+.PHONY: build demo test lorenz bench snapshots tools verified verified-test lorenz-verified
 
 # rug builds GMP and MPFR from source, which takes these programs.
 tools:
@@ -54,6 +54,14 @@ verified-test: build verified
 	@scripts/install-packages.sh python3
 	ODECERT_BIN=$(BIN) ODECERT_VERIFIED="$(TARGET)/verified/odecert-verified" \
 	    python3 -B -m unittest discover -s tests/verified
+
+lorenz-verified: build verified
+	@mkdir -p out
+	$(BIN)/odecert prove certs/lorenz/attractor.toml -o out/lorenz.cert --no-check
+	"$(TARGET)/verified/odecert-verified" out/lorenz.cert --expect $$(cat certs/lorenz/attractor.statement.sha256) \
+	    > out/lorenz-verified.txt
+	@grep -v '^  \[' out/lorenz-verified.txt
+	@grep -q '^Theorem lorenz_diagonal ' out/lorenz-verified.txt
 
 bench: build
 	$(BIN)/bench $(PARTS)

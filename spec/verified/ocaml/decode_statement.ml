@@ -65,18 +65,39 @@ let width input =
   | 2 -> EachWidth (list (pair string expr) input)
   | _ -> out_of_range ()
 
+let section input =
+  let left_side, right_side = pair expr expr input in
+  { left_side; right_side; rising = bool input }
+
+let cell input =
+  let short input =
+    let q = number input in
+    Limits.region q;
+    q
+  in
+  let two = pair short short in
+  let cell_x, cell_y = pair two two input in
+  let cell_angles, (expansion, preexpansion) = pair two two input in
+  { cell_x; cell_y; cell_angles; expansion; preexpansion }
+
+let point input =
+  let a, (b, c) = pair expr (pair expr expr) input in
+  [ a; b; c ]
+
 let claim input =
   match tag input with
   | 0 ->
       let from, until = pair expr expr input in
       Flow (from, until, conditions input)
   | 1 ->
-      let left_side, right_side = pair expr expr input in
-      let rising, returns = pair bool (unsigned 32) input in
+      let surface, returns = pair section (unsigned 32) input in
       Limits.returns returns;
-      Poincare ({ left_side; right_side; rising }, returns)
+      Poincare (surface, returns)
   | 2 -> Refusal.unsupported "[periodic]"
-  | 3 -> Refusal.unsupported "[trapping]"
+  | 3 ->
+      let surface, cells = pair section (list cell) input in
+      let mirror, (equilibrium, growth) = pair (list string) (pair (option point) (option expr)) input in
+      Trapping (surface, cells, mirror, equilibrium, growth)
   | 4 -> Refusal.unsupported "[scheme]"
   | 5 -> Refusal.unsupported "[linear]"
   | 6 -> Refusal.unsupported "[boundary]"
@@ -103,8 +124,11 @@ let read =
       let ode = list (pair string expr) input in
       let initial = list value input in
       let claimed = claim input in
-      let finally = conditions input in
-      let widths, derivative = pair width bool input in
+      let finally, (widths, derivative) =
+        match claimed with
+        | Flow _ | Poincare _ -> pair conditions (pair width bool) input
+        | Trapping _ -> ([], (AnyWidth, false))
+      in
       let has_clauses = remaining input > 0 in
       let definitions = if has_clauses then list definition input else [] in
       if has_clauses && definitions = [] then not_canonical ();

@@ -22,6 +22,13 @@ let splits = limit 200 "nested splits"
 let cuts = limit 40 "nested cuts"
 let returns = limit 100_000 "returns"
 let invariants = limit 256 "invariants"
+let cells ~precision count =
+  let long = max 1 (precision / 256) in
+  limit 10_000 "cells" (count * long * long)
+
+let region (q : Proved.QArith_base.coq_Q) =
+  limit 512 "bits in a number of a cell, a weight or the saddle" (max (Z.numbits q.coq_Qnum) (Z.numbits q.coq_Qden))
+
 let clauses = limit (1 lsl 14) "clauses"
 let set = limit (1 lsl 19) "words in a set"
 let words_per_number precision = if precision <= 61 then 1 else 4 + (precision / 64)

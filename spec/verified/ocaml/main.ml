@@ -7,22 +7,26 @@ let json_object fields =
 
 let proved ~json (theorem : Verdict.theorem) =
   let statement = Printer.statement theorem.title theorem.statement in
+  let corollary = Option.to_list (Printer.corollary theorem.statement) in
   if json then
     let ends (b : Proved.Statement.bound) =
       (b.bound_name, sprintf {|["%s","%s"]|} (Decimal.exact b.bound_low) (Decimal.exact b.bound_high))
     in
     json_object
-      [
-        ("verdict", Text.json "proved");
-        ("statement", Text.json statement);
-        ("statement_sha256", Text.json theorem.digest);
-        ("steps", string_of_int theorem.steps);
-        ("strides", string_of_int theorem.strides);
-        ("bounds", json_object (List.map ends theorem.bounds));
-      ]
+      ([
+         ("verdict", Text.json "proved");
+         ("statement", Text.json statement);
+         ("statement_sha256", Text.json theorem.digest);
+         ("steps", string_of_int theorem.steps);
+         ("strides", string_of_int theorem.strides);
+         ("bounds", json_object (List.map ends theorem.bounds));
+       ]
+      @ List.map (fun name -> ("corollary", Text.json name)) corollary)
     ^ "\n"
   else
-    sprintf "%s%sProved in %d step%s. Statement SHA-256: %s\n" statement (Printer.bounds theorem.bounds) theorem.steps
+    sprintf "%s%s%sProved in %d step%s. Statement SHA-256: %s\n" statement (Printer.bounds theorem.bounds)
+      (Printer.lines (sprintf "Theorem %s of spec/verified/Corollary.v applies to this statement.") corollary)
+      theorem.steps
       (if theorem.steps = 1 then "" else "s")
       theorem.digest
 

@@ -44,8 +44,12 @@ let validate s =
   let definition known (name, body) = declare known name (min (tokens known body) (1 lsl 30)) in
   let constants = List.fold_left constant Known.empty s.constants in
   let all = List.fold_left definition (Known.add "t" 1 (List.fold_left variable constants s.ode)) s.definitions in
-  if s.ode = [] || List.compare_lengths s.ode s.initial <> 0 then
-    unreadable "the equations or initial values do not fit the claim";
+  let fits =
+    match s.claimed with
+    | Flow _ | Poincare _ -> s.ode <> [] && List.compare_lengths s.ode s.initial = 0
+    | Trapping _ -> List.length s.ode = 3 && s.initial = []
+  in
+  if not fits then unreadable "the equations or initial values do not fit the claim";
   List.iter (fun (_, rate) -> expr all rate) s.ode;
   List.iter (value constants) s.initial;
   List.iter (condition all) s.finally;
@@ -55,3 +59,6 @@ let validate s =
       List.iter (expr constants) [ from; until ];
       List.iter (condition all) always
   | Poincare (section, _) -> List.iter (expr all) [ section.left_side; section.right_side ]
+  | Trapping (section, _, _, equilibrium, growth) ->
+      List.iter (expr all) [ section.left_side; section.right_side ];
+      List.iter (expr constants) (Option.value equilibrium ~default:[] @ Option.to_list growth)

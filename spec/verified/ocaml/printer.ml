@@ -62,6 +62,21 @@ let width = function
   | EachWidth limits ->
       lines (fun (name, limit) -> sprintf "The bound on %s is at most %s wide." name (expr limit)) limits
 
+let section { left_side; right_side; rising } =
+  sprintf "  %s = %s (left side minus right side %s)\n" (expr left_side) (expr right_side)
+    (if rising then "rising" else "falling")
+
+let cell { cell_x; cell_y; cell_angles; expansion; preexpansion } =
+  let range (low, high) = sprintf "[%s, %s]" (Decimal.exact low) (Decimal.exact high) in
+  String.concat ", "
+    (List.map range [ cell_x; cell_y; cell_angles ] @ List.map Decimal.exact [ expansion; preexpansion ])
+
+(* The variables that the section of a trapping claim leaves free. *)
+let free_variables s =
+  match (Proved.Holds.written_out s).claimed with
+  | Trapping (surface, _, _, _, _) -> List.filter (fun name -> Name name <> surface.left_side) (List.map fst s.ode)
+  | Flow _ | Poincare _ -> []
+
 let claim s =
   let starts from =
     list ("For all initial values at t = " ^ from) value (List.combine (List.map fst s.ode) s.initial)
@@ -79,17 +94,56 @@ let claim s =
         sprintf "The bounds hold at t = %s.\n" until;
         derivative "d$a/d$b is the derivative of the final $a by the initial $b.\n";
       ]
-  | Poincare ({ left_side; right_side; rising }, returns) ->
+  | Poincare (surface, returns) ->
       [
         starts "0";
         sprintf "The solution reaches its crossing number %d, after t = 0, of the section\n" returns;
-        sprintf "  %s = %s (left side minus right side %s)\n" (expr left_side) (expr right_side)
-          (if rising then "rising" else "falling");
+        section surface;
         "Until then it is unique, the equations are smooth along it, and it meets the section only transversally.\n";
         list "At that crossing" condition s.finally;
         "The bounds hold at that crossing, where t is called time.\n";
         derivative "d$a/d$b is the derivative of $a at that crossing, followed continuously, by the initial $b.\n";
       ]
+  | Trapping (surface, cells, mirror, equilibrium, growth) ->
+      let free = free_variables s and optional show item = Option.fold ~none:"" ~some:show item in
+      [
+        "Let $P be the first return to the section\n";
+        section surface;
+        list
+          (sprintf "Let the cells be these (%s, angles, expansion, preexpansion)" (String.concat ", " free))
+          cell cells;
+        sprintf "A cell's cone holds the vectors at its angles, in degrees from the %s axis, and their negatives.\n"
+          (List.hd free);
+        (if mirror = [] then ""
+        else
+          sprintf "Changing the sign of %s is a symmetry. The mirror images of the cells and cones count as well.\n"
+            (String.concat " and " mirror));
+        "For every cell $A and point $p of $A\n";
+        optional
+          (fun point ->
+            sprintf "  either the orbit of $p tends to (%s) without returning, or\n"
+              (String.concat ", " (List.map expr point)))
+          equilibrium;
+        "  1. $p returns, $P is differentiable at $p, and $P($p) lies in a cell;\n";
+        "  2. for every cell $B that holds $P($p), the derivative of $P at $p maps the cone of $A strictly into the \
+         cone of $B;\n";
+        "  3. it stretches these vectors by at least the expansion of $A and the preexpansion of $B.\n";
+        optional
+          (fun g ->
+            sprintf
+              "The growth is %s.\n\
+               There is a $C > 0 such that $n returns stretch every cone vector by at least $C times the $n-th power \
+               of the growth.\n"
+              (expr g))
+          growth;
+      ]
+
+(* The theorem of Corollary.v that is about exactly this statement. *)
+let corollary s =
+  match s.claimed with
+  | Trapping (_, cells, _, _, _) when s = Proved.Lorenz.classical cells -> Some "lorenz_classical"
+  | Trapping (_, cells, _, _, _) when s = Proved.Lorenz.diagonal cells -> Some "lorenz_diagonal"
+  | _ -> None
 
 let statement title s =
   let setting =
