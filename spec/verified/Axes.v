@@ -1,7 +1,8 @@
 (** Three dimensions: rational matrices, and tables of ranges, mean values and existence on a box. *)
 
 From Coq Require Import ZArith QArith Qreals Reals Lra Lia Psatz Bool List.
-From Odecert Require Import Result Term Calculus Picard Rate Lipschitz Orbit Exact Variation Derivative Linear Trap Boxed.
+From Odecert Require Import Result Term Calculus Picard Rate Lipschitz Orbit Exact Variation Derivative.
+From Odecert Require Import Linear Trap Boxed.
 Import ListNotations.
 Local Open Scope R_scope.
 
@@ -48,7 +49,7 @@ Qed.
 Definition inverse (M : matrix) : matrix :=
   let next i := match i with 0 => 1 | 1 => 2 | _ => 0 end%nat in
   let cofactor i j :=
-    (M (next i) (next j) * M (next (next i)) (next (next j)) - M (next i) (next (next j)) * M (next (next i)) (next j))%Q in
+    let (k, l) := (next i, next j) in (M k l * M (next k) (next l) - M k (next l) * M (next k) l)%Q in
   let part j := (cofactor 0%nat j * M 0%nat j)%Q in
   fun i j => Qred (cofactor j i / (part 0%nat + part 1%nat + part 2%nat)).
 
@@ -58,7 +59,8 @@ Definition undoes (M N : matrix) : bool :=
 
 Lemma undoes_sound M N x i : undoes M N = true -> (i < 3)%nat -> mapped M (mapped N x) i = x i.
 Proof.
-  intros H Hi. pose proof (fun j Hj => Qeq_eqR _ _ (Qeq_bool_eq _ _ (below_three _ j (below_three _ i H Hi) Hj))) as Entry.
+  intros H Hi.
+  pose proof (fun j Hj => Qeq_eqR _ _ (Qeq_bool_eq _ _ (below_three _ j (below_three _ i H Hi) Hj))) as Entry.
   generalize (f_equal (Rmult (x 0%nat)) (Entry 0%nat ltac:(lia))) (f_equal (Rmult (x 1%nat)) (Entry 1%nat ltac:(lia)))
     (f_equal (Rmult (x 2%nat)) (Entry 2%nat ltac:(lia))). clear - Hi. unfold mapped. rewrite !Q2R_plus, !Q2R_mult.
   destruct i as [|[|[|]]]; [.. | lia]; cbn [Nat.eqb]; rewrite RMicromega.Q2R_0, RMicromega.Q2R_1; lra.
@@ -77,7 +79,8 @@ Definition tabulated {A} (entry : nat -> result A) : result (nat -> A) :=
   let? a := entry 0%nat in let? b := entry 1%nat in let? c := entry 2%nat in
   Ok (fun i => match i with 0%nat => a | 1%nat => b | _ => c end).
 
-Lemma tabulated_ok {A} (entry : nat -> result A) table i : tabulated entry = Ok table -> (i < 3)%nat -> entry i = Ok (table i).
+Lemma tabulated_ok {A} (entry : nat -> result A) table i :
+  tabulated entry = Ok table -> (i < 3)%nat -> entry i = Ok (table i).
 Proof.
   intros H Hi. passed H as a Ea. passed H as b Eb. passed H as c Ec. injection H as <-.
   destruct i as [|[|[|]]]; [easy .. | lia].

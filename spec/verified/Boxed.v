@@ -26,7 +26,8 @@ Definition greatest_size (r : Q * Q) : Q := Qmax (- fst r) (snd r).
 Lemma greatest_size_sound r y : in_range r y -> within (Q2R (greatest_size r)) y.
 Proof. unfold in_range, greatest_size. pose proof (Qmax_above (- fst r) (snd r)). push_Q2R. lra. Qed.
 
-Definition least_size (r : Q * Q) : Q := if above_zero (fst r) then fst r else if above_zero (- snd r) then - snd r else 0.
+Definition least_size (r : Q * Q) : Q :=
+  if above_zero (fst r) then fst r else if above_zero (- snd r) then - snd r else 0.
 
 Lemma least_size_sound r y : in_range r y -> 0 <= Q2R (least_size r) <= Rabs y.
 Proof.
@@ -35,7 +36,8 @@ Proof.
   all: push_Q2R; destruct Rcase_abs; lra.
 Qed.
 
-Lemma spanning_val r i e : val (spanning r i) e = (Q2R (fst r) + Q2R (snd r)) / 2 + (Q2R (snd r) - Q2R (fst r)) / 2 * e i.
+Lemma spanning_val r i e :
+  val (spanning r i) e = (Q2R (fst r) + Q2R (snd r)) / 2 + (Q2R (snd r) - Q2R (fst r)) / 2 * e i.
 Proof. cbn [spanning val]. push_Q2R. replace (Q2R (1 # 2)) with (/ 2) by (unfold Q2R; simpl; lra). lra. Qed.
 
 (** The value of the symbol at which [spanning] gives [y]. *)
@@ -44,10 +46,12 @@ Definition share_of (r : Q * Q) (y : R) : R := (2 * y - Q2R (fst r) - Q2R (snd r
 Lemma share_of_sound r y : in_range r y ->
   -1 <= share_of r y <= 1 /\ forall i e, e i = share_of r y -> val (spanning r i) e = y.
 Proof.
-  unfold in_range. intro H. assert (Share : share_of r y * (Q2R (snd r) - Q2R (fst r)) = 2 * y - Q2R (fst r) - Q2R (snd r)).
+  unfold in_range. intro H.
+  assert (Share : share_of r y * (Q2R (snd r) - Q2R (fst r)) = 2 * y - Q2R (fst r) - Q2R (snd r)).
   { destruct (Req_dec (Q2R (snd r) - Q2R (fst r)) 0) as [Point|]; [rewrite Point; lra | unfold share_of; now field]. }
   split; [|intros i e E; rewrite spanning_val, E; lra].
-  destruct (Req_dec (Q2R (snd r) - Q2R (fst r)) 0) as [Point|]; [|nra]. unfold share_of, Rdiv. rewrite Point, Rinv_0. lra.
+  destruct (Req_dec (Q2R (snd r) - Q2R (fst r)) 0) as [Point|]; [|nra]. unfold share_of, Rdiv. rewrite Point, Rinv_0.
+  lra.
 Qed.
 
 Lemma smooth_arity t x y : (forall i, (i < arity t)%nat -> x i = y i) -> smooth t x -> smooth t y.

@@ -34,7 +34,8 @@ Lemma counted_clear f height x t : 0 <= t ->
   counted f height x t 0.
 Proof.
   intros Ht H. split; [easy|]. split; [apply H; lra|]. split; [intros s ?%H; tauto|].
-  exists []. split; [constructor|]. split; [easy|]. split; [easy|]. intros (? & ? & Zero & _). apply (H s); [lra | easy].
+  exists []. split; [constructor|]. split; [easy|]. split; [easy|]. intros (? & ? & Zero & _).
+  apply (H s); [lra | easy].
 Qed.
 
 Lemma counted_earlier f height x t s : counted f height x t 0 -> 0 <= s <= t -> counted f height x s 0.
@@ -104,7 +105,8 @@ Section Gluing.
     assert (Q2R (gain tr) * Q2R weight' <= Q2R (gain tr) * Q2R weight) by now apply Rmult_le_compat_l. lra.
   Qed.
 
-  Lemma joined_height p w : val height (joined p w) = val height p /\ (smooth height (joined p w) <-> smooth height p) /\
+  Lemma joined_height p w :
+    val height (joined p w) = val height p /\ (smooth height (joined p w) <-> smooth height p) /\
     val (rate F height) (joined p w) = val (rate (flow tr) height) (project 3 p).
   Proof.
     destruct (joined_term height p w height_closed) as (? & ? & _). do 2 (split; [easy|]).
@@ -113,7 +115,8 @@ Section Gluing.
   Qed.
 
   (** The equation for the normal is linear. *)
-  Theorem comes_back_longer factor weight factor' weight' p w l : spatial p -> comes_back tr factor weight (joined p w) ->
+  Theorem comes_back_longer factor weight factor' weight' p w l :
+    spatial p -> comes_back tr factor weight (joined p w) ->
     Q2R factor' <= Q2R factor -> Q2R weight' <= Q2R weight -> 1 <= l * l ->
     comes_back tr factor' weight' (joined p (fun i => l * w i)).
   Proof.
@@ -140,6 +143,7 @@ Section Gluing.
     - apply (received_longer _ _ _ _ _ _ l) with (2 := Factor) (3 := Weight) (4 := Long) in Received.
       revert Received. rewrite X, Y. unfold landing_point, landing_vector, values, x_variable, y_variable.
       rewrite !(proj1 (joined_term _ _ _ (Closed _))). cbn [fst snd].
-      destruct (_ =? 0), (_ =? 2); cbn [joined Nat.add]; unfold Rdiv; now rewrite <- !Rmult_assoc, <- !Ropp_mult_distr_r.
+      destruct (_ =? 0), (_ =? 2); cbn [joined Nat.add]; unfold Rdiv;
+        now rewrite <- !Rmult_assoc, <- !Ropp_mult_distr_r.
   Qed.
 End Gluing.

@@ -55,7 +55,8 @@ Section Inequalities.
   Lemma speed_positive : 0 < speed.
   Proof.
     pose proof (fun i j => Rabs_pos (Q2R (greatest_size (J i j)))) as P. unfold speed. cbn [sum].
-    generalize (P 0 0)%nat (P 0 1)%nat (P 0 2)%nat (P 1 0)%nat (P 1 1)%nat (P 1 2)%nat (P 2 0)%nat (P 2 1)%nat (P 2 2)%nat.
+    generalize (P 0 0)%nat (P 0 1)%nat (P 0 2)%nat (P 1 0)%nat (P 1 1)%nat (P 1 2)%nat (P 2 0)%nat (P 2 1)%nat
+      (P 2 2)%nat.
     lra.
   Qed.
 
@@ -101,7 +102,8 @@ Section Inequalities.
         destruct i as [|[|[|]]]; [| | |lia]; generalize (Q2R (dominance 0)) (Q2R (dominance 1)) (Q2R (dominance 2));
           intros; by_cases. }
       rewrite (proj1 (Moves 0%nat ltac:(lia))), (proj1 (Moves 1%nat ltac:(lia))), (proj1 (Moves 2%nat ltac:(lia))).
-      generalize (Off 0 1 ltac:(lia) ltac:(lia))%nat (Off 0 2 ltac:(lia) ltac:(lia))%nat (Off 1 2 ltac:(lia) ltac:(lia))%nat
+      generalize (Off 0 1 ltac:(lia) ltac:(lia))%nat (Off 0 2 ltac:(lia) ltac:(lia))%nat
+        (Off 1 2 ltac:(lia) ltac:(lia))%nat
         (On 0 ltac:(lia))%nat (On 1 ltac:(lia))%nat (On 2 ltac:(lia))%nat
         (Pull 0 ltac:(lia))%nat (Pull 1 ltac:(lia))%nat (Pull 2 ltac:(lia))%nat.
       unfold dominance, S, square_size, dot. rewrite !Q2R_minus, !Q2R_plus. cbn [Nat.eqb]. clear. lra.
@@ -119,7 +121,8 @@ Section Inequalities.
         { intros j Hj. pose proof (greatest_size_sound _ _ (HM i j Hi Hj)) as Size. rewrite Rabs_pos_eq by lra.
           generalize (product_bound _ _ (u i) (u j) Size) (Squares i Hi) (Squares j Hj). clear - Size.
           generalize (u i * u i) (u j * u j) (M i j * (u i * u j)). intros. nra. }
-        rewrite (proj1 (Moves i Hi)). generalize (Each 0 ltac:(lia))%nat (Each 1 ltac:(lia))%nat (Each 2 ltac:(lia))%nat.
+        rewrite (proj1 (Moves i Hi)).
+        generalize (Each 0 ltac:(lia))%nat (Each 1 ltac:(lia))%nat (Each 2 ltac:(lia))%nat.
         unfold dot. cbn [sum]. clear. lra. }
       generalize (Row 0 ltac:(lia))%nat (Row 1 ltac:(lia))%nat (Row 2 ltac:(lia))%nat (Squares 0 ltac:(lia))%nat.
       unfold speed. cbn [sum]. clear. lra.
@@ -130,7 +133,9 @@ Section Inequalities.
 
       Local Lemma beside_sound i j : (i < 3)%nat -> (j = 0 \/ j = 2)%nat ->
         within (Q2R (greatest_size (A i j)) * (Q2R slope * u 4%nat)) (N i j * u (3 + j)%nat).
-      Proof. intros ? Hj. apply within_mult; [apply greatest_size_sound, HN; lia | destruct Hj as [-> | ->]; apply Cone]. Qed.
+      Proof.
+        intros ? Hj. apply within_mult; [apply greatest_size_sound, HN; lia | destruct Hj as [-> | ->]; apply Cone].
+      Qed.
 
       Local Lemma leak_sound : within (Q2R leak * u 4%nat) (v 4%nat - N 1%nat 1%nat * u 4%nat).
       Proof.
@@ -151,7 +156,8 @@ Section Inequalities.
           by (apply within_mult; [apply greatest_size_sound, HN; lia | lra]).
         assert (Gap : Q2R (fst (apart 1 i)) * (Q2R slope * u 4%nat) <= (N 1%nat 1%nat - N i i) * (Q2R slope * u 4%nat))
           by (apply Rmult_le_compat_r; [clear - Slope Size; nra | apply Apart; lia]).
-        generalize (Rmult_le_compat_l _ _ _ (Rlt_le _ _ Slope) (proj1 leak_sound)) (beside_sound i j ltac:(lia) ltac:(lia)).
+        generalize (Rmult_le_compat_l _ _ _ (Rlt_le _ _ Slope) (proj1 leak_sound))
+          (beside_sound i j ltac:(lia) ltac:(lia)).
         rewrite Row. clear - Margin Middle Gap. split; intros ->; lra.
       Qed.
     End Cone.

@@ -17,13 +17,15 @@ Fixpoint bridged (fuel : nat) (next : Q -> option Q) (a top : Q) : bool :=
 Lemma bridged_sound next top y fuel : forall a, bridged fuel next a top = true -> in_range (a, top) y ->
   exists a b, next a = Some b /\ in_range (a, b) y.
 Proof.
-  unfold in_range. induction fuel as [|fuel IH]; [easy|]. simpl in *. intro a. destruct (next a) as [b|] eqn:Next; [|easy].
+  unfold in_range. induction fuel as [|fuel IH]; [easy|]. simpl in *. intro a.
+  destruct (next a) as [b|] eqn:Next; [|easy].
   intros H Y. destruct (Rle_dec y (Q2R b)); [exists a, b; split; [easy | lra]|].
   apply orb_prop in H as [?%below_sound|H]; [lra | apply (IH _ H); lra].
 Qed.
 
 Definition stacked (cells : list cell) (y : Q * Q) : bool :=
-  let carries a B := Qle_bool (fst (cell_y B)) a && (negb (Qle_bool (snd (cell_y B)) a) || Qle_bool (snd y) (snd (cell_y B))) in
+  let carries a B :=
+    Qle_bool (fst (cell_y B)) a && (negb (Qle_bool (snd (cell_y B)) a) || Qle_bool (snd y) (snd (cell_y B))) in
   bridged (length cells) (fun a => option_map (fun B => snd (cell_y B)) (find (carries a) cells)) (fst y) (snd y).
 
 Lemma stacked_sound cells range y : stacked cells range = true -> in_range range y ->
@@ -31,7 +33,8 @@ Lemma stacked_sound cells range y : stacked cells range = true -> in_range range
 Proof.
   intros H Y. destruct (bridged_sound _ _ y _ _ H Y) as (a & b & Next & ? & ?).
   destruct find as [B|] eqn:Found; [|easy]. injection Next as <-.
-  apply find_some in Found as (? & (?%below_sound & _)%andb_prop). exists B. unfold spans. simpl in *. split; [easy | lra].
+  apply find_some in Found as (? & (?%below_sound & _)%andb_prop). exists B. unfold spans. simpl in *.
+  split; [easy | lra].
 Qed.
 
 (** Between neighbouring ends in x, the cells that span them must leave no gap in y. *)
@@ -39,7 +42,8 @@ Definition covered (cells : list cell) (x y : Q * Q) : bool :=
   let ends := flat_map (fun B => [fst (cell_x B); snd (cell_x B)]) cells in
   let next a :=
     let b := fold_left Qmin (filter (fun b => negb (Qle_bool b a)) ends) (snd x) in
-    if stacked (filter (fun B => Qle_bool (fst (cell_x B)) a && Qle_bool b (snd (cell_x B))) cells) y then Some b else None in
+    let across := filter (fun B => Qle_bool (fst (cell_x B)) a && Qle_bool b (snd (cell_x B))) cells in
+    if stacked across y then Some b else None in
   bridged (S (length ends)) next (fst x) (snd x).
 
 Lemma covered_sound cells x y q : covered cells x y = true -> in_range x (fst q) -> in_range y (snd q) ->
@@ -61,8 +65,10 @@ Definition coarse (r : Q * Q) : Q * Q := (Qfloor (fst r * 65536) # 65536, Qceili
 
 Lemma coarse_sound r y : in_range r y -> in_range (coarse r) y.
 Proof.
-  pose proof (Qle_Rle _ _ (Qfloor_le (fst r * 65536))) as Low. pose proof (Qle_Rle _ _ (Qle_ceiling (snd r * 65536))) as High.
-  unfold in_range, coarse. cbn [fst snd]. revert Low High. generalize (Qfloor (fst r * 65536)) (Qceiling (snd r * 65536)).
+  pose proof (Qle_Rle _ _ (Qfloor_le (fst r * 65536))) as Low.
+  pose proof (Qle_Rle _ _ (Qle_ceiling (snd r * 65536))) as High.
+  unfold in_range, coarse. cbn [fst snd]. revert Low High.
+  generalize (Qfloor (fst r * 65536)) (Qceiling (snd r * 65536)).
   intros a b. rewrite !Q2R_mult. generalize (Q2R (fst r)) (Q2R (snd r)). unfold Q2R. simpl. intros. lra.
 Qed.
 
@@ -101,7 +107,8 @@ Qed.
 Definition opposite_signs (f g : form) : bool :=
   above_zero (least f) && above_zero (- greatest g) || above_zero (least g) && above_zero (- greatest f).
 
-Lemma opposite_signs_sound u f g y z : opposite_signs f g = true -> cube u -> encloses u f y -> encloses u g z -> y * z < 0.
+Lemma opposite_signs_sound u f g y z :
+  opposite_signs f g = true -> cube u -> encloses u f y -> encloses u g z -> y * z < 0.
 Proof.
   intros H U ?%(range_sound _ _ _ U) ?%(range_sound _ _ _ U).
   apply orb_prop in H as [H|H]; apply andb_prop in H as [?%above_zero_sound ?%above_zero_sound]; push_Q2R; nra.
@@ -120,7 +127,8 @@ Definition range_of (f : form) : Q * Q := (least f, greatest f).
 
 Definition stretches (square needed : Q) : bool := negb (above_zero needed) || Qle_bool (needed * needed) square.
 
-Lemma stretches_sound square needed s : stretches square needed = true -> 0 <= s -> Q2R square <= s * s -> Q2R needed <= s.
+Lemma stretches_sound square needed s :
+  stretches square needed = true -> 0 <= s -> Q2R square <= s * s -> Q2R needed <= s.
 Proof.
   intros [H|H%below_sound]%orb_prop ? ?; [|push_Q2R; nra]. apply Rle_trans with (Q2R 0); [|push_Q2R; lra].
   apply Qle_Rle. unfold above_zero, Qle in *. simpl. lia.
@@ -165,10 +173,12 @@ Proof.
     assert (Enough : forall needed, stretches square needed = true -> Q2R needed <= magnitude v).
     { intros needed Passed. apply (stretches_sound _ _ _ Passed); [apply sqrt_pos|]. unfold magnitude, square.
       rewrite sqrt_sqrt, Q2R_plus, !Q2R_mult by nra.
-      assert (Square : forall f z, encloses u f z -> Q2R (least_size (range_of f)) * Q2R (least_size (range_of f)) <= z * z).
+      assert (Square : forall f z, encloses u f z ->
+        Q2R (least_size (range_of f)) * Q2R (least_size (range_of f)) <= z * z).
       { intros f z Z%(range_sound _ _ _ U)%(least_size_sound (range_of f)). unfold Rabs in Z. destruct Rcase_abs; nra. }
       apply Rplus_le_compat; now apply Square. }
     split; [apply (opposite_signs_sound u _ _ _ _ Cone); eauto using beside_form_sound|]. repeat split; auto.
     apply Enough in Growth. rewrite Q2R_div, Q2R_mult in Growth by (intros Zero%Qeq_eqR; push_Q2R; lra).
-    apply (Rmult_le_compat_r (Q2R m)) in Growth; [|lra]. unfold Rdiv in Growth. rewrite Rmult_assoc, Rinv_l in Growth; lra.
+    apply (Rmult_le_compat_r (Q2R m)) in Growth; [|lra]. unfold Rdiv in Growth.
+    rewrite Rmult_assoc, Rinv_l in Growth; lra.
 Qed.

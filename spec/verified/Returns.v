@@ -40,7 +40,8 @@ Record survey := {
   survey_gain : Q;
   entrance : option (saddle * tape) }.
 
-Definition entrance_for (tr : trap) (precision : Z) (given : option saddle) : result (option (saddle * tape) * list origin) :=
+Definition entrance_for (tr : trap) (precision : Z) (given : option saddle) :
+  result (option (saddle * tape) * list origin) :=
   match given, centre tr with
   | None, _ => Ok (None, [])
   | Some _, None => Rejected "saddle"
@@ -89,7 +90,8 @@ Definition check_return (s : survey) (j : nat) (t : task) : result unit :=
       let? _ := ended c (dropped_by pend) degree precision image now (Into named fresh kept inverse) in Ok tt
   | Finish room cuts =>
       let? fs := arrival c degree precision image now room in
-      let? _ := on_leaves (symbols image) (finish_leaf s o c degree precision (symbols image)) (cuts_of cuts) fs in Ok tt
+      let k := symbols image in
+      let? _ := on_leaves k (finish_leaf s o c degree precision k) (cuts_of cuts) fs in Ok tt
   | Saddle => enter s o degree precision image now
   end.
 
@@ -146,7 +148,8 @@ Section Sound.
     pose proof (fun i => Forall2_index _ _ _ (Const 0) zero_form i All) as Each. clear All Image Compiled.
     destruct image as [|fx [|fy [|vx [|vy [|]]]]]; try discriminate H. rewrite Gain in H.
     cbn [reported origin_problem final_gaps map image_terms app length] in Each.
-    destruct (Each 0%nat) as [_ X], (Each 1%nat) as [_ Y], (Each 2%nat) as [[_ Smooth] Vx], (Each 3%nat) as [_ Vy]; try lia.
+    destruct (Each 0%nat) as [_ X], (Each 1%nat) as [_ Y], (Each 2%nat) as [[_ Smooth] Vx], (Each 3%nat) as [_ Vy];
+      try lia.
     cbn [nth val] in X, Y, Vx, Vy. apply reciprocal_sound in Smooth as (_ & _ & Rise). rewrite Rise in Vx, Vy.
     rewrite negated_val in Vy. now apply (receive_sound _ _ _ _ _ _ _ _ _ _ v _ _ Targets H).
   Qed.
@@ -170,10 +173,12 @@ Section Sound.
     passed H as (image, now) Followed.
     destruct (followed_sound p [] bits c e prepared E _ _ _ _ _ Followed Catches) as [Smooth Visits].
     unfold successors. destruct (step_end st) as [named fresh kept inverse|room cuts|].
-    - passed H as outcome Ended. destruct (ended_sound p [] bits c e prepared E _ _ _ _ _ _ _ Ended Visits) as (? & ? & ?).
+    - passed H as outcome Ended.
+      destruct (ended_sound p [] bits c e prepared E _ _ _ _ _ _ _ Ended Visits) as (? & ? & ?).
       left. constructor. eapply named_catches; eassumption.
     - passed H as fs Arrival. passed H as all Leaves. right. left.
-      destruct (arrival_sound p [] bits c e prepared E _ _ _ _ _ _ _ Arrival Visits) as (t & [Counted Crosses] & _ & Lies).
+      destruct (arrival_sound p [] bits c e prepared E _ _ _ _ _ _ _ Arrival Visits)
+        as (t & [Counted Crosses] & _ & Lies).
       destruct (leaves_cover _ _ _ _ _ _ Leaves Lies) as (part & ? & Part & _ & Leaf & _).
       exists t. do 2 (split; [assumption|]). apply (finish_leaf_sound _ _ _ _ _ _ Leaf Part).
     - right. apply (enter_sound _ _ _ _ _ _ H Visits).
@@ -188,7 +193,8 @@ Section Sound.
     now apply (root_catches p [] bits).
   Qed.
 
-  Theorem walk_roots_sound records : forall now last, walk_roots s now records = Ok last -> on_course now -> on_course last.
+  Theorem walk_roots_sound records :
+    forall now last, walk_roots s now records = Ok last -> on_course now -> on_course last.
   Proof.
     induction records as [|r records IH]; intros now last H Before; cbn [walk_roots] in H; [now injection H as <-|].
     passed H as (next, t) Advance. passed H as u Checked. apply (IH _ _ H). clear IH H. unfold advance_root in Advance.
@@ -208,7 +214,8 @@ Proof.
   apply require_ok, andb_prop, proj1, Nat.eqb_eq in H. unfold surveyed in Survey. passed Survey as t Precision.
   passed Survey as all Targets. passed Survey as (entry, exits) Entrance. passed Survey as courses Courses.
   injection Survey as Survey.
-  assert (All : forall o e, In o (map (cell_origin tr) (weighted tr) ++ exits) -> in_cube e -> settled tr precision s o e).
+  assert (All : forall o e, In o (map (cell_origin tr) (weighted tr) ++ exits) -> in_cube e ->
+    settled tr precision s o e).
   { intros o e Listed E. destruct (each_in _ _ _ _ Courses Listed) as (? & Course & (j & Numbered)%In_nth_error).
     passed Course as c Prepared. injection Course as <-.
     assert (j < length courses)%nat by (apply nth_error_Some; congruence). subst s.
@@ -222,7 +229,8 @@ Proof.
   passed Entrance as tp Compiled. injection Entrance as <- <- <-. cbn [origin_root cell_origin fst] in Comes. cbv zeta.
   rewrite values_joined in Comes |- * by (unfold cell_root, embedded; now destruct (fixed_variable tr) as [|[|]]).
   set (exit := exit_origin tr equilibrium given).
-  apply (saddle_sound tr equilibrium given _ _ Posed Centre Tested _ _ (origin_factor (exit true)) (origin_weight (exit true)))
+  apply (saddle_sound tr equilibrium given _ _ Posed Centre Tested _ _ (origin_factor (exit true))
+    (origin_weight (exit true)))
     with (z := z) (found := found); try assumption.
   - apply greatest_of_sound, (in_map (fun weighed => expansion (fst weighed)) _ _ Listed).
   - apply greatest_of_sound, (in_map snd _ _ Listed).

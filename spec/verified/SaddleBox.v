@@ -18,7 +18,8 @@ Section Saddle.
   Notation U := (inverse axes).
 
   (** p = p* + T ξ *)
-  Definition position (xi : nat -> term) : list term := three (fun i => Plus (component equilibrium i) (product T xi i)).
+  Definition position (xi : nat -> term) : list term :=
+    three (fun i => Plus (component equilibrium i) (product T xi i)).
 
   Definition in_axes (t : term) : term := at_terms (position Var) t.
   Definition local_rate : nat -> term := product U (fun k => in_axes (component f k)).
@@ -44,8 +45,10 @@ Section Saddle.
   (** The field must be smooth on the hull of the box, so that every orbit in the box lasts a while. *)
   Definition test_saddle : result unit :=
     let surrounds i := above_zero (- fst (box i)) && above_zero (snd (box i)) in
-    let? _ := require (above_zero slope && above_zero least && forallb surrounds (seq 0 3) && are_inverse T U) "saddle" in
-    let? _ := require (forallb (fun i => same (normal (at_terms [] (local_rate i))) (Const 0)) (seq 0 3)) "equilibrium" in
+    let rests i := same (normal (at_terms [] (local_rate i))) (Const 0) in
+    let? _ :=
+      require (above_zero slope && above_zero least && forallb surrounds (seq 0 3) && are_inverse T U) "saddle" in
+    let? _ := require (forallb rests (seq 0 3)) "equilibrium" in
     let? heights := or_reject (range_on precision box (in_axes (section_height tr))) "domain" in
     let? _ := require (excludes_0 heights) "saddle" in
     let? hull := ranges_on precision box (component (position Var)) in
@@ -100,7 +103,8 @@ Section Saddle.
 
   Local Lemma position_local p w sign : spatial p -> values (position Var) (local sign (joined p w)) = p.
   Proof.
-    intro P. transitivity (project 3 p); [|exact P]. extensionality i. unfold project. destruct (Nat.ltb_spec i 3); [|now apply values_beyond].
+    intro P. transitivity (project 3 p); [|exact P]. extensionality i. unfold project.
+    destruct (Nat.ltb_spec i 3); [|now apply values_beyond].
     rewrite (position_val _ _ (joined p w) sign) by easy. destruct i as [|[|[|]]]; [reflexivity .. | lia].
   Qed.
 
@@ -185,11 +189,15 @@ Section Saddle.
 
   Local Lemma enters_sound found z : enters found = true ->
     (forall i, (i < 6)%nat -> in_range (found i) (values local_terms z i)) ->
-    exists sign, sign * sign = 1 /\ in_ranges3 box (local sign z) /\ in_normal_cone (Q2R slope) (Q2R least) (local sign z).
+    exists sign, sign * sign = 1 /\ in_ranges3 box (local sign z) /\
+      in_normal_cone (Q2R slope) (Q2R least) (local sign z).
   Proof.
-    unfold enters. rewrite !andb_true_iff. intros (((Box & Large%below_sound) & Left%below_sound) & Right%below_sound) Found.
-    assert (Same : forall i, (i < 6)%nat -> forall sign, local sign z i = (if i <? 3 then 1 else sign) * values local_terms z i).
-    { intros i Hi sign. unfold values. by_coordinates i; [.. | lia]; cbn [local_terms three app component nth Nat.ltb Nat.leb];
+    unfold enters. rewrite !andb_true_iff.
+    intros (((Box & Large%below_sound) & Left%below_sound) & Right%below_sound) Found.
+    assert (Same : forall i, (i < 6)%nat ->
+      forall sign, local sign z i = (if i <? 3 then 1 else sign) * values local_terms z i).
+    { intros i Hi sign. unfold values.
+      by_coordinates i; [.. | lia]; cbn [local_terms three app component nth Nat.ltb Nat.leb];
         rewrite product_val; unfold mapped; rewrite ?difference_val, ?rest_val, ?Rmult_1_l; reflexivity. }
     exists (if Rcase_abs (values local_terms z 4%nat) then -1 else 1). split; [destruct Rcase_abs; lra|]. split.
     - intros i Hi. rewrite Same, (proj2 (Nat.ltb_lt i 3)), Rmult_1_l by lia. destruct (Found i); [lia|].
@@ -213,18 +221,23 @@ Section Saddle.
     { intro y. unfold in_range, normal_range. cbn [fst snd]. rewrite Q2R_opp, Q2R_mult, L.
       replace y with (l * (y / l)) at 1 2 by (field; lra). generalize (y / l). clear - Long. intros r ?.
       split; apply (Rmult_le_reg_l l); lra. }
-    destruct (share_of_sound _ _ (Box 1%nat ltac:(lia))) as [E0 V0], (share_of_sound _ _ (Box 2%nat ltac:(lia))) as [E1 V1],
+    destruct (share_of_sound _ _ (Box 1%nat ltac:(lia))) as [E0 V0],
+      (share_of_sound _ _ (Box 2%nat ltac:(lia))) as [E1 V1],
       (share_of_sound _ _ (Cone _ Left)) as [E2 V2], (share_of_sound _ _ (Cone _ Right)) as [E3 V3].
     set (e i := match i with 0%nat => share_of (box 1) (u 1%nat) | 1%nat => share_of (box 2) (u 2%nat)
-                           | 2%nat => share_of normal_range (u 3%nat / l) | _ => share_of normal_range (u 5%nat / l) end).
+                           | 2%nat => share_of normal_range (u 3%nat / l)
+                           | _ => share_of normal_range (u 5%nat / l) end).
     assert (exists is_upper : bool, Q2R (if is_upper then snd (box 0) else fst (box 0)) = u 0%nat) as (is_upper & Face)
       by (destruct Exit; [now exists false | now exists true]).
     exists is_upper, e, (sign * l), (vector_of (values (exit_root is_upper) e)).
-    split; [now intros [|[|[|]]]|]. split; [replace (_ * _) with (sign * sign * (l * l)) by ring; rewrite Sign; clear - Long; nra|].
+    split; [now intros [|[|[|]]]|].
+    split; [replace (_ * _) with (sign * sign * (l * l)) by ring; rewrite Sign; clear - Long; nra|].
     assert (Position : forall i, (i < 3)%nat -> values (exit_root is_upper) e i = joined p w i).
-    { intros i Hi. unfold exit_root, values, component at 1. rewrite app_nth1 by easy. apply (position_val _ _ _ sign); [|easy].
+    { intros i Hi. unfold exit_root, values, component at 1. rewrite app_nth1 by easy.
+      apply (position_val _ _ _ sign); [|easy].
       intros [|[|[|]]] ?; [exact Face | now apply V0 | now apply V1 | lia]. }
-    assert (Normal : forall i, (i < 3)%nat -> joined p w (3 + i)%nat = sign * l * values (exit_root is_upper) e (3 + i)%nat).
+    assert (Normal : forall i, (i < 3)%nat ->
+      joined p w (3 + i)%nat = sign * l * values (exit_root is_upper) e (3 + i)%nat).
     { intros i Hi. rewrite (normal_local _ sign i Sign Hi). fold u. unfold exit_root, values, component at 1.
       rewrite (app_nth2_plus (position _)). fold (component (three (product (transposed U)
         (component [spanning normal_range 2; Const least; spanning normal_range 3]))) i).
@@ -266,7 +279,8 @@ Section Saddle.
     assert (Steering : forall t, lasts F z t -> in_saddle_box low high (u t) ->
               steered low high (Q2R slope) (Q2R least) c K (u t) (v t)).
     { intros t (_ & ? & Same)%Joined. unfold u, v. rewrite Same. now apply Steers. }
-    assert (Clear : forall t, 0 <= t -> (forall s, 0 <= s <= t -> confined low high (Q2R slope) (Q2R least) (lasts F z) u s) ->
+    assert (Clear : forall t, 0 <= t ->
+      (forall s, 0 <= s <= t -> confined low high (Q2R slope) (Q2R least) (lasts F z) u s) ->
               counted F height z t 0).
     { intros t Ht Confined. apply counted_clear; [easy|]. intros s (Lasts & Inside & _)%Confined. split; [easy|].
       destruct (Joined s Lasts) as (_ & ? & Same). unfold u, height_at in *. rewrite Same in Inside |- *.
@@ -274,8 +288,10 @@ Section Saddle.
     destruct (stays_or_exits low high (Q2R slope) (Q2R least) c K (lasts F z) u v (local_rates z sign) Steering)
       as [Stays|(t & Ht & Confined & Exit)].
     - unfold confined, u. now rewrite (orbit_0 _ _ _ Start).
-    - intros t Ht Before. set (s := Rmax 0 (t - d)). assert (0 <= s < t /\ t - s <= d) as [Hs ?] by (unfold s; by_cases).
-      destruct (Before s Hs) as ((Lasts & Spatial & Same)%Joined & Inside & _). unfold u in Inside. rewrite Same in Inside.
+    - intros t Ht Before. set (s := Rmax 0 (t - d)).
+      assert (0 <= s < t /\ t - s <= d) as [Hs ?] by (unfold s; by_cases).
+      destruct (Before s Hs) as ((Lasts & Spatial & Same)%Joined & Inside & _). unfold u in Inside.
+      rewrite Same in Inside.
       apply Carries; [lra|]. replace t with (s + (t - s)) by ring.
       apply (orbit_plus _ _ _ _ Lasts), (Brief _ _ _ _ Spatial Inside). lra.
     - intros t Ht (a & b & ? & ? & Near)%lasts_near. exists (b - t). split; [lra|]. intros. apply Near. lra.
@@ -283,7 +299,8 @@ Section Saddle.
       intros i Hi. unfold values. rewrite rest_val. apply (tends_to_rest z sign); [|easy].
       apply (size_vanishes _ _ _ _ _ _ _ u v (local_rates z sign) Steering Hc HK Stays).
     - left. apply (comes_back_later _ _ _ _ t); [auto|].
-      destruct (Confined t) as ((_ & Spatial & Same)%Joined & Inside & Narrow); [lra|]. unfold u in Inside, Narrow, Exit.
+      destruct (Confined t) as ((_ & Spatial & Same)%Joined & Inside & Narrow); [lra|].
+      unfold u in Inside, Narrow, Exit.
       rewrite Same in Inside, Narrow, Exit |- *.
       destruct (exit_is_root _ _ _ Sign Spatial Inside Narrow Exit) as (is_upper & e & l & n & E & Long & Root & ->).
       apply (comes_back_longer _ posed most heaviest); auto. rewrite <- Root. auto.
