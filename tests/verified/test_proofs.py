@@ -13,7 +13,7 @@ def is_covered(bundle: bytes) -> bool:
     data = dump(bundle)
     return (
         data.get("format") == 2
-        and set(data["statement"]["claim"]) <= {"Flow", "Poincare"}
+        and set(data["statement"]["claim"]) <= {"Flow", "Poincare", "Trapping"}
         and all(isinstance(clause, dict) and "Define" in clause for clause in data["clauses"])
         and "Switched" not in data["records"]
     )
