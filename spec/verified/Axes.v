@@ -1,7 +1,7 @@
 (** Three dimensions: rational matrices, and tables of ranges, mean values and existence on a box. *)
 
 From Coq Require Import ZArith QArith Qreals Reals Lra Lia Psatz Bool List.
-From Odecert Require Import Result Term Calculus Picard Rate Lipschitz Orbit Exact Variation Derivative.
+From Odecert Require Import Result Term Calculus Picard Rate Lipschitz Orbit Problem Exact Variation Derivative.
 From Odecert Require Import Linear Trap Boxed.
 Import ListNotations.
 Local Open Scope R_scope.

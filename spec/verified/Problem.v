@@ -4,6 +4,23 @@ From Coq Require Import ZArith QArith Qreals Reals List.
 From Odecert Require Import Term Calculus Orbit.
 Local Open Scope R_scope.
 
+(** [t] with the terms [ts] for its variables. *)
+Fixpoint at_terms (ts : list term) (t : term) : term :=
+  match t with
+  | Const _ | ConstPi => t
+  | Var i => component ts i
+  | Plus a b => Plus (at_terms ts a) (at_terms ts b)
+  | Times a b => Times (at_terms ts a) (at_terms ts b)
+  | Apply p a => Apply p (at_terms ts a)
+  end.
+
+Lemma at_terms_val ts t e : val (at_terms ts t) e = val t (values ts e).
+Proof. induction t; simpl; auto; congruence. Qed.
+
+Lemma at_terms_smooth ts t e : (forall i, smooth (component ts i) e) ->
+  smooth (at_terms ts t) e <-> smooth t (values ts e).
+Proof. intro H. induction t; simpl; rewrite ?at_terms_val; intuition. Qed.
+
 (** A quantity that must be positive, or if it is not strict, at least not negative. *)
 Record gap := { gap_term : term; gap_strict : bool }.
 

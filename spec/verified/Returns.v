@@ -51,12 +51,33 @@ Definition entrance_for (tr : trap) (precision : Z) (given : option saddle) :
       Ok (Some (given, inward), map (exit_origin tr equilibrium given) [false; true])
   end.
 
+(** Prepares a root. The tapes that do not depend on it are those of the [model], which is any other root's course. *)
+Definition rerooted (tr : trap) (precision : Z) (model : course) (o : origin) : result course :=
+  let? start := compile precision [] (origin_root o) in
+  let timing := match course_timing model with
+                | Sectioned number heights slopes _ =>
+                    Sectioned number heights slopes (starts_past precision (section_height tr) (origin_root o))
+                | other => other
+                end in
+  Ok (Build_course (origin_problem tr o) [] precision timing start (stride_tape model) (final_tape model)).
+
+Lemma rerooted_sound tr precision other model o c : prepare (origin_problem tr other) [] precision = Ok model ->
+  rerooted tr precision model o = Ok c -> prepare (origin_problem tr o) [] precision = Ok c.
+Proof.
+  unfold prepare, timing_for, watched_terms, rerooted. cbn [origin_problem aim field root reported final_gaps].
+  intros H Rerooted. passed H as t1 Precision. passed H as timing Timing. passed H as roots Roots.
+  passed H as strides Strides. passed H as finals Finals. passed H as t2 Invariants. injection H as <-.
+  passed Timing as t3 Number. passed Timing as t4 None. passed Timing as heights Heights.
+  passed Timing as slopes Slopes. injection Timing as <-. passed Rerooted as start Start. rewrite <- Rerooted.
+  rewrite Precision, Heights, Slopes, Start, Strides, Finals. reflexivity.
+Qed.
+
 Definition surveyed (tr : trap) (precision : Z) (given : option saddle) : result survey :=
-  let? _ := require (24 <=? precision)%Z "precision" in
+  let? model := prepare (origin_problem tr (Build_origin [] true 0 0)) [] precision in
   let? all := each (target_for precision) (targets tr) in
   let? (entry, exits) := entrance_for tr precision given in
   let origins := map (cell_origin tr) (weighted tr) ++ exits in
-  let? courses := each (fun o => let? c := prepare (origin_problem tr o) [] precision in Ok (o, c)) origins in
+  let? courses := each (fun o => let? c := rerooted tr precision model o in Ok (o, c)) origins in
   Ok (Build_survey courses all (gain tr) entry).
 
 (** * A task *)
@@ -211,13 +232,13 @@ Theorem walk_trap_sound tr precision given records u :
   walk_trap tr precision given records = Ok u -> well_posed tr -> trapped tr.
 Proof.
   intros H Posed. unfold walk_trap in H. passed H as s Survey. passed H as last Walked.
-  apply require_ok, andb_prop, proj1, Nat.eqb_eq in H. unfold surveyed in Survey. passed Survey as t Precision.
+  apply require_ok, andb_prop, proj1, Nat.eqb_eq in H. unfold surveyed in Survey. passed Survey as model Model.
   passed Survey as all Targets. passed Survey as (entry, exits) Entrance. passed Survey as courses Courses.
   injection Survey as Survey.
   assert (All : forall o e, In o (map (cell_origin tr) (weighted tr) ++ exits) -> in_cube e ->
     settled tr precision s o e).
   { intros o e Listed E. destruct (each_in _ _ _ _ Courses Listed) as (? & Course & (j & Numbered)%In_nth_error).
-    passed Course as c Prepared. injection Course as <-.
+    passed Course as c Prepared. injection Course as <-. apply (rerooted_sound _ _ _ _ _ _ Model) in Prepared.
     assert (j < length courses)%nat by (apply nth_error_Some; congruence). subst s.
     apply (walk_roots_sound tr precision _ j o c e) in Walked; try easy; [|apply fresh_root; easy || lia].
     cbn [roots] in H. destruct Walked as [|[[]|]]; [lia | lia | easy]. }

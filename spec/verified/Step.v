@@ -25,18 +25,9 @@ Record course := {
 Definition watched_terms (p : problem) (invariants : list invariant) : list term :=
   match aim p with Span _ gaps => span_terms invariants gaps | Crossing height _ => [height; rate (field p) height] end.
 
-(** [t] with the terms [ts] for its variables. *)
-Fixpoint composed (t : term) (ts : list term) : term :=
-  match t with
-  | Const _ | ConstPi => t
-  | Var i => component ts i
-  | Plus a b => Plus (composed a ts) (composed b ts)
-  | Times a b => Times (composed a ts) (composed b ts)
-  | Apply p a => Apply p (composed a ts)
-  end.
-
-Lemma composed_val t ts e : val (composed t ts) e = val t (values ts e).
-Proof. induction t; simpl; auto; congruence. Qed.
+(** Every orbit starts on the section or past it. *)
+Definition starts_past (precision : Z) (height : term) (root : list term) : bool :=
+  match term_range (precision + 64) (at_terms root height) with Some (low, _) => Qle_bool 0 low | None => false end.
 
 Definition timing_for (p : problem) (invariants : list invariant) (precision : Z) : result timing :=
   match aim p with
@@ -46,8 +37,7 @@ Definition timing_for (p : problem) (invariants : list invariant) (precision : Z
       let? _ := require (length invariants =? 0)%nat "cover" in
       let? heights := compile precision [] [height] in
       let? slopes := compile precision [] (height :: rate (field p) height :: field p) in
-      let start := term_range (precision + 64) (composed height (root p)) in
-      Ok (Sectioned number heights slopes (match start with Some (low, _) => Qle_bool 0 low | None => false end))
+      Ok (Sectioned number heights slopes (starts_past precision height (root p)))
   end.
 
 Definition prepare (p : problem) (invariants : list invariant) (precision : Z) : result course :=
@@ -220,8 +210,8 @@ Section Sound.
     - passed H as (low, high) Range. injection H as <-. split; [easy | apply (term_range_sound _ _ _ _ _ Range E)].
     - passed H as u Number. passed H as u' None. passed H as heights Heights. passed H as slopes Slopes.
       injection H as <-. repeat split; auto; [now destruct invariants|].
-      destruct term_range as [(low, high)|] eqn:Range; [|easy]. intros Low%Qle_bool_imp_le%Qle_Rle.
-      destruct (term_range_sound _ _ _ _ _ Range E) as [_ Inside]. rewrite composed_val in Inside.
+      unfold starts_past. destruct term_range as [(low, high)|] eqn:Range; [|easy]. intros Low%Qle_bool_imp_le%Qle_Rle.
+      destruct (term_range_sound _ _ _ _ _ Range E) as [_ Inside]. rewrite at_terms_val in Inside.
       rewrite RMicromega.Q2R_0 in Low. lra.
   Qed.
 

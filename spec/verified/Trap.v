@@ -15,23 +15,6 @@ Record trap := {
   gain : Q; (* at least the absolute value of the growth, and 0 if there is none *)
   centre : option (list term) (* the equilibrium, if the evidence has a saddle *) }.
 
-(** [t] with the terms [ts] for its variables. *)
-Fixpoint at_terms (ts : list term) (t : term) : term :=
-  match t with
-  | Const _ | ConstPi => t
-  | Var i => component ts i
-  | Plus a b => Plus (at_terms ts a) (at_terms ts b)
-  | Times a b => Times (at_terms ts a) (at_terms ts b)
-  | Apply p a => Apply p (at_terms ts a)
-  end.
-
-Lemma at_terms_val ts t e : val (at_terms ts t) e = val t (values ts e).
-Proof. induction t; simpl; auto; congruence. Qed.
-
-Lemma at_terms_smooth ts t e : (forall i, smooth (component ts i) e) ->
-  smooth (at_terms ts t) e <-> smooth t (values ts e).
-Proof. intro H. induction t; simpl; rewrite ?at_terms_val; intuition. Qed.
-
 (** A term that runs over the range as the symbol runs over [-1, 1]. *)
 Definition spanning (range : Q * Q) (symbol : nat) : term :=
   Plus (Const ((fst range + snd range) * (1 # 2))) (Times (Const ((snd range - fst range) * (1 # 2))) (Var symbol)).
