@@ -53,11 +53,20 @@ def by_root(records: list[Json]) -> list[list[Json]]:
     return roots
 
 
-def first_step_of_lorenz() -> bytes:
-    """The saddle's inequalities are tested before any step, so one step is enough to forge them."""
+def cell_by_the_saddle() -> bytes:
+    """The Lorenz bundle with a cell by the saddle in front, up to the first step that enters the saddle."""
     data = dump(odecert("prove", str(CERTS / "lorenz/attractor.toml"), "-o", "-", "--no-check"))
-    first = next(index for index, record in enumerate(data["records"]) if "Step" in record)
-    del data["records"][first + 1 :]
+    roots = by_root(data["records"])
+    index = next(
+        index
+        for index, records in enumerate(roots)
+        if any(step["end"] == "Saddle" for step in steps({"records": records}))
+    )
+    for listed in (claim(data)["cells"], plan(data)["weights"]):
+        listed.insert(0, listed.pop(index))
+    data["records"] = roots[index]
+    last = next(step for step in steps(data) if step["end"] == "Saddle")
+    del data["records"][data["records"].index({"Step": last}) + 1 :]
     return pack(data)
 
 
@@ -127,7 +136,7 @@ class Trapping(unittest.TestCase):
         def rest_at(*point: int) -> Edit:
             return lambda data: claim(data).update(equilibrium=list(map(number, point)))
 
-        bundle = first_step_of_lorenz()
+        bundle = cell_by_the_saddle()
         self.assertIn("cover", verified(bundle).fields["error"])
         self.assert_rejected(bundle, lambda data: claim(data).update(equilibrium=None), "saddle")
         self.assert_rejected(bundle, rest_at(0, 0, 1), "equilibrium")
@@ -136,5 +145,6 @@ class Trapping(unittest.TestCase):
         self.assert_rejected(bundle, saddle(ranges=[["-1", "1"]] * 2 + [["-1/512", "1"]]), "inward")
         self.assert_rejected(bundle, saddle(slope="1/1000000"), "invariant cone")
         self.assert_rejected(bundle, saddle(least="0"), "saddle")
+        self.assert_rejected(bundle, saddle(least=str(10**12)), "enters", 1)
         self.assert_rejected(bundle, lambda data: steps(data)[0].update(end="Saddle"), "enters", 1)
         self.assert_rejected(CYCLE, lambda data: steps(data)[0].update(end="Saddle"), "enters", 1)
