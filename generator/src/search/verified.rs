@@ -7,7 +7,7 @@ use super::Failure;
 /// Refuses a statement of which that checker would accept no proof.
 pub(super) fn require_covered(statement: &Statement, clauses: &[Clause]) -> Result<(), Failure> {
     let of_claim = match statement.claim {
-        Claim::Flow(_) | Claim::Poincare(_) => None,
+        Claim::Flow(_) | Claim::Poincare(_) | Claim::Trapping(_) => None,
         _ => Some("this kind of claim".into()),
     };
     let of_clause = |clause: &Clause| match clause {
