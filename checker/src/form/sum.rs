@@ -69,7 +69,7 @@ impl<W: Word> Sum<W> {
         let pairs = left.zip(b.words[(k + 1 - end) * width..(k + 1 - first) * width].rchunks_exact(width));
         let mut dots = 0;
         let mut dot = |sum: &mut W::Wide, i: usize, j: usize| {
-            dots += 1;
+            dots = usize::wrapping_add(dots, 1);
             let mut total = std::mem::take(sum);
             pairs.clone().for_each(|(left, right)| W::multiply_add(&mut total, &left[i], &right[j]));
             *sum = total;
@@ -79,9 +79,9 @@ impl<W: Word> Sum<W> {
             |i: usize, j: usize| a.depths[i] > first && b.depths[j] > (k + 1).saturating_sub(a.depths[i]);
         let sum = self.cleared(terms);
         for (i, products) in shape.basis.products.iter().enumerate().filter(|(i, _)| a.depths[*i] > first) {
-            for (j, &product) in products.iter().enumerate().filter(|(j, _)| meet(i, *j)) {
-                dot(&mut sum[product], i, j);
-            }
+            let (least, each) = ((k + 1).saturating_sub(a.depths[i]), products.iter().zip(&b.depths));
+            let met = each.enumerate().filter(|(_, (_, depth))| **depth > least);
+            met.for_each(|(j, (&product, _))| dot(&mut sum[product], i, j));
         }
         for (generator, sum) in sum[..terms].iter_mut().enumerate().skip(shape.monomials()) {
             for (i, j) in [(0, generator), (generator, 0)] {
