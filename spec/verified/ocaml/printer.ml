@@ -116,7 +116,8 @@ let claim s =
           (List.hd free);
         (if mirror = [] then ""
         else
-          sprintf "Changing the sign of %s is a symmetry. The mirror images of the cells and cones count as well.\n"
+          sprintf
+            "On the cells, $P commutes with changing the sign of %s. The mirror images of the cells and cones count as well.\n"
             (String.concat " and " mirror));
         "For every cell $A and point $p of $A\n";
         optional

@@ -142,7 +142,7 @@ fn text(statement: &Statement, claim: &Trapping) -> Result<String> {
         Some(format!("Let $P be the first return to the section\n  {}\n", claim.section)),
         Some(list(&format!("Let the cells be these ({x}, {y}, angles, expansion, preexpansion)"), cells)),
         Some(format!("A cell's cone holds the vectors at its angles, in degrees from the {x} axis, and their negatives.\n")),
-        (!mirrored.is_empty()).then(|| format!("Changing the sign of {mirrored} is a symmetry. The mirror images of the cells and cones count as well.\n")),
+        (!mirrored.is_empty()).then(|| format!("On the cells, $P commutes with changing the sign of {mirrored}. The mirror images of the cells and cones count as well.\n")),
         Some("For every cell $A and point $p of $A\n".into()),
         claim.equilibrium.as_ref().map(|[a, b, c]| format!("  either the orbit of $p tends to ({a}, {b}, {c}) without returning, or\n")),
         Some("  1. $p returns, $P is differentiable at $p, and $P($p) lies in a cell;\n".into()),
