@@ -1,4 +1,4 @@
-(** The evidence, as spec/bundle.md lists it. No theorem assumes anything about it, so its decoder needs no trust. *)
+(** The evidence, as spec/bundle.md lists it. No theorem assumes anything about it. *)
 
 From Coq Require Import ZArith QArith.
 

@@ -1,5 +1,5 @@
-(** What it means that a statement holds with some bounds. This file, Statement.v and ReturnMap.v are all the Coq
-    that an auditor must read: they use the standard library's reals, and no algorithm. *)
+(** What it means that a statement holds with some bounds. This file, Statement.v and ReturnMap.v define the
+    conclusion of Checker.v: they use the standard library's reals, and no algorithm. *)
 
 From Coq Require Import Reals Qreals String List.
 From Odecert Require Import Statement ReturnMap.
