@@ -1,5 +1,6 @@
 //! One Taylor stride: the Picard premise, the enclosure and the image.
 
+use super::options::Options;
 use crate::error::{Result, require};
 use crate::evidence::Slack;
 use crate::feature::leaf;
@@ -55,13 +56,11 @@ impl<'a, W: Word> Integrator<'a, W> {
         Self { over_set: Table::new(tape), over_box: Table::new(tape), order: 0 }
     }
 
-    /// With `reference`, GMP does all the arithmetic of long numbers.
-    #[cfg(feature = "words")]
-    pub(crate) fn set_reference(&mut self, reference: bool) {
-        if reference {
-            self.over_set.use_reference();
-            self.over_box.use_reference();
-        }
+    /// As [`Self::new`], with the arithmetic that `options` ask for. Every rule makes its integrator here.
+    pub(crate) fn with_options(tape: &'a Tape<W>, options: &Options) -> Self {
+        let mut new = Self::new(tape);
+        (new.over_set.reference, new.over_box.reference) = (options.reference, options.reference);
+        new
     }
 
     /// Shows that the solutions from `set` exist for the time `h`. The other methods then describe them.

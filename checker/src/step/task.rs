@@ -45,9 +45,7 @@ impl Task<'_> {
             format!("{} strides, and errors for {}", strides.len(), errors.len())
         })?;
         let (mut set, mut clock) = self.start.forms(goal, self.step.degree.into())?;
-        let mut integrator = Integrator::new(&course.tape);
-        #[cfg(feature = "words")]
-        integrator.set_reference(self.options.reference);
+        let mut integrator = Integrator::with_options(&course.tape, self.options);
         for (index, stride) in strides.iter().enumerate() {
             let mut advance = || {
                 let (h, mut duration) = (course.length(&clock, stride)?, stride.duration.clone());

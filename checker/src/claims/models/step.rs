@@ -155,9 +155,7 @@ impl<'a, W: Word> Check<'a, W> {
         let key = self.key(progress, branching).map_err(place(first))?;
         let field = Field::new(self.model.setting, &key.0, (&key.1, key.2.clone()), self.course().precision)
             .map_err(place(first))?;
-        let mut integrator = Integrator::new(&field.tape);
-        #[cfg(feature = "words")]
-        integrator.set_reference(task.options.reference);
+        let mut integrator = Integrator::with_options(&field.tape, task.options);
         while let Some(next) = strides
             .next_if(|&(index, next)| index == first || self.key(progress, next).is_ok_and(|own| own == key))
         {

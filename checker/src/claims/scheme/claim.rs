@@ -214,9 +214,8 @@ fn walk<W: Word>(
 ) -> Result<Conclusion> {
     require(witness.degree > 0, "lengths", || "the forms have degree 0".into())?;
     let model = &Model::<W>::new(statement, claim, witness.precision)?;
-    let (ceilings, mut integrator) =
-        (Ceilings::new(ERRORS, statement, &claim.at_most)?, Integrator::new(&model.course.tape));
-    integrator.set_reference(options.reference);
+    let ceilings = Ceilings::new(ERRORS, statement, &claim.at_most)?;
+    let integrator = Integrator::with_options(&model.course.tape, options);
     let mut walk =
         Walk { model, integrator, reader, watcher, ceilings, conclusion: Conclusion::default(), options };
     let (shape, mut finals) =

@@ -31,9 +31,7 @@ fn expansions<W: Word>(draw: &mut Draw, reference: bool) -> Vec<(Result<Vec<Word
     outputs.extend(scope.compile(&draw.expr(2)));
     let Ok(tape) = Tape::<W>::new(scope.graph, &outputs, &rates, draw.precision) else { return Vec::new() };
     let mut table = Table::new(&tape);
-    if reference {
-        table.use_reference();
-    }
+    table.reference = reference;
     let each = [(); 2].map(|()| {
         let shape = if draw.one_in(3) { Shape::new(0, 0, draw.precision).unwrap() } else { draw.shape() };
         let (inputs, order) = ([(); 2].map(|()| input(draw, shape)), draw.pick(&[1, 3, 9, 14, 23]));
