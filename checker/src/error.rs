@@ -61,3 +61,8 @@ impl std::error::Error for Error {}
 pub fn require(holds: bool, premise: &'static str, detail: impl FnOnce() -> String) -> Result<()> {
     if holds { Ok(()) } else { Err(Error::rejected(premise, detail())) }
 }
+
+/// Refuses the input as unreadable unless it is `well_formed`.
+pub(crate) fn readable(well_formed: bool, why: impl FnOnce() -> String) -> Result<()> {
+    if well_formed { Ok(()) } else { Err(Error::Unreadable(why())) }
+}

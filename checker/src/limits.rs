@@ -1,6 +1,6 @@
 //! The sizes past which input is refused, before anything large is allocated.
 
-use crate::error::{Error, Result};
+use crate::error::{Result, readable};
 
 /// A named upper limit.
 #[derive(Clone, Copy, Debug)]
@@ -14,10 +14,8 @@ pub struct Limit {
 impl Limit {
     /// Refuses a `count` above the limit.
     pub fn admit(self, count: usize) -> Result<()> {
-        if count <= self.most {
-            return Ok(());
-        }
-        Err(Error::Unreadable(format!("limit passed: {count} {}, at most {} allowed", self.what, self.most)))
+        let Self { what, most } = self;
+        readable(count <= most, || format!("limit passed: {count} {what}, at most {most} allowed"))
     }
 }
 

@@ -5,7 +5,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use sha2::{Digest, Sha256};
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, readable};
 use crate::limits;
 use crate::statement::{Clause, Statement};
 
@@ -36,7 +36,7 @@ pub(super) fn decode_statement(bytes: &[u8], format: u32) -> Result<(Statement, 
 }
 
 fn canonical(encoded: &[u8], read: &[u8]) -> Result<()> {
-    if encoded == read { Ok(()) } else { Err(unreadable("a frame is not in its one valid encoding")) }
+    readable(encoded == read, || "a frame is not in its one valid encoding".into())
 }
 
 /// The value that `bytes` start with, and its length.

@@ -8,7 +8,7 @@ use sha2::{Digest, Sha256};
 use super::encoding::{encode, encode_statement, unreadable};
 use super::format1::{self, VERSION};
 use super::reader::{FORMAT, MAGIC, Reader};
-use crate::error::Result;
+use crate::error::{Result, readable};
 use crate::evidence::{Plan, Record};
 use crate::limits;
 use crate::statement::{Clause, Statement};
@@ -53,11 +53,8 @@ impl Certificate {
             VERSION => {
                 let released = Bundle::from(self.clone());
                 let whole = Self::from(released.clone()) == *self;
-                if whole {
-                    released.to_bytes()
-                } else {
-                    Err(unreadable("format 1 cannot hold these records"))
-                }
+                readable(whole, || "format 1 cannot hold these records".into())?;
+                released.to_bytes()
             }
             other => Err(unreadable(format!("there is no format {other}"))),
         }
@@ -79,11 +76,11 @@ pub struct Bundle {
 impl Bundle {
     /// Reads as much evidence as format 1 can say, and refuses clauses. [`Certificate::read`] keeps everything.
     pub fn read(input: impl Read + Send) -> Result<Self> {
-        let certificate =
-            Some(Certificate::read(input)?).filter(|certificate| certificate.clauses.is_empty());
-        certificate
-            .map(Self::from)
-            .ok_or_else(|| unreadable("the statement has clauses, which format 1 lacks"))
+        let certificate = Certificate::read(input)?;
+        readable(certificate.clauses.is_empty(), || {
+            "the statement has clauses, which format 1 lacks".into()
+        })?;
+        Ok(certificate.into())
     }
 
     /// The bundle's bytes, with fresh digests.
@@ -103,10 +100,7 @@ impl From<Bundle> for Certificate {
     fn from(Bundle { statement, plan, records }: Bundle) -> Self {
         Self {
             format: VERSION,
-            statement,
-            clauses: Vec::new(),
-            plan,
-            records: records.into_iter().map(Record::from).collect(),
+            ..Self::new(statement, plan, records.into_iter().map(Record::from).collect())
         }
     }
 }

@@ -5,7 +5,7 @@ use std::io::{ErrorKind, Read};
 use sha2::{Digest, Sha256};
 
 use super::encoding::{decode, decode_statement, unreadable};
-use crate::error::Result;
+use crate::error::{Result, readable};
 use crate::evidence::{Plan, Record};
 use crate::feature::leaf;
 use crate::limits;
@@ -33,18 +33,16 @@ impl<'a> Reader<'a> {
     pub fn open(input: impl Read + Send + 'a) -> Result<(Self, Statement, Plan)> {
         let (input, hash, clauses) = (Box::new(input), Sha256::new(), Vec::new());
         let mut reader = Self { input, hash, position: 0, ended: false, format: 0, clauses, unread: None };
-        if reader.bytes(MAGIC.len())? != MAGIC {
-            return Err(unreadable("not an odecert bundle: the magic number is wrong"));
-        }
+        let magic = reader.bytes(MAGIC.len())?;
+        readable(magic == MAGIC, || "not an odecert bundle: the magic number is wrong".into())?;
         reader.format = match reader.word()? {
             1 => leaf!("format-1", Ok(1)),
             FORMAT => Ok(FORMAT),
             other => Err(unreadable(format!("format version {other}; the newest known here is {FORMAT}"))),
         }?;
         let statement = reader.frame()?;
-        if reader.bytes(32)? != Sha256::digest(&statement)[..] {
-            return Err(unreadable("damaged: the statement does not match its digest"));
-        }
+        let intact = reader.bytes(32)? == Sha256::digest(&statement)[..];
+        readable(intact, || "damaged: the statement does not match its digest".into())?;
         let (statement, clauses) = decode_statement(&statement, reader.format)?;
         let plan = decode(&reader.frame()?)?;
         Ok((Self { clauses, ..reader }, statement, plan))
@@ -99,12 +97,10 @@ impl<'a> Reader<'a> {
         if !frame.is_empty() {
             return Ok(Some(frame));
         }
-        if self.hash.clone().finalize()[..] != self.bytes(32)? {
-            return Err(unreadable("damaged: the contents do not match their digest"));
-        }
-        if self.input.read(&mut [0]).map_err(unreadable)? != 0 {
-            return Err(unreadable("damaged: bytes follow the final digest"));
-        }
+        let intact = self.hash.clone().finalize()[..] == self.bytes(32)?;
+        readable(intact, || "damaged: the contents do not match their digest".into())?;
+        let following = self.input.read(&mut [0]).map_err(unreadable)?;
+        readable(following == 0, || "damaged: bytes follow the final digest".into())?;
         self.ended = true;
         Ok(None)
     }

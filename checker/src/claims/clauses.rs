@@ -5,7 +5,7 @@
 use super::conclusion::{Conclusion, at_precision};
 use super::models::{self, Setting};
 use crate::bundle::Reader;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, readable};
 use crate::evidence::Plan;
 use crate::feature::leaf;
 use crate::statement::{Claim, Clause, Statement};
@@ -31,10 +31,9 @@ pub(crate) fn check(
     reader: &mut Reader,
     options: &Options,
 ) -> Result<Conclusion> {
-    if !options.with_clauses && !reader.clauses().is_empty() {
-        return Err(Error::Unreadable("the statement has clauses, which this program does not read".into()));
-    }
     let clauses = reader.clauses().to_vec();
+    let are_read = options.with_clauses || clauses.is_empty();
+    readable(are_read, || "the statement has clauses, which this program does not read".into())?;
     match (&statement.claim, &clauses[..]) {
         (Claim::Poincare(_), [definitions @ .., Clause::Entropy(entropy)]) => {
             with_definitions((statement, definitions), |statement| {

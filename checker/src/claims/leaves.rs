@@ -2,7 +2,7 @@
 
 use super::conclusion::{Conclusion, at_precision};
 use crate::bundle::Reader;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, readable};
 use crate::evidence::Plan;
 use crate::statement::{Claim, Statement};
 use crate::step::Options;
@@ -11,12 +11,8 @@ use crate::step::Options;
 #[cfg(feature = "scheme")]
 fn admit_average(step: &[(String, crate::statement::Expr)], reader: &Reader) -> Result<()> {
     let calls = step.iter().any(|(_, value)| value.mentions(crate::statement::scheme::AVERAGE));
-    if calls && reader.clauses().is_empty() {
-        return Err(Error::Unreadable(
-            "the program calls average, and the statement lacks that clause".into(),
-        ));
-    }
-    Ok(())
+    let declared = !calls || !reader.clauses().is_empty();
+    readable(declared, || "the program calls average, and the statement lacks that clause".into())
 }
 
 /// Checks a claim by its rules, with the extra bits added to the precision that its plan names.

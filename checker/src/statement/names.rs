@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::claim::{Claim, Statement};
 use super::expr::Function;
-use crate::error::{Error, Result};
+use crate::error::{Result, readable};
 use crate::limits;
 
 const RESERVED: [&str; 5] = ["t", "pi", "in", "fma", "floor_to"];
@@ -14,13 +14,9 @@ pub fn check_name(name: &str) -> Result<()> {
     limits::NAME.admit(name.len())?;
     let plain = name.starts_with(|c: char| c.is_ascii_alphabetic())
         && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
-    if !plain {
-        return Err(Error::Unreadable(format!("{name:?} is not a plain name")));
-    }
-    if RESERVED.contains(&name) || Function::ALL.iter().any(|function| function.name() == name) {
-        return Err(Error::Unreadable(format!("the name {name} is reserved")));
-    }
-    Ok(())
+    readable(plain, || format!("{name:?} is not a plain name"))?;
+    let reserved = RESERVED.contains(&name) || Function::ALL.iter().any(|function| function.name() == name);
+    readable(!reserved, || format!("the name {name} is reserved"))
 }
 
 impl Statement {
@@ -32,19 +28,14 @@ impl Statement {
         let mut seen = BTreeSet::new();
         for name in self.constants.iter().map(|(name, _)| name).chain(self.variables()) {
             check_name(name)?;
-            if !seen.insert(name) {
-                return Err(Error::Unreadable(format!("the name {name} is defined twice")));
-            }
+            readable(seen.insert(name), || format!("the name {name} is defined twice"))?;
         }
         let fits = match self.claim {
             Claim::Linear(_) | Claim::Boundary(_) => self.ode.is_empty() && self.initial.is_empty(),
             Claim::Trapping(_) => self.ode.len() == 3 && self.initial.is_empty(),
             _ => !self.ode.is_empty() && self.initial.len() == self.ode.len(),
         };
-        if !fits {
-            return Err(Error::Unreadable("the equations or initial values do not fit the claim".into()));
-        }
-        Ok(())
+        readable(fits, || "the equations or initial values do not fit the claim".into())
     }
 
     /// The variables' names, in order.

@@ -5,7 +5,7 @@ use rug::Rational;
 use crate::bundle::Reader;
 use crate::claims::conclusion::Conclusion;
 use crate::claims::periodic::on_section;
-use crate::error::{Error, Result, require};
+use crate::error::{Error, Result, readable, require};
 use crate::evidence::chaos::{Coverings, EXPONENT};
 use crate::evidence::{Clock, Record};
 use crate::form::{Form, Shape};
@@ -112,11 +112,9 @@ pub(crate) fn check<W: Word>(
 ) -> Result<Conclusion> {
     let section = claim.section.clone();
     let bare = Poincare { section, returns: 1, finally: Vec::new(), width: Width::Any, derivative: false };
-    if *claim != bare || statement.initial.iter().any(|value| *value != Value::Point(Expr::number(0))) {
-        return Err(Error::Unreadable(
-            "a claim of chaos has a section, and nothing else of a return map".into(),
-        ));
-    }
+    let fits =
+        *claim == bare && statement.initial.iter().all(|value| *value == Value::Point(Expr::number(0)));
+    readable(fits, || "a claim of chaos has a section, and nothing else of a return map".into())?;
     let Some(Record::Coverings(coverings)) = reader.next_record()? else {
         return Err(Error::rejected("cover", "the proof lists no coverings"));
     };

@@ -2,10 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::error::{Error, Result, require};
+use crate::error::{Error, Result, readable, require};
 use crate::feature::leaf;
 use crate::limits::{self, Limit};
-use crate::statement::{Claim, Clause, Condition, Event, Expr, Formula, Statement, Token, Value, check_name};
+use crate::statement::{
+    Call, Claim, Clause, Condition, Event, Expr, Formula, Statement, Token, Value, check_name,
+};
 use crate::system::{Dynamics, Scope};
 
 const CLAUSES: Limit = Limit { what: "clauses", most: 1 << 14 };
@@ -37,10 +39,6 @@ pub struct Setting<'a> {
     pub forever: bool,
     /// Whether its solutions tend to one point.
     pub settles: bool,
-}
-
-fn unfit(why: impl Into<String>) -> Error {
-    Error::Unreadable(why.into())
 }
 
 impl<'a> Setting<'a> {
@@ -76,9 +74,8 @@ impl<'a> Setting<'a> {
         // The names whose value at an instant depends on an input, and so is not determined.
         let mut disturbed = BTreeSet::new();
         for (number, clause) in clauses.iter().enumerate() {
-            setting
-                .add(number, &mut disturbed)
-                .map_err(|error| error.at(format_args!("clause {}", number + 1)))?;
+            let added = setting.add(number, &mut disturbed);
+            added.map_err(|error| error.at(format_args!("clause {}", number + 1)))?;
             let allowed = match (&statement.claim, clause) {
                 (Claim::Flow(_), Clause::Event(_)) => direction > 0,
                 (Claim::Flow(claim), Clause::Forever) => {
@@ -92,9 +89,7 @@ impl<'a> Setting<'a> {
                 }
                 _ => false,
             };
-            allowed
-                .then_some(())
-                .ok_or_else(|| unfit(format!("clause {} has no rule in this claim", number + 1)))?;
+            readable(allowed, || format!("clause {} has no rule in this claim", number + 1))?;
         }
         let mut parts: Vec<_> = setting.conditions.iter().flatten().flat_map(Formula::expressions).collect();
         parts.extend(statement.ode.iter().map(|(_, rate)| rate));
@@ -103,9 +98,8 @@ impl<'a> Setting<'a> {
             Claim::Poincare(claim) => parts.extend([&claim.section.left, &claim.section.right]),
             _ => {}
         }
-        if setting.forever && !setting.conditions[2].is_empty() {
-            return Err(unfit("a flow without an end has no `finally`"));
-        }
+        let has_finally = !setting.conditions[2].is_empty();
+        readable(!(setting.forever && has_finally), || "a flow without an end has no `finally`".into())?;
         setting.require_meaning(&parts)?;
         setting.conditions.iter().try_for_each(|list| limits::CONDITIONS.admit(list.len()))?;
         Ok(setting)
@@ -122,11 +116,9 @@ impl<'a> Setting<'a> {
             Clause::Call(call) => (Some(call.to_string()), call.expressions()),
             Clause::Event(event) => {
                 let targets: BTreeSet<_> = event.then.iter().map(|(name, _)| name).collect();
-                let known =
-                    targets.iter().all(|target| self.statement.variables().any(|name| name == *target));
-                if !known || targets.len() < event.then.len() {
-                    return Err(unfit("an event may assign only to variables, and once to each"));
-                }
+                let known = self.statement.variables().filter(|name| targets.contains(name)).count();
+                let why = "an event may assign only to variables, and once to each";
+                readable(known == event.then.len(), || why.into())?;
                 self.events.push(event);
                 (None, event.then.iter().map(|(_, value)| value).chain(event.when.expressions()).collect())
             }
@@ -144,29 +136,23 @@ impl<'a> Setting<'a> {
             Clause::Report(name) => {
                 let defined =
                     self.names.get(name).is_some_and(|&at| matches!(self.clauses[at], Clause::Define(..)));
-                if !defined || disturbed.contains(name) {
-                    return Err(unfit(format!("{name:?} is not a definition that is free of inputs")));
-                }
+                let is_free = defined && !disturbed.contains(name);
+                readable(is_free, || format!("{name:?} is not a definition that is free of inputs"))?;
                 self.reported.push(name);
                 (None, Vec::new())
             }
-            _ => return Err(unfit("it has no rule in this claim, or in this place")),
+            _ => return Err(Error::Unreadable("it has no rule in this claim, or in this place".into())),
         };
-        if let Clause::Call(crate::statement::Call::If(formula, ..))
-        | Clause::Event(Event { when: formula, .. }) = clause
-        {
+        if let Clause::Call(Call::If(formula, ..)) | Clause::Event(Event { when: formula, .. }) = clause {
             formula.gaps()?;
         }
         self.require_meaning(&used)?;
         let used: Vec<_> = used.iter().flat_map(|expr| expr.names()).collect();
         let varies = matches!(clause, Clause::Input(..)) || used.iter().any(|name| disturbed.contains(*name));
-        if varies && matches!(clause, Clause::Event(_) | Clause::Given(_)) {
-            return Err(unfit("an input has no value at an instant"));
-        }
+        let at_instant = matches!(clause, Clause::Event(_) | Clause::Given(_));
+        readable(!(varies && at_instant), || "an input has no value at an instant".into())?;
         let Some(name) = name else { return Ok(()) };
-        if self.knows(&name) {
-            return Err(unfit(format!("the name {name} is defined twice")));
-        }
+        readable(!self.knows(&name), || format!("the name {name} is defined twice"))?;
         disturbed.extend(varies.then(|| name.clone()));
         self.names.insert(name, number);
         Ok(())
@@ -179,8 +165,10 @@ impl<'a> Setting<'a> {
     /// Refuses an unknown name, and a malformed expression, which might join its neighbour in a gap or a branch.
     fn require_meaning(&self, expressions: &[&Expr]) -> Result<()> {
         expressions.iter().try_for_each(|expr| expr.fold(|_, _: &[()]| Ok(())))?;
-        let unknown = expressions.iter().flat_map(|expr| expr.names()).find(|name| !self.knows(name));
-        unknown.map_or(Ok(()), |name| Err(unfit(format!("the name {name:?} has no meaning yet"))))
+        let mut names = expressions.iter().flat_map(|expr| expr.names());
+        names.try_for_each(|name| {
+            readable(self.knows(name), || format!("the name {name:?} has no meaning yet"))
+        })
     }
 
     /// Whether a component is a variable with the rate 0.

@@ -4,7 +4,7 @@ use super::claim::conclude;
 use super::legs::{Legs, whole};
 use crate::bundle::Reader;
 use crate::claims::conclusion::Conclusion;
-use crate::error::{Error, Result, require};
+use crate::error::{Result, readable, require};
 use crate::evidence::periodic::PeriodicWitness as Witness;
 use crate::limits;
 use crate::number::{Interval, Word};
@@ -34,9 +34,8 @@ impl<W: Word> Legs<W> {
     pub fn forced(statement: &Statement, claim: &Periodic, witness: &Witness) -> Result<Self> {
         let (n, count, precision) = (statement.ode.len(), witness.legs.len(), witness.precision);
         let Section { left, right: period, up } = &claim.section;
-        if *left != Expr::name("t") || !up || claim.returns != 1 {
-            return Err(Error::Unreadable("forced equations return once to a section t = T".into()));
-        }
+        let returns_once = *left == Expr::name("t") && *up && claim.returns == 1;
+        readable(returns_once, || "forced equations return once to a section t = T".into())?;
         limits::UNKNOWNS.admit(count.saturating_mul(n))?;
         require(witness.pivot as usize == n && count > 0, "lengths", || {
             "the pivot or the number of legs does not fit".into()

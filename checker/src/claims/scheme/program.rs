@@ -6,7 +6,7 @@ use std::ops::Range;
 use rug::Rational;
 
 use super::rounding::Float;
-use crate::error::{Error, Result, require};
+use crate::error::{Error, Result, readable, require};
 use crate::limits::{self, Limit};
 use crate::number::{Interval, Primitive, decimal};
 use crate::statement::scheme::{AVERAGE, Format};
@@ -113,9 +113,8 @@ impl<'a> Program<'a> {
         program.nodes.extend((0..inputs.len()).map(|i| leaf(Op::Input(i), Rounding::Full)));
         for (line, (name, _)) in step.iter().enumerate() {
             check_name(name)?;
-            if inputs.contains(&name.as_str()) || scope.names.contains_key(name) {
-                return Err(Error::Unreadable(format!("the program assigns to the constant {name}")));
-            }
+            let is_constant = inputs.contains(&name.as_str()) || scope.names.contains_key(name);
+            readable(!is_constant, || format!("the program assigns to the constant {name}"))?;
             names.insert(name, program.compile(line, &names, scope)?);
         }
         program.outputs = variables.iter().map(|name| names[name]).collect();

@@ -4,7 +4,7 @@ use rug::{Integer, Rational};
 
 use super::program::{Known, Program, Rounding, ranges, reserve};
 use crate::claims::journey::Initial;
-use crate::error::{Error, Result, require};
+use crate::error::{Error, Result, readable, require};
 use crate::evidence::scheme::Strides;
 use crate::form::{Form, Shape};
 use crate::number::{Ball, Fits, Interval, Word};
@@ -55,9 +55,8 @@ impl Scheme {
     pub fn program<'a>(&'a self, statement: &'a Statement, scope: &mut Scope) -> Result<Program<'a>> {
         reserve(ERRORS, statement, &self.step)?;
         let h = scope.compile(&self.h)?;
-        if scope.names.insert("h".into(), h).is_some() {
-            return Err(Error::Unreadable("the name h has two meanings in the program".into()));
-        }
+        let earlier = scope.names.insert("h".into(), h);
+        readable(earlier.is_none(), || "the name h has two meanings in the program".into())?;
         let variables: Vec<_> = statement.variables().map(String::as_str).collect();
         Program::new((&self.step, self.format), &variables, &["t"], scope)
     }
@@ -101,15 +100,11 @@ impl<'a, W: Word> Model<'a, W> {
             let z = self.program.rounded(range).map_err(at)?;
             let nearest = self.program.rounded(&Interval::point(range.middle())).map_err(at)?;
             let possible = nearest.is_some_and(|nearest| range.contains(&Interval::point(nearest)));
-            require(possible || !self.claim.exact_inputs, "inputs", || {
-                if range.width() == 0 {
-                    "it is not representable"
-                } else {
-                    "its range holds no representable number"
-                }
-                .into()
-            })
-            .map_err(at)?;
+            let why = match range.width() == 0 {
+                true => "it is not representable",
+                false => "its range holds no representable number",
+            };
+            require(possible || !self.claim.exact_inputs, "inputs", || why.into()).map_err(at)?;
             let rounding = if self.claim.exact_inputs { Rounding::None } else { Rounding::Full };
             roundoff.push(self.rounded((y.clone(), Form::zero(plain)), rounding, &z).map_err(at)?.1);
             known.push(z);
