@@ -99,9 +99,8 @@ impl Invariants {
             let gaps = listed.iter().map(|invariant| invariant.gap(&mut dynamics.scope));
             let gaps = gaps.collect::<Result<Vec<_>>>()?;
             let mut watched = gaps.clone();
-            for (number, invariant @ Invariant { sides: [smaller, larger], strict, .. }) in
-                listed.iter().enumerate()
-            {
+            for (number, invariant) in listed.iter().enumerate() {
+                let Invariant { sides: [smaller, larger], strict, .. } = invariant;
                 let text = format!("{smaller} {} {larger}", if *strict { "<" } else { "<=" });
                 let (gap, at_start) = (Gap { text, strict: *strict }, invariant.gap(&mut initial)?);
                 let least = initial.graph.least(&at_start, initial.inputs)?;
@@ -165,13 +164,11 @@ impl Invariants {
         walk_by(journey, reader, options, |task| {
             let dropped = &task.start.notes.dropped;
             let [always, finally] = self.shown(dropped);
-            let watch = |integrator: &Integrator<W>, clock: &Clock, stride: &Stride| match self.failure(
-                dropped,
-                integrator,
-                (&course.length(clock, stride)?, &stride.cuts),
-            ) {
-                Some((_, error)) => Err(error),
-                None => course.watch_except(&always, integrator, clock, stride),
+            let watch = |integrator: &Integrator<W>, clock: &Clock, stride: &Stride| {
+                let failure =
+                    self.failure(dropped, integrator, (&course.length(clock, stride)?, &stride.cuts));
+                failure.map_or(Ok(()), |(_, error)| Err(error))?;
+                course.watch_except(&always, integrator, clock, stride)
             };
             task.check(journey, watch, |set| journey.finish_except(&finally, set))
         })

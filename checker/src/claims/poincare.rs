@@ -20,11 +20,8 @@ impl Dynamics {
         let each = tangents.iter().map(|tangent| {
             let offset = graph.derive(height, tangent)?;
             let lead = graph.div(&offset[0], &rise[0])?;
-            tangent
-                .iter()
-                .zip(&self.rates)
-                .map(|(entry, rate)| Ok(entry.minus(&graph.mul(rate, &lead)?)))
-                .collect()
+            let entries = tangent.iter().zip(&self.rates);
+            entries.map(|(entry, rate)| Ok(entry.minus(&graph.mul(rate, &lead)?))).collect()
         });
         each.collect()
     }
@@ -55,6 +52,24 @@ impl<W: Word> Journey<W> {
     }
 }
 
+impl Poincare {
+    /// The claim in words, after its initial values. `finally` is all that holds at the crossing.
+    pub(super) fn text(&self, finally: &[impl std::fmt::Display]) -> String {
+        let Self { section, returns, width, derivative, .. } = self;
+        let derivative_text =
+            "d$a/d$b is the derivative of $a at that crossing, followed continuously, by the initial $b.\n";
+        let text = [
+            format!("The solution reaches its crossing number {returns}, after t = 0, of the section\n  {section}\n"),
+            "Until then it is unique, the equations are smooth along it, and it meets the section only transversally.\n".into(),
+            list("At that crossing", finally),
+            "The bounds hold at that crossing, where t is called time.\n".into(),
+            if *derivative { derivative_text } else { "" }.into(),
+            width.to_string(),
+        ];
+        text.concat()
+    }
+}
+
 /// Checks a Poincaré claim.
 pub fn check<W: Word>(
     statement: &Statement,
@@ -64,17 +79,6 @@ pub fn check<W: Word>(
     options: &Options,
 ) -> Result<Conclusion> {
     let journey = Journey::<W>::of_poincare(statement, claim, precision)?;
-    let Poincare { section, returns, finally, width, derivative } = claim;
-    let derivative_text =
-        "d$a/d$b is the derivative of $a at that crossing, followed continuously, by the initial $b.\n";
-    let text = [
-        list("For all initial values at t = 0", statement.initial_values()),
-        format!("The solution reaches its crossing number {returns}, after t = 0, of the section\n  {section}\n"),
-        "Until then it is unique, the equations are smooth along it, and it meets the section only transversally.\n".into(),
-        list("At that crossing", finally),
-        "The bounds hold at that crossing, where t is called time.\n".into(),
-        if *derivative { derivative_text } else { "" }.into(),
-        width.to_string(),
-    ];
-    journey.conclude(text.concat(), reader, options)
+    let start = list("For all initial values at t = 0", statement.initial_values());
+    journey.conclude(start + &claim.text(&claim.finally), reader, options)
 }

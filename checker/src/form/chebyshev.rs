@@ -9,9 +9,8 @@ impl<W: Word> Form<W> {
         if self.shape.basis.symbols == 0 || self.size_from(0, 2) == self.radius(0) {
             return self.ball(0);
         }
-        (1..self.shape.basis.symbols)
-            .try_fold(self.rewritten(0)?, |form, symbol| form.rewritten(symbol))?
-            .ball(0)
+        let mut others = 1..self.shape.basis.symbols;
+        others.try_fold(self.rewritten(0)?, |form, symbol| form.rewritten(symbol))?.ball(0)
     }
 
     /// The coefficients when each power of `symbol` stands for its Chebyshev polynomial.
@@ -20,16 +19,12 @@ impl<W: Word> Form<W> {
         // Everything is scaled by 2^degree, so that the factors are whole.
         let mut sum = vec![W::Wide::default(); terms.len() + 1];
         W::multiply_add(&mut sum[terms.len()], &self.radius(0), &(1 << degree).into());
-        let lacks_symbol = |term: &usize| basis.monomials.get(*term).is_none_or(|powers| powers[symbol] == 0);
         let mut raised = Vec::new();
-        for base in (0..terms.len()).filter(lacks_symbol) {
+        for positions in basis.by_powers(symbol, terms.len()) {
             raised.clear();
-            raised.extend(std::iter::successors(Some(base), |&term| {
-                basis.products.get(1 + symbol)?.get(term).copied()
-            }));
-            for (power, term) in
-                raised.iter().map(|&at| &terms[at]).enumerate().filter(|(_, term)| **term != W::default())
-            {
+            raised.extend(positions);
+            let each = raised.iter().map(|&at| &terms[at]).enumerate();
+            for (power, term) in each.filter(|(_, term)| !term.is_zero()) {
                 let mut factor = 1usize << (degree - power);
                 for k in 0..=power {
                     W::multiply_add(&mut sum[raised[power.abs_diff(2 * k)]], term, &(factor as i32).into());
@@ -37,7 +32,6 @@ impl<W: Word> Form<W> {
                 }
             }
         }
-        let mut form = Self::zero(self.shape);
-        form.put(0, &sum, self.exponent - degree as i32, sum.len() * (8 + degree)).map(|()| form)
+        Self::of_sum(self.shape, self.exponent - degree as i32, &sum, sum.len() * (8 + degree))
     }
 }

@@ -3,6 +3,8 @@
 #[cfg(feature = "tubes")]
 mod chebyshev;
 mod errors;
+#[cfg(feature = "extended")]
+mod extended;
 #[cfg(feature = "words")]
 mod machine;
 mod operations;

@@ -125,11 +125,11 @@ impl<W: Word> Form<W> {
 
     /// Encloses `function` of this form, by Taylor's theorem around its constant term.
     pub fn apply(&self, function: Primitive) -> Result<Self> {
-        let (shape, degree) = (self.shape, self.shape.basis.degree);
+        let (shape, degree, precision) = (self.shape, self.shape.basis.degree, self.shape.precision);
+        let ball = self.ball(0)?;
         if self.size_from(0, 1) == self.radius(0) {
-            return Ok(Self::constant(shape, &function.over(&self.ball(0)?, shape.precision)?)?);
+            return Ok(Self::constant(shape, &function.over(&ball, precision)?)?);
         }
-        let (ball, precision) = (self.ball(0)?, shape.precision);
         let coefficients = function.taylor(&self.coefficient(0)?, degree, precision)?;
         let remainder = match function {
             // The exact remainder of the geometric series is far below Lagrange's on a wide form.

@@ -84,11 +84,7 @@ impl<W: Word> Series<W> {
         };
         add(self.shape.terms(), &self.radius(0), 1 << degree);
         let (terms, sign) = (self.coefficients(0), if upper { 1i64 } else { -1 });
-        let lacks_symbol = |term: &usize| basis.monomials.get(*term).is_none_or(|powers| powers[symbol] == 0);
-        for base in (0..terms.len()).filter(lacks_symbol) {
-            // The term without the symbol, times each power of the symbol in turn.
-            let raised =
-                std::iter::successors(Some(base), |&term| basis.products[1 + symbol].get(term).copied());
+        for raised in basis.by_powers(symbol, terms.len()) {
             for (power, term) in (0..).zip(raised.clone()) {
                 let mut factor = sign.pow(power as u32) << (degree as i64 - power);
                 for (kept, target) in (0..=power).zip(raised.clone()) {

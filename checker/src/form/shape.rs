@@ -45,6 +45,17 @@ impl Basis {
         let products = monomials.iter().map(times).collect();
         Self { symbols, degree, monomials, starts, products }
     }
+
+    /// For each of `terms` terms that lacks `symbol`, the positions of its products with the symbol's powers.
+    pub(crate) fn by_powers(
+        &self,
+        symbol: usize,
+        terms: usize,
+    ) -> impl Iterator<Item = impl Iterator<Item = usize> + Clone> {
+        let lacks = move |term: &usize| self.monomials.get(*term).is_none_or(|powers| powers[symbol] == 0);
+        let raised = move |&term: &usize| self.products[1 + symbol].get(term).copied();
+        (0..terms).filter(lacks).map(move |base| std::iter::successors(Some(base), raised))
+    }
 }
 
 /// The terms and the precision of a form.

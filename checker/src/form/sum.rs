@@ -57,23 +57,6 @@ impl<W: Word> Sum<W> {
         result.put(k, sum, exponent, count * (result.width + 8))
     }
 
-    /// As [`Self::combine`], where each term names one of `operands`, and takes its form `row`.
-    #[inline(always)]
-    pub(crate) fn combine_rows(
-        &mut self,
-        result: &mut Series<W>,
-        k: usize,
-        terms: &[(Ball<W>, usize)],
-        operands: &[Series<W>],
-        row: usize,
-    ) -> Fits<()> {
-        #[cfg(feature = "words")]
-        if let Some(outcome) = result.combine_words(k, terms, operands, row) {
-            return outcome;
-        }
-        self.combine(result, k, terms.iter().map(|(factor, at)| (factor, operands[*at].part(row))))
-    }
-
     /// Makes form `into` of `result` the sum of `a[j] * b[k - j]` over all `j`.
     pub fn convolve(
         &mut self,

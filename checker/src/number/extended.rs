@@ -4,8 +4,8 @@ use std::ops::Neg;
 
 use rug::Rational;
 
-use super::interval::Interval;
 use super::stored::{Size, Vector};
+use super::{ball::Ball, interval::Interval, word::Word};
 use crate::error::Result;
 use crate::{limits, work};
 
@@ -13,6 +13,11 @@ impl Interval {
     /// The numbers within `radius` of `centre`.
     pub fn around(centre: &Rational, radius: &Rational) -> Self {
         Self::between((centre - radius).into(), (centre + radius).into())
+    }
+
+    /// The numbers within `radius` of this interval.
+    pub(crate) fn widened(&self, radius: &Rational) -> Self {
+        self + &Self::around(&Rational::new(), radius)
     }
 
     /// The least absolute value.
@@ -65,5 +70,10 @@ impl Vector {
     pub fn rationals(&self) -> Result<Vec<Rational>> {
         limits::EXPONENT.admit(self.exponent.unsigned_abs() as usize)?;
         Ok(self.mantissas.iter().map(|mantissa| Rational::from(&mantissa.0) << self.exponent).collect())
+    }
+
+    /// Encloses the entries.
+    pub(crate) fn balls<W: Word>(&self, precision: u32) -> Result<Vec<Ball<W>>> {
+        self.rationals()?.iter().map(|entry| Ok(Ball::of(entry, precision)?)).collect()
     }
 }

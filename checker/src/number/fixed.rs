@@ -36,9 +36,8 @@ impl<const N: usize, const M: usize> Fixed<N, M> {
     /// The number of bits that are more than the sign's extension.
     #[inline(always)]
     fn own_bits(&self) -> i32 {
-        self.length()
-            .checked_sub(1)
-            .map_or(0, |top| 64 * top as i32 + (self.0[top] ^ self.fill()).ilog2() as i32 + 1)
+        let top = self.length().checked_sub(1);
+        top.map_or(0, |top| 64 * top as i32 + (self.0[top] ^ self.fill()).ilog2() as i32 + 1)
     }
 
     /// Adds `other`, or with `flip` all ones subtracts it.
@@ -69,10 +68,8 @@ impl<const N: usize, const M: usize> Fixed<N, M> {
     /// `value / 2^shift`, rounded down.
     #[inline(always)]
     fn floor(value: &Fixed<M, M>, shift: i32) -> Self {
-        assert!(
-            value.is_zero() || value.own_bits() - shift < 64 * N as i32,
-            "a shortened number fits its words"
-        );
+        let fits = value.is_zero() || value.own_bits() - shift < 64 * N as i32;
+        assert!(fits, "a shortened number fits its words");
         let mut floor = Self::default();
         for at in 0..N {
             floor.0[at] = value.window(shift + 64 * at as i32);

@@ -41,6 +41,11 @@ impl Interval {
         Self { low: value.clone(), high: value }
     }
 
+    /// The range `[-1, 1]` of each of `count` symbols.
+    pub(crate) fn of_symbols(count: usize) -> Vec<Self> {
+        vec![Self::between((-1).into(), 1.into()); count]
+    }
+
     /// The distance between the ends.
     pub fn width(&self) -> Rational {
         (&self.high - &self.low).into()

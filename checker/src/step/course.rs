@@ -61,8 +61,7 @@ impl<W: Word> Course<W> {
             (Timing::Span { .. }, ..) => {
                 return Err(Error::rejected("clock", "a stride follows the end of the span"));
             }
-            (Timing::Section(_), _, Some(h)) if h.0 > 0 => Ball::of(&h.0, self.precision)?,
-            (Timing::Section(_), ..) => return Err(Error::rejected("forward", "the length is not positive")),
+            (Timing::Section(_), ..) => leaf!("poincare", stride.forward(self.precision))?,
         })
     }
 

@@ -3,7 +3,7 @@
 use super::stride::{Integrator, widened, within_slack};
 use super::timing::Crossing;
 use crate::error::{Error, Result, require};
-use crate::evidence::{Clock, Slack};
+use crate::evidence::{Clock, Slack, Stride};
 use crate::form::Form;
 use crate::number::{Ball, Fits, Word};
 
@@ -24,9 +24,7 @@ impl Clock {
     /// Whether `named` knows less than this clock, and nothing else.
     pub(super) fn implies(&self, named: &Self) -> bool {
         let &Self::Crossings { count, level } = self else { return false };
-        [(count, None), (None, level)]
-            .iter()
-            .any(|&(count, level)| *named == Self::Crossings { count, level })
+        *named == Self::Crossings { count, level: None } || *named == Self::Crossings { count: None, level }
     }
 
     /// The count and the level of a set on which `sigma` lies in `height`.
@@ -44,6 +42,17 @@ impl Clock {
     }
 }
 
+impl Stride {
+    /// Its length, where no span gives a direction or a rest. Premise: it is positive.
+    pub(crate) fn forward<W: Word>(&self, precision: u32) -> Result<Ball<W>> {
+        let h = self.h.as_ref().filter(|h| h.0 > 0);
+        Ok(Ball::of(
+            &h.ok_or_else(|| Error::rejected("forward", "the length is not positive"))?.0,
+            precision,
+        )?)
+    }
+}
+
 impl<W: Word> Crossing<W> {
     /// The clock after an enclosed stride, whose output `height` is `sigma`, with its rate next.
     pub(super) fn pass(integrator: &Integrator<W>, height: usize, clock: &Clock) -> Result<Clock> {
@@ -56,11 +65,9 @@ impl<W: Word> Crossing<W> {
         } else if rate.negated().is_positive() {
             level = None;
         } else {
-            let detail = format!(
-                "the distance to the section ranges over {}, and its rate over {}",
-                height.range(),
-                rate.range()
-            );
+            let (height, rate) = (height.range(), rate.range());
+            let detail =
+                format!("the distance to the section ranges over {height}, and its rate over {rate}");
             return Err(Error::rejected("transversal", detail));
         }
         require(count.or(level).is_some(), "count", || "the set straddles the section as it turns".into())?;

@@ -30,7 +30,7 @@ pub use contain::{Frame, contain, named_forms};
 pub use course::Course;
 pub use goal::{Goal, root_set};
 #[cfg(feature = "library")]
-pub use observer::{EventObserver, Observer, Sighting};
+pub use observer::{EventObserver, Observer, SegmentObserver, Sighting};
 pub use options::Options;
 #[cfg(feature = "library")]
 pub use released::stride_work;

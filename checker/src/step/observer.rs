@@ -30,3 +30,6 @@ pub type Observer = Arc<dyn Fn(Sighting) + Send + Sync>;
 
 /// A function that watches the events of a check.
 pub type EventObserver = Arc<dyn Fn(usize, [Vec<Interval>; 2]) + Send + Sync>;
+
+/// A function that watches the segments of tubes. It gets the root and the step, the clock, and forms in `(s, e)`.
+pub type SegmentObserver = Arc<dyn Fn((usize, u64), Clock, Vec<Form<Integer>>) + Send + Sync>;

@@ -17,6 +17,9 @@ pub struct Options {
     /// Shown the number of each event that fires, from 0, and the state a moment before and just after its instant.
     #[cfg(feature = "library")]
     pub event_observer: Option<super::observer::EventObserver>,
+    /// Shown each segment of a tube, as forms that hold the state throughout it.
+    #[cfg(feature = "library")]
+    pub segment_observer: Option<super::observer::SegmentObserver>,
     /// How many more bits to compute with than the evidence names.
     pub extra_bits: u32,
     /// The most work to do, in place of an allowance that grows with the bundle.

@@ -49,10 +49,6 @@ fn tape_work<W>(tape: &Tape<W>, shape: Shape, order: usize) -> usize {
 /// About how many multiply-adds of words one stride takes from a set of `shape`.
 pub fn stride_work<W>(course: &Course<W>, shape: Shape, order: usize) -> usize {
     let n = course.dimension;
-    let work = tape_work(&course.tape, Shape { generators: n, ..shape }, order).saturating_add(product(&[
-        n,
-        n + 4,
-        shape.width(),
-    ]));
-    product(&[work, cost(course.precision)])
+    let series = tape_work(&course.tape, Shape { generators: n, ..shape }, order);
+    product(&[series.saturating_add(product(&[n, n + 4, shape.width()])), cost(course.precision)])
 }

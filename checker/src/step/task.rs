@@ -56,12 +56,7 @@ impl Task<'_> {
                 }
                 integrator.enclose(&set, &h, stride.order.into(), &stride.slack)?;
                 #[cfg(feature = "library")]
-                self.options.show_stride(
-                    (self.start.root, self.number),
-                    (&integrator, &vec![0.into(); set.len()]),
-                    &clock,
-                    &h,
-                )?;
+                self.show_stride((&integrator, &vec![0.into(); set.len()]), &clock, &h)?;
                 clock = watch(&integrator, &clock, stride)?;
                 integrator.image(&set, duration.as_ref())
             };
@@ -94,7 +89,7 @@ impl Task<'_> {
                 for_each_leaf(cuts, course.arrive(set, clock, landing)?, |leaf| {
                     let bounds = finish(leaf)?;
                     #[cfg(feature = "library")]
-                    self.options.show_final((self.start.root, self.number), leaf, &bounds);
+                    self.show_final(leaf, &bounds);
                     include(&mut hull, bounds);
                     Ok(())
                 })?;

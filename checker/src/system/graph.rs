@@ -102,13 +102,12 @@ impl Graph {
     pub fn div(&mut self, a: &Term, b: &Term) -> Result<Term> {
         let (factor, node) = self.factored(b)?;
         let reciprocal = match self.nodes[node] {
-            Node::One => Node::One,
+            Node::One => node,
             Node::Apply(Primitive::Power(halves), base) if halves % 2 != 0 => {
-                Node::Apply(Primitive::Power(-halves), base)
+                self.position(Node::Apply(Primitive::Power(-halves), base))?
             }
-            _ => Node::Apply(Primitive::RECIPROCAL, node),
+            _ => self.position(Node::Apply(Primitive::RECIPROCAL, node))?,
         };
-        let reciprocal = if reciprocal == Node::One { 0 } else { self.position(reciprocal)? };
         self.mul(a, &Term::node(reciprocal).times(factor.recip()))
     }
 

@@ -139,7 +139,7 @@ impl Graph {
 
     /// A lower bound of `term` for all of `symbols` inputs in `[-1, 1]`, which is exact in common cases.
     pub fn least(&mut self, term: &Term, symbols: usize) -> Result<Rational> {
-        let mut inputs = vec![Interval::between((-1).into(), 1.into()); symbols];
+        let mut inputs = Interval::of_symbols(symbols);
         // The term must be defined on the whole box for its slopes to mean anything.
         self.exact_range(term, &inputs)?;
         for symbol in 0..symbols {

@@ -58,7 +58,7 @@ impl Scope {
 
     /// Encloses `term` for all inputs in `[-1, 1]`.
     pub fn range(&self, term: &Term, precision: u32) -> Result<Interval> {
-        let symbols = vec![Interval::between((-1).into(), 1.into()); self.inputs];
+        let symbols = Interval::of_symbols(self.inputs);
         Ok(self.graph.enclose(std::slice::from_ref(term), &symbols, precision)?.swap_remove(0))
     }
 

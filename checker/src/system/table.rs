@@ -5,7 +5,7 @@ use rug::Rational;
 use super::tape::{Op, Tape};
 use crate::error::Result;
 use crate::form::{Form, Series, Shape, Sum};
-use crate::number::{Ball, Fits, Word};
+use crate::number::{Ball, Word};
 use crate::{limits, work};
 
 /// The series of each operation of a tape. Its memory is reused from one stride to the next.
@@ -19,9 +19,6 @@ pub struct Table<'a, W: Word> {
     /// Whether GMP does all arithmetic of long numbers. The results are the same.
     pub reference: bool,
 }
-
-/// The length of a stride, and `1/k` for each order from 1 to the last.
-pub(super) type Steps<'a, W> = (&'a Ball<W>, &'a [Ball<W>]);
 
 impl<'a, W: Word> Table<'a, W> {
     /// An empty table.
@@ -44,77 +41,52 @@ impl<'a, W: Word> Table<'a, W> {
             self.reciprocals.push(Ball::of(&Rational::from((1, k + 1)), precision)?);
         }
         self.series.resize_with(tape.ops.len(), || Series::zero(shape));
-        // Even an operation on zeros takes time.
-        work::spend(tape.ops.len() * (20 + shape.terms()));
-        let (Self { series, sum, .. }, one) = (&mut *self, Ball::whole(1, precision)?);
-        for (position, op) in tape.ops.iter().enumerate() {
-            let (earlier, [result, ..]) = series.split_at_mut(position) else { break };
-            result.reset(shape);
-            let mut copy = |form: &Form<W>| {
-                assert!(form.shape() == shape);
-                sum.combine(result, 0, [(&one, form.part(0))].into_iter())
-            };
-            match op {
-                Op::One => copy(&Form::constant(shape, &one)?)?,
-                Op::Input(number) => copy(&inputs[*number])?,
-                Op::Apply(function, a) => copy(&earlier[*a].apply(*function)?)?,
-                Op::Linear(terms) => sum.combine_rows(result, 0, terms, earlier, 0)?,
-                Op::Product(a, b) => sum.convolve(result, 0, [&earlier[*a], &earlier[*b]], 0)?,
-            }
-        }
-        #[cfg(feature = "words")]
-        if let Some(outcome) = self.raise_in_words(h, last) {
-            return Ok(outcome?);
-        }
-        Ok(tape.raise(&mut self.series, &mut self.sum, (h, &self.reciprocals[..last]), multiply)?)
-    }
-}
-
-/// Makes form `k` of `result` that of the product of two of `series`.
-#[inline(always)]
-pub(super) fn multiply<W: Word>(
-    sum: &mut Sum<W>,
-    (result, k): (&mut Series<W>, usize),
-    series: &[Series<W>],
-    [a, b]: [usize; 2],
-) -> Fits<()> {
-    sum.convolve(result, k, [&series[a], &series[b]], k)
-}
-
-impl<W: Word> Tape<W> {
-    /// Takes `series` from order 0 to the last. `product` must give what [`multiply`] does.
-    pub(super) fn raise(
-        &self,
-        series: &mut [Series<W>],
-        sum: &mut Sum<W>,
-        (h, reciprocals): Steps<W>,
-        mut product: impl FnMut(&mut Sum<W>, (&mut Series<W>, usize), &[Series<W>], [usize; 2]) -> Fits<()>,
-    ) -> Fits<()> {
-        let precision = series[0].shape().precision;
         let one = Ball::whole(1, precision)?;
-        for (k, reciprocal) in (1..).zip(reciprocals) {
-            work::spend(20 * self.ops.len());
-            let (step, left) = (h.mul(reciprocal, precision)?, reciprocals.len() - k);
-            // Most rates have the factor 1.
-            let unit = [(one.mul(&step, precision)?, 0)];
-            for (position, op) in self.ops.iter().enumerate() {
+        for k in 0..=last {
+            #[cfg(feature = "words")]
+            if k == 1
+                && let Some(outcome) = self.expand_in_words(h, last, shape)
+            {
+                return Ok(outcome?);
+            }
+            let Self { series, sum, reciprocals, .. } = self;
+            // Even an operation on zeros takes time.
+            work::spend(20 * tape.ops.len() + if k == 0 { tape.ops.len() * shape.terms() } else { 0 });
+            let step = if k == 0 { Ball::default() } else { h.mul(&reciprocals[k - 1], precision)? };
+            let is_needed = |(position, _): &(usize, _)| k == 0 || tape.lags[*position] <= last - k;
+            for (position, op) in tape.ops.iter().enumerate().filter(is_needed) {
                 let (earlier, [result, later @ ..]) = series.split_at_mut(position) else { break };
-                match op {
-                    _ if self.lags[position] > left => {}
-                    Op::Linear(terms) => sum.combine_rows(result, k, terms, earlier, k)?,
-                    Op::Product(a, b) => product(sum, (result, k), earlier, [*a, *b])?,
-                    _ => {
-                        let Some((factor, at)) = &self.rates[position] else { continue };
-                        let rate = if *at < position { &earlier[*at] } else { &later[at - position - 1] };
-                        let term = if *factor == one { &unit } else { &[(factor.mul(&step, precision)?, 0)] };
-                        sum.combine_rows(result, k, term, std::slice::from_ref(rate), k - 1)?;
+                if k == 0 {
+                    result.reset(shape);
+                }
+                let mut copy = |form: &Form<W>| {
+                    assert!(form.shape() == shape);
+                    sum.combine(result, 0, [(&one, form.part(0))].into_iter())
+                };
+                match (op, &tape.rates[position]) {
+                    (Op::Linear(terms), _) => {
+                        let operands = terms.iter().map(|(factor, a)| (factor, earlier[*a].part(k)));
+                        sum.combine(result, k, operands)?;
+                    }
+                    (Op::Product(a, b), _) => sum.convolve(result, k, [&earlier[*a], &earlier[*b]], k)?,
+                    (Op::One, _) if k == 0 => copy(&Form::constant(shape, &one)?)?,
+                    (Op::Input(number), _) if k == 0 => copy(&inputs[*number])?,
+                    (Op::Apply(function, a), _) if k == 0 => copy(&earlier[*a].apply(*function)?)?,
+                    (_, None) => {}
+                    (_, Some((factor, rate))) => {
+                        let rate =
+                            if *rate < position { &earlier[*rate] } else { &later[rate - position - 1] };
+                        let factor = factor.mul(&step, precision)?;
+                        sum.combine(result, k, [(&factor, rate.part(k - 1))].into_iter())?;
                     }
                 }
             }
         }
         Ok(())
     }
+}
 
+impl<W: Word> Tape<W> {
     /// Encloses the outputs, given one form for each input.
     pub fn evaluate(&self, shape: Shape, inputs: &[Form<W>]) -> Result<Vec<Form<W>>> {
         let forms = 2 * (self.ops.len() + self.outputs.len());

@@ -14,7 +14,7 @@ impl Term {
         Self::node(0).times(value)
     }
 
-    pub(super) fn node(node: usize) -> Self {
+    pub(crate) fn node(node: usize) -> Self {
         Self([(node, Rational::from(1))].into())
     }
 

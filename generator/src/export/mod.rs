@@ -4,6 +4,7 @@
 //! So no field needs quotes, and none is a formula to a spreadsheet.
 
 pub(crate) mod coverings;
+mod segment;
 pub(crate) mod watch;
 
 use odecert_check::bounds::Bound;

@@ -6,10 +6,11 @@ use odecert_check::bundle::Reader;
 use odecert_check::evidence::{Clock, Record};
 use odecert_check::number::Interval;
 use odecert_check::statement::{Claim, Statement, Value};
-use odecert_check::step::Sighting;
+use odecert_check::step::{Observer, Sighting};
 use odecert_check::system::Scope;
 use odecert_check::{Options, Theorem};
 
+use super::segment::as_stride;
 use crate::Failure;
 
 /// The bits to which the ends of a span are enclosed.
@@ -41,13 +42,21 @@ pub fn watch<T: Send + 'static>(
 ) -> Result<(Theorem, Vec<(u64, T)>), Failure> {
     let (seen, note) = Notes::new();
     options.with_clauses = true;
-    options.observer = Some(Arc::new(move |sighting| {
+    let observer: Observer = Arc::new(move |sighting| {
         let (Sighting::Stride { step, .. } | Sighting::Final { step, .. }) = sighting;
         if let Some(kept) = digest(&sighting) {
             note((step, kept));
         }
-    }));
+    });
+    options.observer = Some(Arc::clone(&observer));
+    let (faults, note_fault) = Notes::new();
+    options.segment_observer =
+        Some(Arc::new(move |place, clock, state| match as_stride(place, clock, &state) {
+            Ok(sighting) => observer(sighting),
+            Err(fault) => note_fault(fault),
+        }));
     let theorem = odecert_check::check(bundle, &options)?;
+    faults.take().pop().map_or(Ok(()), Err)?;
     let mut seen = seen.take();
     // One thread checks a whole step, so a stable sort restores the order.
     seen.sort_by_key(|(step, _)| *step);

@@ -195,6 +195,6 @@ impl Equation {
             hull = Some(hull.map_or(value.clone(), |hull| hull.hull(&value)));
         }
         let hull = hull.ok_or_else(|| Error::rejected("point", format!("no element holds {y}")))?;
-        Ok(&hull + &Interval::around(&Rational::new(), &solution.radius))
+        Ok(hull.widened(&solution.radius))
     }
 }

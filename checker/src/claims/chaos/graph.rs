@@ -42,10 +42,8 @@ impl Coverings {
             let total: Integer = successors.iter().map(|next| Integer::from(next.weight)).sum();
             let needed = counted(growth * Integer::from(*weight));
             require(*weight > 0 && total >= needed, "weights", || {
-                format!(
-                    "box {number} weighs {weight}, and its successors {total}, not {}",
-                    decimal::brief(&needed)
-                )
+                let needed = decimal::brief(&needed);
+                format!("box {number} weighs {weight}, and its successors {total}, not {needed}")
             })?;
         }
         Ok(())

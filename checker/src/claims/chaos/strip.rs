@@ -2,13 +2,9 @@
 
 use crate::error::Result;
 use crate::evidence::chaos::Strip;
-use crate::form::{Form, Shape};
+use crate::form::Form;
 use crate::limits;
 use crate::number::{Ball, Primitive, Vector, Word};
-
-fn balls<W: Word>(vector: &Vector, shape: Shape) -> Result<Vec<Ball<W>>> {
-    vector.rationals()?.iter().map(|entry| Ok(Ball::of(entry, shape.precision)?)).collect()
-}
 
 impl Strip {
     /// Whether its sizes suit `free` variables. The other methods need that.
@@ -21,7 +17,7 @@ impl Strip {
     fn curves_at<W: Word>(&self, u: &Form<W>) -> Result<Vec<Form<W>>> {
         let each = self.curves.iter().map(|curve| {
             let horner = |value: Form<W>, coefficient| value.mul(u)?.add_constant(coefficient);
-            Ok(balls(curve, u.shape())?.iter().rev().try_fold(Form::zero(u.shape()), horner)?)
+            Ok(curve.balls(u.shape().precision)?.iter().rev().try_fold(Form::zero(u.shape()), horner)?)
         });
         each.collect()
     }
@@ -33,14 +29,15 @@ impl Strip {
             *variable = variable.add_scaled(&Ball::of(&height.value(), shape.precision)?, share)?;
         }
         point.insert(axis, Form::zero(shape));
-        let slope = Primitive::RECIPROCAL.over(&balls(&self.along, shape)?[axis + 1], shape.precision)?;
-        point[axis] = Form::zero(shape).add_scaled(&slope, &u.sub(&self.along(&point)?)?)?;
+        let slope =
+            Primitive::RECIPROCAL.over(&self.along.balls(shape.precision)?[axis + 1], shape.precision)?;
+        point[axis] = u.sub(&self.along(&point)?)?.scaled(&slope)?;
         Ok(point)
     }
 
     /// `u` at `point`.
     pub fn along<W: Word>(&self, point: &[Form<W>]) -> Result<Form<W>> {
-        let (shape, factors) = (point[0].shape(), balls(&self.along, point[0].shape())?);
+        let (shape, factors) = (point[0].shape(), self.along.balls(point[0].shape().precision)?);
         Ok(Form::combination(shape, factors[1..].iter().zip(point))?.add_constant(&factors[0])?)
     }
 

@@ -82,10 +82,9 @@ impl<'a> Analysis<'a> {
         reserve(&["C", "D", "y_max", "u", "eta", "radix", "digits"], statement, &claim.step)?;
         let mut scope = Scope::of_constants(statement)?;
         let mut program = Program::new((&claim.step, claim.format), &["y"], &["h", "lambda"], &mut scope)?;
-        let float = program
-            .float
-            .clone()
-            .ok_or_else(|| Error::rejected("format", "real arithmetic has no round-off"))?;
+        let Some(float) = program.float.clone() else {
+            return Err(Error::rejected("format", "real arithmetic has no round-off"));
+        };
         if claim.exact_h {
             // The inputs follow the one variable.
             program.nodes[1].rounding = Rounding::None;
@@ -163,12 +162,10 @@ impl<'a> Analysis<'a> {
                 let a = if function == Primitive::RECIPROCAL { of[p].a } else { 0 };
                 let (p, fine) = (of[p].moved(a, h)?, self.program.fine);
                 linear(!p.b, "a divisor or the argument of a function depends on y")?;
-                let near = Ball::<Integer>::enclosing(&(&p.v + &Interval::around(&0.into(), &p.e)), fine)?;
+                let near = Ball::<Integer>::enclosing(&p.v.widened(&p.e), fine)?;
                 let terms = function.taylor(&near, 1, fine)?;
-                Estimate {
-                    e: terms[1].range().magnitude() * p.e,
-                    ..Estimate::exact(-a, false, terms[0].range())
-                }
+                let e = terms[1].range().magnitude() * p.e;
+                Estimate { e, ..Estimate::exact(-a, false, terms[0].range()) }
             }
             Op::Floor(..) => return Err(Error::rejected("linear", "floor_to is not linear")),
         })

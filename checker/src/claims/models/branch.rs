@@ -2,7 +2,7 @@
 
 use rug::{Integer, Rational};
 
-use crate::error::{Result, require};
+use crate::error::{Error, Result, require};
 use crate::number::{Ball, Interval, Primitive};
 use crate::statement::{Call, Condition, Expr, Formula, Function, Logic, Token};
 
@@ -110,12 +110,7 @@ impl Call {
             Self::AbsolutePower(..) if k == 0 => {
                 Interval { low: zero, high: power(ranges[0].magnitude(), &ranges[1])? }
             }
-            _ => {
-                return Err(crate::error::Error::rejected(
-                    "branch",
-                    format!("branch {k} of {self} cannot be perturbed"),
-                ));
-            }
+            _ => return Err(Error::rejected("branch", format!("branch {k} of {self} cannot be perturbed"))),
         })
     }
 }

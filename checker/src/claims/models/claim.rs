@@ -45,12 +45,8 @@ fn walk<W: Word>(
         "every part of the initial set is excluded".into()
     })?;
     let bounds = report(&model.names, &ranges, &model.limits)?;
-    Ok(Conclusion {
-        text: String::new(),
-        bounds,
-        steps: walked.steps,
-        strides: walked.strides + segments.into_inner(),
-    })
+    let strides = walked.strides + segments.into_inner();
+    Ok(Conclusion { text: String::new(), bounds, steps: walked.steps, strides })
 }
 
 /// Whether the proof of a flow or a return map takes the rules for switches.

@@ -7,7 +7,7 @@ use super::setting::Setting;
 use super::signs::{Signs, Truth};
 use crate::error::{Error, Result, require};
 use crate::evidence::switching::Choice;
-use crate::form::{Form, Shape};
+use crate::form::Form;
 use crate::number::{Ball, Interval, Word};
 use crate::statement::{Call, Claim, Condition, Expr, Formula, Logic};
 use crate::step::Integrator;
@@ -96,11 +96,8 @@ impl<'a> Lower<'a> for Builder<'a, '_> {
         // Even a condition that is not tested must be defined.
         let formula = call.condition(choice.branch);
         self.wanted.extend(formula.gaps()?);
-        self.demands.extend((!choice.perturbed).then_some(Demand {
-            premise: "branch",
-            formula,
-            number: clause,
-        }));
+        let demand = Demand { premise: "branch", formula, number: clause };
+        self.demands.extend((!choice.perturbed).then_some(demand));
         Ok(choice)
     }
 
@@ -135,10 +132,8 @@ impl<'a, W: Word> Field<'a, W> {
         let events = setting.events.iter().map(|event| ("events", event.when.clone()));
         let section = matches!(setting.statement.claim, Claim::Poincare(_));
         let section = section.then(|| ("transversal", Condition::AtLeast(setting.end(), zero()).into()));
-        let times = setting
-            .times
-            .iter()
-            .map(|time| ("at", Formula(vec![Logic::Unequal(setting.passing(time), zero())])));
+        let is_not = |time| Formula(vec![Logic::Unequal(setting.passing(time), zero())]);
+        let times = setting.times.iter().map(|time| ("at", is_not(time)));
         let always = setting.conditions[1].iter().map(|condition| ("always", condition.clone()));
         let demands = events.chain(section).chain(times).chain(always).enumerate();
         let demands: Vec<_> =
@@ -178,28 +173,16 @@ impl<'a, W: Word> Field<'a, W> {
                 let effects = graph.partial(&rates, disturbance)?;
                 let curvatures =
                     graph.derive(&effects, &[&vec![Term::default(); n], &direction[n..]].concat())?;
-                affine
-                    .iter_mut()
-                    .zip(curvatures)
-                    .for_each(|(affine, curvature)| *affine &= curvature.0.is_empty());
+                for (affine, curvature) in affine.iter_mut().zip(curvatures) {
+                    *affine &= curvature.0.is_empty();
+                }
             }
             let turns = graph.derive(&slopes[..n], &rates)?;
             outputs.extend([slopes, turns].concat());
         }
-        let (tangent, steady) =
-            (Tape::new(graph, &outputs, &[], precision)?, rates.iter().map(|rate| rate.rational().is_some()));
-        Ok(Self {
-            setting,
-            scope,
-            disturbances,
-            demands,
-            gaps,
-            tape,
-            steady: steady.collect(),
-            rates,
-            affine,
-            tangent,
-        })
+        let tangent = Tape::new(graph, &outputs, &[], precision)?;
+        let steady = rates.iter().map(|rate| rate.rational().is_some()).collect();
+        Ok(Self { setting, scope, rates, disturbances, demands, gaps, tape, steady, affine, tangent })
     }
 
     /// Premise: each disturbance lies strictly within the range `stated`, where `range` bounds each gap.
@@ -226,15 +209,12 @@ impl<'a, W: Word> Field<'a, W> {
     /// The deviation in a stride of length `h` that `integrator` has enclosed, if it is within `room` throughout.
     pub fn deviation(&self, integrator: &Integrator<W>, h: &Ball<W>, room: &[Rational]) -> Result<Deviation> {
         let (n, m) = (self.steady.len(), self.disturbances.len());
-        let shape = Shape::new(0, 0, integrator.series(0).shape().precision)?;
+        let precision = integrator.series(0).shape().precision;
         let around = |radius: &Rational| Interval::around(&Rational::new(), radius);
         let mut points = (0..n + m).map(|i| Ok(integrator.sweep(i)?.range())).collect::<Result<Vec<_>>>()?;
-        points.iter_mut().zip(room).take(n).for_each(|(range, room)| *range = &*range + &around(room));
+        points.iter_mut().zip(room).take(n).for_each(|(range, room)| *range = range.widened(room));
         let along = |direction: Vec<Interval>| -> Result<Vec<Interval>> {
-            let ranges = points.iter().chain(&direction);
-            let forms =
-                ranges.map(|range| Ok(Form::constant(shape, &Ball::enclosing(range, shape.precision)?)?));
-            let outputs = self.tangent.evaluate(shape, &forms.collect::<Result<Vec<_>>>()?)?;
+            let outputs = self.tangent.over(&[&points[..], &direction].concat(), precision)?;
             outputs.iter().map(|output| Ok(output.ball(0)?.range())).collect()
         };
         let length = h.range().magnitude();

@@ -67,16 +67,12 @@ impl<'a, W: Word> Flowpipe<'a, W> {
         })?;
         let mut room: Vec<_> = branching.room.iter().map(|size| size.value()).collect();
         room.resize(n, Rational::new());
-        let deviation = (disturbed || branching.guard.is_some())
-            .then(|| field.deviation(integrator, h, &room))
-            .transpose()?;
+        let is_needed = disturbed || branching.guard.is_some();
+        let deviation = is_needed.then(|| field.deviation(integrator, h, &room)).transpose()?;
         for (i, within) in deviation.iter().flat_map(|deviation| &deviation.within).enumerate() {
             require(!disturbed || field.steady[i] || *within < room[i], "room", || {
-                format!(
-                    "component {i} may deviate by {}, and has {}",
-                    decimal::brief(within),
-                    decimal::brief(&room[i])
-                )
+                let [within, room] = [within, &room[i]].map(decimal::brief);
+                format!("component {i} may deviate by {within}, and has {room}")
             })?;
         }
         // A disturbance's mean is taken over the duration, which therefore cannot depend on it.
@@ -89,25 +85,16 @@ impl<'a, W: Word> Flowpipe<'a, W> {
         limits::WORDS.admit(field.gaps.len().saturating_mul(integrator.series(0).shape().words()))?;
         let ends =
             integrator.outputs_after(start.len() + field.gaps.len(), duration.transpose()?.as_ref())?;
-        let assumed =
-            assumed.iter().map(|gap| Ok((field.gaps[field.position(gap)?].1.clone(), Ordering::Less)));
-        Ok(Self {
-            field,
-            integrator,
-            start,
-            ends,
-            deviation,
-            room,
-            from: None,
-            assumed: assumed.collect::<Result<_>>()?,
-        })
+        let negative = |gap: &&Expr| Ok((field.gaps[field.position(gap)?].1.clone(), Ordering::Less));
+        let assumed = assumed.iter().map(negative).collect::<Result<_>>()?;
+        Ok(Self { field, integrator, start, ends, deviation, room, from: None, assumed })
     }
 
     /// Turns the values of watched output `number` along the smooth solutions into those along the true ones.
     fn widened(&self, number: usize, smooth: &Interval) -> Interval {
         let Some(Deviation { spread, values, .. }) = &self.deviation else { return smooth.clone() };
         let (spread, values) = (&spread[self.room.len() + number], &values[self.room.len() + number]);
-        let Interval { low, high } = smooth + &Interval::around(&Rational::new(), spread);
+        let Interval { low, high } = smooth.widened(spread);
         Interval { low: low.max(values.low.clone()), high: high.min(values.high.clone()) }
     }
 
@@ -139,10 +126,8 @@ impl<'a, W: Word> Flowpipe<'a, W> {
         } else {
             self.hull(output)?
         };
-        Ok(self.field.gaps[position]
-            .1
-            .rational()
-            .map_or_else(|| self.widened(position, &smooth), Interval::point))
+        let number = self.field.gaps[position].1.rational();
+        Ok(number.map_or_else(|| self.widened(position, &smooth), Interval::point))
     }
 
     /// The rates of a gap throughout, unless it holds a disturbance and so may have none.
@@ -195,12 +180,9 @@ impl<'a, W: Word> Flowpipe<'a, W> {
     /// The set at the end.
     pub fn image(&self) -> Result<Vec<Form<W>>> {
         let mut image = Errors::of(self.start).scattered(&self.ends[..self.room.len()])?;
-        for (form, error) in
-            image.iter_mut().zip(self.deviation.iter().flat_map(|deviation| &deviation.at_end))
-        {
-            if *error != 0 {
-                *form = form.add_constant(&Ball::of(error, form.shape().precision)?.symmetric())?;
-            }
+        let errors = self.deviation.iter().flat_map(|deviation| &deviation.at_end);
+        for (form, error) in image.iter_mut().zip(errors).filter(|(_, error)| **error != 0) {
+            *form = form.widened(error)?;
         }
         Ok(image)
     }

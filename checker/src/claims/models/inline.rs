@@ -12,18 +12,13 @@ impl Setting<'_> {
     pub fn inlined(&self) -> Result<Statement> {
         let mut written: BTreeMap<String, Result<Expr>> = BTreeMap::new();
         let mut size = 0;
-        for (number, clause) in self.clauses.iter().enumerate() {
+        for (number, clause) in (1..).zip(self.clauses) {
             let (name, value) = match clause {
                 Clause::Define(name, value) => (name.clone(), inline(value, &written)),
                 Clause::Call(call) if call.is_smooth() => {
                     (call.to_string(), inline(&call.branch(0), &written))
                 }
-                _ => {
-                    return Err(Error::Unreadable(format!(
-                        "clause {} needs the rules for switches",
-                        number + 1
-                    )));
-                }
+                _ => return Err(Error::Unreadable(format!("clause {number} needs the rules for switches"))),
             };
             size += value.as_ref().map_or(0, |value| value.bytes() / 8);
             limits::WORDS.admit(size)?;

@@ -9,8 +9,8 @@ use super::signs::Truth;
 use super::view::Instant;
 use crate::error::{Error, Result, require};
 use crate::form::Form;
-use crate::number::{Ball, Word};
-use crate::statement::{Claim, Event, Expr, Formula, Value};
+use crate::number::Word;
+use crate::statement::{Event, Expr, Formula, Value};
 use crate::system::Term;
 
 /// The most events that may fire at one instant.
@@ -39,12 +39,7 @@ impl<W: Word> Instant<W> {
     /// The start of the orbits from a root's `set`, with the initial values that are single numbers.
     pub fn initial(setting: &Setting, set: Vec<Form<W>>) -> Result<Self> {
         let mut instant = Self { exact: vec![None; set.len()], set, facts: Vec::new() };
-        let from = if let Claim::Flow(claim) = &setting.statement.claim {
-            claim.from.clone()
-        } else {
-            Expr::number(0)
-        };
-        instant.learn(setting, Expr::name("t").minus(&from), Ordering::Equal)?;
+        instant.learn(setting, Expr::name("t").minus(&setting.start()), Ordering::Equal)?;
         for (name, value) in setting.statement.variables().zip(&setting.statement.initial) {
             if let Value::Point(value) = value {
                 instant.learn(setting, Expr::name(name).minus(value), Ordering::Equal)?;
@@ -60,9 +55,8 @@ impl<W: Word> Instant<W> {
         let named = (0..setting.statement.ode.len()).chain([self.set.len() - 1]);
         for i in named.filter(|_| sign.is_eq() && term.0.len() == 1) {
             if let Some(slope) = setting.base.state[i].0.keys().find_map(|node| term.0.get(node)) {
-                let (value, shape) = (-constant.clone() / slope, self.set[i].shape());
-                (self.set[i], self.exact[i]) =
-                    (Form::constant(shape, &Ball::of(&value, shape.precision)?)?, Some(value));
+                let value = -constant.clone() / slope;
+                (self.set[i], self.exact[i]) = (Form::of_rational(self.set[i].shape(), &value)?, Some(value));
             }
         }
         self.facts.push((gap, sign));
@@ -105,10 +99,8 @@ impl<W: Word> Instant<W> {
             let Some((_, value)) = event.then.iter().find(|(target, _)| target == name) else { continue };
             let term: Term = view.term(value)?;
             (next.set[i], next.exact[i]) = (view.form(&term)?, term.rational());
-            if value
-                .names()
-                .all(|used| setting.statement.constants.iter().any(|(constant, _)| constant == used))
-            {
+            let is_constant = |used| setting.statement.constants.iter().any(|(constant, _)| constant == used);
+            if value.names().all(is_constant) {
                 next.facts.push((Expr::name(name).minus(value), Ordering::Equal));
             }
         }
@@ -128,6 +120,7 @@ impl<W: Word> Instant<W> {
             for (number, (event, last)) in setting.events.iter().zip(&mut last).enumerate() {
                 let next = self.trigger(setting, &event.when)?;
                 let starts = before.is_none() && fired.is_empty();
+                let undecided = || format!("it is not decided whether event {} fires", number + 1);
                 let is_due = match (*last, next) {
                     (_, Some(Trigger { soon: false, .. })) => false,
                     (_, Some(next)) if starts => !next.now,
@@ -137,12 +130,7 @@ impl<W: Word> Instant<W> {
                         is_deferred = true;
                         false
                     }
-                    _ => {
-                        return Err(Error::rejected(
-                            "due",
-                            format!("it is not decided whether event {} fires", number + 1),
-                        ));
-                    }
+                    _ => return Err(Error::rejected("due", undecided())),
                 };
                 due.extend(is_due.then_some(number));
                 *last = next;

@@ -71,11 +71,9 @@ pub struct Arrival<W> {
 impl<'a, W: Word> Model<'a, W> {
     /// Compiles a flow or a return map.
     pub fn new(setting: &'a Setting<'a>, precision: u32) -> Result<Self> {
-        let (from, width, returns) = match &setting.statement.claim {
-            Claim::Flow(claim) if !claim.derivative => (claim.from.clone(), &claim.width, None),
-            Claim::Poincare(claim) if !claim.derivative => {
-                (Expr::number(0), &claim.width, Some(claim.returns))
-            }
+        let (width, returns) = match &setting.statement.claim {
+            Claim::Flow(claim) if !claim.derivative => (&claim.width, None),
+            Claim::Poincare(claim) if !claim.derivative => (&claim.width, Some(claim.returns)),
             _ => return Err(Error::Unreadable("this claim has no rule for these clauses".into())),
         };
         limits::RETURNS.admit(returns.unwrap_or(0) as usize)?;
@@ -93,7 +91,7 @@ impl<'a, W: Word> Model<'a, W> {
         let timing = Timing::Span { length: Interval::point(0), always: Vec::new() };
         let root = Journey::new(
             Course::new(base.clone(), &[], timing, precision)?,
-            Initial::new(at_rest, base, &from, false)?,
+            Initial::new(at_rest, base, &setting.start(), false)?,
             Self::clock(0),
             Results::new(at_rest, base.scope.clone(), Vec::new(), (&[], &Width::Any), precision)?,
         )?;
@@ -108,9 +106,8 @@ impl<'a, W: Word> Model<'a, W> {
     /// Whether no orbit at the start meets `given`.
     pub fn excludes(&self, start: &Instant<W>) -> Result<bool> {
         let mut view = start.view(self.setting, false)?;
-        self.setting.conditions[0]
-            .iter()
-            .try_fold(false, |found, given| Ok(found || view.truth(given)? == Truth::False))
+        let mut given = self.setting.conditions[0].iter();
+        given.try_fold(false, |found, given| Ok(found || view.truth(given)? == Truth::False))
     }
 
     /// The start, after its events. Premise: no time of `at` has passed.

@@ -184,6 +184,11 @@ impl<'a> Setting<'a> {
         })
     }
 
+    /// The time at which the solutions start.
+    pub(super) fn start(&self) -> Expr {
+        if let Claim::Flow(claim) = &self.statement.claim { claim.from.clone() } else { Expr::number(0) }
+    }
+
     /// A quantity that rises through 0 at `time`.
     pub fn passing(&self, time: &Expr) -> Expr {
         if self.direction > 0 { Expr::name("t").minus(time) } else { time.minus(&Expr::name("t")) }

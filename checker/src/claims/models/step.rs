@@ -20,9 +20,9 @@ use crate::evidence::switching::{Branching, Cases, Choice};
 use crate::evidence::tube::Tube;
 use crate::evidence::{Clock, End};
 use crate::form::{Form, with_radii};
-use crate::number::{Ball, Interval, Word};
+use crate::number::{Interval, Word};
 use crate::statement::Expr;
-use crate::step::{Goal, Integrator, Options, Task, include};
+use crate::step::{Goal, Integrator, Task, include};
 use crate::work;
 
 /// What a field is made for: the modes, the choices, and what else it watches.
@@ -50,13 +50,8 @@ impl Branching {
     ) -> Result<Vec<Expr>> {
         let facts =
             from.iter().filter(|_| self.guard.is_some()).flat_map(|from| &from.facts).map(|(gap, _)| gap);
-        let mut watched: Vec<_> = self
-            .guard
-            .iter()
-            .chain(facts)
-            .chain(race.iter().flat_map(|race| [&race.lead, &race.other]))
-            .cloned()
-            .collect();
+        let racing = race.iter().flat_map(|race| [&race.lead, &race.other]);
+        let mut watched: Vec<_> = self.guard.iter().chain(facts).chain(racing).cloned().collect();
         let smooth = watched.iter().flat_map(Expr::names).all(|name| !setting.names.contains_key(name));
         require(smooth, "guard", || "it uses the name of a clause".into())?;
         watched.push(setting.end());
@@ -78,7 +73,7 @@ impl<'a, W: Word> Check<'a, W> {
         self.bound(bounds, |quantity| instant.view(self.model.setting, false)?.values(quantity))
     }
 
-    fn arrive(&self, progress: &mut Progress<W>, arrival: Arrival<W>, options: &Options) -> Result<()> {
+    fn arrive(&self, progress: &mut Progress<W>, arrival: Arrival<W>, task: &Task) -> Result<()> {
         let Arrival { settled, crossings, ends, times } = arrival;
         let instant = settled.instant;
         for time in times {
@@ -86,7 +81,7 @@ impl<'a, W: Word> Check<'a, W> {
             include(&mut self.at_times.lock().unwrap_or_else(PoisonError::into_inner)[time], bounds);
         }
         #[cfg(feature = "library")]
-        options.show_events(&settled.fired, [&progress.set, &instant.set]);
+        task.show_events(&settled.fired, [&progress.set, &instant.set]);
         let (set, modes) = (instant.set.clone(), instant.modes(self.model.setting));
         let mut bounds = std::mem::take(&mut progress.bounds);
         [&settled.before, &instant].into_iter().try_for_each(|state| self.bound_at(&mut bounds, state))?;
@@ -122,13 +117,10 @@ impl<'a, W: Word> Check<'a, W> {
                 start.learn(model.setting, gap.clone(), sign)?;
             }
             if excluded {
-                let ends = matches!(task.step.end, End::Finish { .. });
-                return require(ends && model.excludes(&start)?, "given", || {
-                    "it may hold on this set".into()
-                })
-                .map(|()| None);
+                let holds = matches!(task.step.end, End::Finish { .. }) && model.excludes(&start)?;
+                return require(holds, "given", || "it may hold on this set".into()).map(|()| None);
             }
-            self.arrive(&mut progress, model.start(start)?, task.options)?;
+            self.arrive(&mut progress, model.start(start)?, task)?;
         }
         if let Some((Cases::Race(guards), case)) = case {
             progress.race = Some(Race::new(guards, case));
@@ -174,12 +166,7 @@ impl<'a, W: Word> Check<'a, W> {
         let (precision, stride) = (self.course().precision, &task.step.strides[index]);
         let (from, race) = (progress.instant.take().map(|(instant, _)| instant), progress.race.clone());
         let start = branching.disturbed(field, &with_radii(&progress.set, &task.step.errors[index])?)?;
-        let h = stride
-            .h
-            .as_ref()
-            .filter(|h| h.0 > 0)
-            .ok_or_else(|| Error::rejected("forward", "the length is not positive"))?;
-        let h = Ball::of(&h.0, precision)?;
+        let h = stride.forward(precision)?;
         integrator.enclose(&start, &h, stride.order.into(), &stride.slack)?;
 
         let assumed: Vec<_> = branching.guard.iter().chain(race.as_ref().map(|race| &race.other)).collect();
@@ -188,12 +175,7 @@ impl<'a, W: Word> Check<'a, W> {
         let truths = pipe.require()?;
         self.bound(&mut progress.bounds, |quantity| pipe.range(quantity))?;
         #[cfg(feature = "library")]
-        task.options.show_stride(
-            (task.start.root, task.number),
-            (integrator, &pipe.room),
-            &Model::<W>::clock(progress.crossings),
-            &h,
-        )?;
+        task.show_stride((integrator, &pipe.room), &Model::<W>::clock(progress.crossings), &h)?;
         if let Some(Race { lead, .. }) = &race {
             let waits = branching.guard.is_none() && pipe.starts_below(lead)? && pipe.range(lead)?.high < 0;
             require(waits || branching.guard.as_ref() == Some(lead), "race", || {
@@ -203,12 +185,9 @@ impl<'a, W: Word> Check<'a, W> {
         match &branching.guard {
             None => progress.set = pipe.image()?,
             Some(guard) => {
-                let arrival = self.model.land(
-                    (&pipe, &truths),
-                    (guard, race.as_ref()),
-                    (progress.modes.clone(), progress.crossings),
-                )?;
-                self.arrive(progress, arrival, task.options)?;
+                let known = (progress.modes.clone(), progress.crossings);
+                let arrival = self.model.land((&pipe, &truths), (guard, race.as_ref()), known)?;
+                self.arrive(progress, arrival, task)?;
             }
         }
         Ok(())
@@ -228,13 +207,7 @@ impl<'a, W: Word> Check<'a, W> {
         let rules = Rules::new(&field, shape, tube)?;
         progress.set = rules.follow(&progress.set, (before, tube), |enclosed| {
             #[cfg(feature = "library")]
-            if let Some(observe) = &task.options.observer {
-                observe(rules.sighting(
-                    (task.start.root, task.number),
-                    Model::<W>::clock(progress.crossings),
-                    enclosed,
-                )?);
-            }
+            task.show_segment(Model::<W>::clock(progress.crossings), &enclosed.hull[..tube.held.len()]);
             self.bound(&mut progress.bounds, |quantity| enclosed.watched.range(quantity))
         })?;
         progress.instant = None;
@@ -250,11 +223,8 @@ impl<'a, W: Word> Check<'a, W> {
         let switching = task.start.notes.switching[1]
             .as_ref()
             .ok_or_else(|| Error::rejected("cover", "the step has no switching"))?;
-        require(
-            switching.strides.len() == step.strides.len() && step.errors.len() == step.strides.len(),
-            "lengths",
-            || "each stride needs its errors and its branching".into(),
-        )?;
+        let fits = switching.strides.len() == step.strides.len() && step.errors.len() == step.strides.len();
+        require(fits, "lengths", || "each stride needs its errors and its branching".into())?;
         let Some(mut progress) = self.begin(task, switching.excluded)? else { return Ok(Vec::new()) };
         #[cfg(feature = "tubes")]
         if let Some(tube) = &task.start.notes.tube[1] {
@@ -267,11 +237,8 @@ impl<'a, W: Word> Check<'a, W> {
         require(progress.race.is_none(), "race", || "the step ends before its guard".into())?;
         let mut named =
             switching.modes.iter().enumerate().filter_map(|(i, mode)| Some((i, &mode.as_ref()?.0)));
-        require(
-            named.all(|(i, mode)| progress.modes.get(i).is_some_and(|own| own.as_ref() == Some(mode))),
-            "modes",
-            || "a named mode is not the one that the strides reach".into(),
-        )?;
+        let kept = named.all(|(i, mode)| progress.modes.get(i).is_some_and(|own| own.as_ref() == Some(mode)));
+        require(kept, "modes", || "a named mode is not the one that the strides reach".into())?;
         #[cfg(feature = "forever")]
         if let (Some(returns), End::Finish { .. }) = (&self.returns, &step.end) {
             let target =

@@ -10,7 +10,7 @@ use super::signs::{Signs, Truth};
 use crate::error::Result;
 use crate::evidence::switching::Choice;
 use crate::form::Form;
-use crate::number::{Ball, Interval, Word};
+use crate::number::{Interval, Word};
 use crate::statement::{Call, Expr, Formula};
 use crate::system::{Scope, Tape, Term};
 use crate::work;
@@ -74,11 +74,8 @@ impl<W: Word> Instant<W> {
             rates.push(if matters { near.rate(i)? } else { Term::default() });
         }
         let rate = near.scope.graph.derive(&[term], &rates)?.swap_remove(0);
-        Ok(if rate.0.is_empty() {
-            Signs::only(Ordering::Equal)
-        } else {
-            Signs::within(&near.range(&rate)?, true)
-        })
+        let rests = rate.0.is_empty();
+        Ok(if rests { Signs::only(Ordering::Equal) } else { Signs::within(&near.range(&rate)?, true) })
     }
 }
 
@@ -150,7 +147,7 @@ impl<'a, W: Word> Lower<'a> for View<'a, W> {
     fn disturb(&mut self, clause: usize, branch: i64) -> Result<Term> {
         let (setting, shape) = (self.setting, self.inputs[0].shape());
         let range = setting.disturbance(clause, branch, |expr| self.values(expr))?;
-        self.inputs.push(Form::constant(shape, &Ball::enclosing(&range, shape.precision)?)?);
+        self.inputs.push(Form::enclosing(shape, &range)?);
         self.scope.fresh()
     }
 }

@@ -80,25 +80,25 @@ pub(super) fn text(statement: &Statement, claim: &Periodic, forced: bool, family
         true => ("solution", "value at t = 0 of a solution with that period"),
         false => ("orbit", "point of the section that is back at that crossing"),
     };
+    let exists = match forced {
+        true => format!(
+            "The equations have the period {} in t, and so has a solution with the value $p at t = 0.\n",
+            section.right
+        ),
+        false => format!(
+            "There is a periodic orbit through a point $p of the section\n  {section}\n\
+                          It is back at $p at its crossing number {returns}, after the time called period.\n"
+        ),
+    };
     let text = [
-        if forced {
-            format!(
-                "The equations have the period {} in t, and so has a solution with the value $p at t = 0.\n",
-                section.right
-            )
-        } else {
-            format!("There is a periodic orbit through a point $p of the section\n  {section}\n")
-                + &format!(
-                    "It is back at $p at its crossing number {returns}, after the time called period.\n"
-                )
-        },
+        exists,
         list(&format!("In each coordinate, $p is within {radius} of"), statement.initial_values()),
-        if family {
-            format!(
-                "$p may depend on the constants, and the bounds hold it for all of them.\nSome neighbourhood of $p holds no other {others}.\n"
-            )
-        } else {
-            format!("The bounds hold $p, and no other {others}.\n")
+        match family {
+            true => format!(
+                "$p may depend on the constants, and the bounds hold it for all of them.\n\
+                             Some neighbourhood of $p holds no other {others}.\n"
+            ),
+            false => format!("The bounds hold $p, and no other {others}.\n"),
         },
         if *stable { format!("The {noun} is asymptotically stable.\n") } else { String::new() },
         width.to_string(),

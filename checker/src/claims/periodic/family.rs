@@ -39,8 +39,8 @@ pub fn check<W: Word>(
     require(witness.legs.len() % pieces.len() == 0, "lengths", || {
         "the pieces do not share the legs equally".into()
     })?;
-    let first =
-        Witness { legs: witness.legs[..witness.legs.len() / pieces.len()].to_vec(), ..witness.clone() };
+    let legs = witness.legs[..witness.legs.len() / pieces.len()].to_vec();
+    let first = Witness { legs, inverse: Vec::new(), ..*witness };
     let legs = match forced {
         true => leaf!("forced", Legs::<W>::forced(statement, claim, &first)),
         false => Legs::<W>::new(statement, claim, &first),

@@ -1,7 +1,7 @@
 //! Periodic solutions of forced equations: the legs are equal shares of the period.
 
 use super::claim::conclude;
-use super::legs::{Legs, whole};
+use super::legs::Legs;
 use crate::bundle::Reader;
 use crate::claims::conclusion::Conclusion;
 use crate::error::{Result, readable, require};
@@ -50,7 +50,8 @@ impl<W: Word> Legs<W> {
             *rate = dynamics.scope.graph.mul(&unit, rate)?;
         }
         let mut scope = Scope::of_constants(statement)?;
-        let (pieces, unit) = (whole(scope.inputs), scope.compile(period)?.times((1, count)));
+        let (pieces, unit) =
+            (vec![Interval::of_symbols(scope.inputs)], scope.compile(period)?.times((1, count)));
         let inputs = (0..=n).map(|_| scope.fresh()).collect::<Result<Vec<_>>>()?;
         let time = scope.graph.mul(&unit, &inputs[n])?;
         let mut initial = dynamics.initial_state(statement, &scope, &inputs[..n], time);

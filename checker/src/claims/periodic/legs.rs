@@ -65,16 +65,9 @@ impl LegBox {
             "a box does not fit".into()
         })?;
         let each = self.centre.rationals()?.into_iter().zip(self.radius.rationals()?);
-        let ranges = each
-            .map(|(centre, radius)| &Interval::point(centre) + &Interval::between(-radius.clone(), radius));
-        let ranges = ranges.collect();
+        let ranges = each.map(|(centre, radius)| Interval::point(centre).widened(&radius)).collect();
         work::within_allowance().map(|()| ranges)
     }
-}
-
-/// The one piece that holds every choice of `constants` symbols.
-pub(super) fn whole(constants: usize) -> Vec<Vec<Interval>> {
-    vec![vec![Interval::between((-1).into(), 1.into()); constants]]
 }
 
 impl<W: Word> Legs<W> {
@@ -106,13 +99,8 @@ impl<W: Word> Legs<W> {
         };
         let results: Vec<_> = [&dynamics.state].into_iter().chain(&columns).flat_map(wanted).collect();
         let results = Tape::new(dynamics.scope.graph, &results, &[], precision)?;
-        Ok(Self {
-            course,
-            boxes,
-            pieces: whole(constants),
-            start: Tape::new(scope.graph, &initial, &[], precision)?,
-            results,
-        })
+        let start = Tape::new(scope.graph, &initial, &[], precision)?;
+        Ok(Self { course, boxes, pieces: vec![Interval::of_symbols(constants)], start, results })
     }
 
     /// Whether the legs span shares of the period of forced equations, and not returns to a section.
@@ -122,17 +110,13 @@ impl<W: Word> Legs<W> {
 
     /// Encloses the state over the free variables' `ranges`, for all constants.
     pub fn state_over(&self, ranges: &[Interval]) -> Result<Vec<Interval>> {
-        self.state_in(&whole(self.pieces[0].len())[0], ranges)
+        self.state_in(&Interval::of_symbols(self.pieces[0].len()), ranges)
     }
 
     /// As [`Self::state_over`], for the constants of one piece.
     pub(super) fn state_in(&self, piece: &[Interval], ranges: &[Interval]) -> Result<Vec<Interval>> {
-        let (shape, first_leg) = (Shape::new(0, 0, self.course.precision)?, Interval::point(0));
-        let inputs = piece.iter().chain(ranges).chain([&first_leg]);
-        let inputs =
-            inputs.map(|range| Ok(Form::constant(shape, &Ball::enclosing(range, shape.precision)?)?));
-        let state = self.start.evaluate(shape, &inputs.collect::<Result<Vec<_>>>()?)?;
-        Ok(state.iter().map(Form::range).collect())
+        let at_first_leg = [piece, ranges, &[Interval::point(0)]].concat();
+        Ok(self.start.over(&at_first_leg, self.course.precision)?.iter().map(Form::range).collect())
     }
 }
 
@@ -152,11 +136,11 @@ impl<W: Word> Goal<W> for Legs<W> {
     fn start(&self, root: usize, shape: Shape, symbols: &[Form<W>]) -> Result<(Vec<Form<W>>, Clock)> {
         let count = self.boxes.len() / self.pieces.len();
         let piece = &self.pieces[root / count];
-        let each = symbols.iter().zip(piece.iter().chain(&self.boxes[root]));
-        let mut inputs = each.map(|(symbol, range)| symbol.spanning(range)).collect::<Result<Vec<_>>>()?;
-        if *piece == whole(piece.len())[0] {
-            // Format 1 fits the rounding of the symbols as they are.
-            inputs[..piece.len()].clone_from_slice(&symbols[..piece.len()]);
+        // Format 1 fits the rounding of the constants' symbols as they are.
+        let whole = if *piece == Interval::of_symbols(piece.len()) { piece.len() } else { 0 };
+        let mut inputs = symbols.to_vec();
+        for (symbol, range) in inputs.iter_mut().zip(piece.iter().chain(&self.boxes[root])).skip(whole) {
+            *symbol = symbol.spanning(range)?;
         }
         inputs.push(Form::constant(shape, &Ball::whole((root % count) as i32, shape.precision)?)?);
         let clock = if self.is_forced() { Clock::Elapsed(Number::default()) } else { Clock::LEAVING };
@@ -168,21 +152,9 @@ impl<W: Word> Goal<W> for Legs<W> {
         let shape = set[0].shape();
         let results = self.results.evaluate(shape, set)?;
         let (values, derivatives) = results.split_at(self.boxes[root].len() + 1);
-        let vanishes =
-            |term| {
-                shape.basis.monomials.get(term).is_some_and(|powers: &Vec<u8>| {
-                    powers[self.pieces[0].len()..].iter().any(|&power| power > 0)
-                })
-            };
-        let at_centre = values.iter().map(|form| {
-            Ok(Form::of_terms(
-                shape,
-                form.exponent(),
-                form.terms().filter(|(term, _)| !vanishes(*term)),
-                &form.radius(0),
-            )?
-            .range())
-        });
+        let uses_box = |powers: &Vec<u8>| powers[self.pieces[0].len()..].iter().any(|&power| power > 0);
+        let vanishes = |term| shape.basis.monomials.get(term).is_some_and(uses_box);
+        let at_centre = values.iter().map(|form| Ok(form.without(vanishes)?.range()));
         at_centre.chain(derivatives.iter().map(|form| Ok(form.range()))).collect()
     }
 

@@ -51,9 +51,8 @@ impl Shooting {
         a: &[Ball<Integer>],
         b: impl IntoIterator<Item = &'a Ball<Integer>>,
     ) -> Fits<Ball<Integer>> {
-        a.iter()
-            .zip(b)
-            .try_fold(start.clone(), |sum, (a, b)| sum.add(&a.mul(b, self.precision)?, self.precision))
+        let mut products = a.iter().zip(b).map(|(a, b)| a.mul(b, self.precision));
+        products.try_fold(start.clone(), |sum, product| sum.add(&product?, self.precision))
     }
 
     /// Requires `K(Z - c)` in the interior of `Z - c`, and encloses the offsets of the one zero.
@@ -64,11 +63,8 @@ impl Shooting {
         require(fits, "lengths", || "the matrix does not fit".into())?;
         let mut operator = Vec::new();
         for (number, row) in inverse.iter().enumerate() {
-            let minus_c = row
-                .rationals()?
-                .into_iter()
-                .map(|entry| Ball::of(&-entry, precision))
-                .collect::<Fits<Balls>>()?;
+            let minus_c = row.rationals()?.into_iter().map(|entry| Ball::of(&-entry, precision));
+            let minus_c = minus_c.collect::<Fits<Balls>>()?;
             let shift =
                 self.dot(&Ball::default(), &minus_c, self.legs.iter().flat_map(|leg| &leg.values[..free]))?;
             // A column of DF holds a column of DP in its own leg, and -1 in the leg before.
@@ -76,11 +72,8 @@ impl Shooting {
                 let (leg, unit) = (column / free, Ball::whole(i32::from(column == number), precision)?);
                 let before =
                     unit.add(&minus_c[(column + free * (count - 1)) % (free * count)].negated(), precision)?;
-                self.dot(
-                    &before,
-                    &minus_c[leg * free..][..free],
-                    self.legs[leg].rows.iter().map(|row| &row[column % free]),
-                )
+                let entries = self.legs[leg].rows.iter().map(|row| &row[column % free]);
+                self.dot(&before, &minus_c[leg * free..][..free], entries)
             });
             operator.push((shift, slopes.collect::<Fits<Balls>>()?));
         }
@@ -102,10 +95,9 @@ impl Shooting {
     /// Encloses the period of the orbit with these offsets.
     pub fn period(&self, offsets: &Balls) -> Result<Interval> {
         self.legs.iter().enumerate().try_fold(Interval::point(0), |sum, (number, leg)| {
-            Ok(&sum
-                + &self
-                    .dot(&leg.values[self.free], &leg.rows[self.free], &offsets[number * self.free..])?
-                    .range())
+            let time =
+                self.dot(&leg.values[self.free], &leg.rows[self.free], &offsets[number * self.free..])?;
+            Ok(&sum + &time.range())
         })
     }
 
@@ -119,9 +111,8 @@ impl Shooting {
                     format!("at leg {number} the bounds reach {reached}, past {allowed}")
                 })?;
             }
-            offsets = (0..self.free)
-                .map(|row| self.dot(&leg.values[row], &leg.rows[row], &offsets))
-                .collect::<Fits<_>>()?;
+            let next = (0..self.free).map(|row| self.dot(&leg.values[row], &leg.rows[row], &offsets));
+            offsets = next.collect::<Fits<_>>()?;
         }
         Ok(())
     }
@@ -134,9 +125,8 @@ impl Shooting {
             };
             a[..self.free].iter().map(row).collect()
         };
-        let around = self.legs[1..]
-            .iter()
-            .try_fold(self.legs[0].rows.clone(), |product, leg| times(&leg.rows, &product))?;
+        let first = self.legs[0].rows.clone();
+        let around = self.legs[1..].iter().try_fold(first, |product, leg| times(&leg.rows, &product))?;
         let power = (0..squarings).try_fold(around, |power, _| times(&power, &power))?;
         for row in &power[..self.free] {
             let sum: rug::Rational = row.iter().map(|entry| entry.range().magnitude()).sum();

@@ -41,11 +41,8 @@ impl Ceilings {
             if let Some(limit) = &self.limits[i] {
                 require(value <= limit, "at_most", || {
                     let (name, excess) = (self.names[i], brief(&(value - limit).into()));
-                    format!(
-                        "the bound on {name} is {}, which exceeds {} by {excess}",
-                        brief(value),
-                        brief(limit)
-                    )
+                    let [value, limit] = [value, limit].map(brief);
+                    format!("the bound on {name} is {value}, which exceeds {limit} by {excess}")
                 })?;
             }
             self.values[i] = value.max(&self.values[i]).clone();

@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 use rug::Rational;
 
 use super::ceilings::Ceilings;
+use super::leap::Period;
 use super::state::{ERRORS, Model, State};
 use crate::bundle::Reader;
 use crate::claims::conclusion::{Conclusion, on_words};
@@ -93,9 +94,8 @@ impl<W: Word> Walk<'_, '_, W> {
         let errors = self.model.block(state, (count, stride), &mut self.integrator)?;
         self.conclusion.steps += u64::from(count);
         self.conclusion.strides += 1;
-        (0..count.into())
-            .rev()
-            .for_each(|back| (self.watcher)(state.step - back..=state.step - back, &errors));
+        let steps = state.step + 1 - u64::from(count)..=state.step;
+        steps.for_each(|step| (self.watcher)(step..=step, &errors));
         self.ceilings.raise(&errors)
     }
 
@@ -142,10 +142,8 @@ impl<W: Word> Walk<'_, '_, W> {
                     return Ok(true);
                 }
                 _ => {
-                    return Err(at(now)(Error::rejected(
-                        "cover",
-                        format!("the records do not end at step {last}"),
-                    )));
+                    let detail = format!("the records do not end at step {last}");
+                    return Err(at(now)(Error::rejected("cover", detail)));
                 }
             }
         }
@@ -167,10 +165,8 @@ impl<W: Word> Walk<'_, '_, W> {
         }
         let periods = (last - state.step - 1) / leap.period;
         for (number, name) in ["the ideal program", "the method error", "the round-off"].iter().enumerate() {
-            let period = leap.period(number, state, &probe);
-            period
-                .and_then(|period| period.require(&leap.norms[number].growth.0, periods))
-                .map_err(|error| error.at(name))?;
+            let holds = |period: Period| period.require(&leap.norms[number].growth.0, periods);
+            leap.period(number, state, &probe).and_then(holds).map_err(|error| error.at(name))?;
         }
         if !leap.finish {
             state.known.fill(None);
@@ -186,21 +182,14 @@ impl<W: Word> Walk<'_, '_, W> {
         let mut state = self.model.start(shape, symbols)?;
         if self.model.claim.steps == 0 {
             // No stride will show that the equations are defined at the start.
-            self.model
-                .course
-                .tape
-                .evaluate(shape, &state.sets[0])
-                .map_err(|error| error.at("the solution"))?;
+            let tape = &self.model.course.tape;
+            tape.evaluate(shape, &state.sets[0]).map_err(|error| error.at("the solution"))?;
         }
         self.measure(&state, 0..=0).map_err(|error| error.at("step 0"))?;
         let leapt = self.follow(&mut state, self.model.claim.steps, None)?;
         let enclosure = |i: usize| (!leapt).then(|| &state.sets[1][i].range() + &state.sets[2][i].range());
-        Ok(state
-            .known
-            .iter()
-            .enumerate()
-            .map(|(i, z)| z.as_ref().map(Interval::point).or_else(|| enclosure(i)))
-            .collect())
+        let each = state.known.iter().enumerate();
+        Ok(each.map(|(i, z)| z.as_ref().map(Interval::point).or_else(|| enclosure(i))).collect())
     }
 }
 
@@ -238,7 +227,11 @@ pub fn watch(
     options: &Options,
     watcher: Watcher,
 ) -> Result<Conclusion> {
-    let walk = if on_words(witness.precision, options)? { walk::<i64> } else { walk::<rug::Integer> };
+    let walk = match on_words(witness.precision, options)? {
+        #[cfg(feature = "words")]
+        true => walk::<i64>,
+        _ => walk::<rug::Integer>,
+    };
     walk(statement, claim, witness, reader, options, watcher)
 }
 

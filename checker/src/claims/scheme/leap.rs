@@ -25,7 +25,7 @@ pub struct Period {
 fn balls<W: Word>(vector: &Vector, length: usize, precision: u32) -> Result<Vec<Ball<W>>> {
     let found = vector.mantissas.len();
     require(found == length, "lengths", || format!("a row has {found} numbers, not {length}"))?;
-    vector.rationals()?.iter().map(|entry| Ok(Ball::of(entry, precision)?)).collect()
+    vector.balls(precision)
 }
 
 impl Norm {
@@ -45,10 +45,7 @@ impl Norm {
         let (shape, mut s) = (v[0].shape(), Vec::new());
         for (i, row) in self.rows(v.len(), shape.precision)?.iter().enumerate() {
             let rest = v[i].sub(&Form::combination(shape, row.iter().zip(&s))?)?;
-            s.push(
-                Form::zero(shape)
-                    .add_scaled(&Primitive::RECIPROCAL.over(&row[i], shape.precision)?, &rest)?,
-            );
+            s.push(rest.scaled(&Primitive::RECIPROCAL.over(&row[i], shape.precision)?)?);
         }
         Ok(s)
     }
@@ -57,11 +54,8 @@ impl Norm {
 impl Leap {
     /// The shape of the probe's first two sets.
     pub fn shape<W: Word>(&self, model: &Model<W>) -> Result<Shape> {
-        Shape::new(
-            model.symbols[0] + 2 * model.program.outputs.len(),
-            self.degree.into(),
-            model.course.precision,
-        )
+        let symbols = model.symbols[0] + 2 * model.program.outputs.len();
+        Shape::new(symbols, self.degree.into(), model.course.precision)
     }
 
     /// The state that holds all three regions, at the step of `from`.
@@ -103,20 +97,13 @@ impl Leap {
         let after = 1 + s[0].shape().basis.symbols - if number == 0 { s.len() } else { 0 };
         let own = after - s.len()..after;
         let row = |form: &Form<W>| {
-            own.clone()
-                .map(|term| form.terms().nth(term).map_or(0.into(), |(_, word)| form.value(&word)))
-                .collect()
+            let entry = |term| form.coefficients(0).get(term).map_or(0.into(), |word| form.value(word));
+            own.clone().map(entry).collect()
         };
-        let rest = s.iter().map(|form| {
-            let terms = form.terms().filter(|(term, _)| !own.contains(term));
-            Form::of_terms(form.shape(), form.exponent(), terms, &form.radius(0))
-        });
+        let rest = s.iter().map(|form| form.without(|term| own.contains(&term)));
         let local = norm(&rest.collect::<Fits<Vec<_>>>()?, true)?;
-        Ok(Period {
-            start: norm(&self.coordinates(number, from)?, true)?,
-            matrix: s.iter().map(row).collect(),
-            local,
-        })
+        let start = norm(&self.coordinates(number, from)?, true)?;
+        Ok(Period { start, matrix: s.iter().map(row).collect(), local })
     }
 }
 
@@ -126,10 +113,8 @@ impl Period {
         let n = self.matrix.len();
         let entry = |i: usize, j: usize| {
             let product: Rational = self.matrix.iter().map(|row| counted(&row[i] * &row[j])).sum();
-            Ball::<Integer>::of(
-                &(if i == j { growth.clone().square() - product } else { -product }),
-                PRECISION,
-            )
+            let entry = if i == j { growth.clone().square() - product } else { -product };
+            Ball::<Integer>::of(&entry, PRECISION)
         };
         let mut rows =
             (0..n).map(|i| (0..n).map(|j| entry(i, j)).collect()).collect::<Fits<Vec<Vec<_>>>>()?;

@@ -43,14 +43,14 @@ impl<W: Word> Model<'_, W> {
             Op::Variable(i) => variables[i].clone(),
             Op::Input(_) => Form::constant(shape, time)?,
             Op::Constant(k) => constants[k].rearranged(shape, Some)?,
-            Op::Neg(a) => times(&Ball::whole(-1, shape.precision)?, &y[a])?,
+            Op::Neg(a) => y[a].scaled(&Ball::whole(-1, shape.precision)?)?,
             Op::Add(a, b) => y[a].add(&y[b])?,
             Op::Mul(a, b) => y[a].mul(&y[b])?,
             Op::Apply(function, a) => y[a].apply(function)?,
             Op::Floor(places, a) => {
                 let Interval { low, high } = y[a].range();
                 match [low, high].map(|end| floor_to(&end, places)) {
-                    [low, high] if low == high => Form::constant(shape, &Ball::of(&low, shape.precision)?)?,
+                    [low, high] if low == high => Form::of_rational(shape, &low)?,
                     _ => y[a].add_constant(&cut(places, shape.precision)?)?,
                 }
             }
@@ -69,7 +69,7 @@ impl<W: Word> Model<'_, W> {
         Ok(match self.program.nodes[position].op {
             Op::Variable(i) => variables[i].clone(),
             Op::Input(_) | Op::Constant(_) => Form::zero(shape),
-            Op::Neg(a) => times(&Ball::whole(-1, precision)?, &r[a])?,
+            Op::Neg(a) => r[a].scaled(&Ball::whole(-1, precision)?)?,
             Op::Add(a, b) => r[a].add(&r[b])?,
             Op::Mul(a, b) => {
                 let computed = y[a].ball(0)?.add(&r[a].ball(0)?, precision)?;
@@ -77,7 +77,7 @@ impl<W: Word> Model<'_, W> {
             }
             Op::Apply(function, a) => {
                 let between = y[a].ball(0)?.add(&r[a].ball(0)?.symmetric(), precision)?;
-                times(&function.taylor(&between, 1, precision)?[1], &r[a])?
+                r[a].scaled(&function.taylor(&between, 1, precision)?[1])?
             }
             Op::Floor(places, a) => r[a].add_constant(&cut(places, precision)?.symmetric())?,
         })
@@ -94,16 +94,11 @@ impl<W: Word> Model<'_, W> {
             (Some(_), None) if rounding == Rounding::None => r,
             (Some(float), None) => {
                 let error = float.error(y.ball(0)?.add(&r.ball(0)?, precision)?.range().magnitude())?;
-                let error = if rounding == Rounding::Scaling { float.least() >> 1 } else { error };
-                r.add_constant(&Ball::of(&error, precision)?.symmetric())?
+                r.widened(&if rounding == Rounding::Scaling { float.least() >> 1 } else { error })?
             }
         };
         Ok((y, r))
     }
-}
-
-fn times<W: Word>(factor: &Ball<W>, form: &Form<W>) -> Fits<Form<W>> {
-    Form::combination(form.shape(), [(factor, form)].into_iter())
 }
 
 /// What `floor_to` may add.

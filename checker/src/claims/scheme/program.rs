@@ -80,7 +80,7 @@ pub struct Program<'a> {
 
 /// Encloses `terms` for all values of the symbols of `scope`.
 pub(super) fn ranges(scope: &Scope, terms: &[Term], precision: u32) -> Result<Vec<Interval>> {
-    scope.graph.enclose(terms, &vec![Interval::between((-1).into(), 1.into()); scope.inputs], precision)
+    scope.graph.enclose(terms, &Interval::of_symbols(scope.inputs), precision)
 }
 
 /// Premise: the statement and its program define none of the `words` that the theorem's text does.

@@ -23,8 +23,7 @@ impl<W: Word> Model<'_, W> {
         // Each elementary function goes through MPFR several times.
         let elementary = |node: &&Node| matches!(node.op, Op::Apply(f, _) if f != Primitive::RECIPROCAL);
         let functions = product(&[self.program.nodes.iter().filter(elementary).count(), 10_000, words]);
-        Ok(program
-            .saturating_add(functions)
-            .saturating_add(product(&[strides as usize + 3, stride_work(&self.course, shape, order.into())])))
+        let solution = product(&[strides as usize + 3, stride_work(&self.course, shape, order.into())]);
+        Ok(program.saturating_add(functions).saturating_add(solution))
     }
 }

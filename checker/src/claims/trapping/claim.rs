@@ -13,7 +13,7 @@ use crate::form::{Form, Shape};
 use crate::limits;
 use crate::number::{Interval, Number, Primitive, Word, decimal};
 use crate::statement::{Cell, Statement, Trapping, list};
-use crate::step::{Course, Goal, Options, walk};
+use crate::step::{Course, Goal, Options, Walked, walk};
 use crate::system::{Scope, Tape, Term};
 
 /// The goal of following each cell, and then each exit face of the saddle, back to the region.
@@ -61,13 +61,8 @@ impl<'a, W: Word> Returns<'a, W> {
         let mut scope = Scope::of_constants(statement)?;
         let constants = scope.inputs;
         let growth = claim.growth.as_ref().map(|growth| scope.enclose(growth, precision)).transpose()?;
-        let region = Region::new(
-            &claim.cells,
-            &plane,
-            growth.map(|growth| growth.magnitude()),
-            &witness.weights,
-            precision,
-        )?;
+        let growth = growth.map(|growth| growth.magnitude());
+        let region = Region::new(&claim.cells, &plane, growth, &witness.weights, precision)?;
         // No variable has a meaning here yet, so these compile only if they are constant.
         for coordinate in claim.equilibrium.iter().flatten() {
             scope.compile(coordinate)?;
@@ -140,18 +135,13 @@ impl<W: Word> Goal<W> for Returns<'_, W> {
         #[cfg(feature = "doubling")]
         self.doubling.iter().try_for_each(|doubling| doubling.may_enter(root))?;
         let passage = self.passage.as_ref().filter(|_| root < self.cells.len());
-        passage
-            .ok_or_else(|| {
-                Error::rejected("enters", "only a cell may enter, and only a saddle that is given")
-            })?
-            .enter(set, clock)
+        let why = "only a cell may enter, and only a saddle that is given";
+        passage.ok_or_else(|| Error::rejected("enters", why))?.enter(set, clock)
     }
 
     fn root_name(&self, root: usize) -> Option<String> {
-        Some(
-            root.checked_sub(self.cells.len())
-                .map_or(format!("cell {}", root + 1), |face| format!("exit face {}", face + 1)),
-        )
+        let face = root.checked_sub(self.cells.len());
+        Some(face.map_or(format!("cell {}", root + 1), |face| format!("exit face {}", face + 1)))
     }
 }
 
@@ -199,11 +189,6 @@ pub(super) fn conclude<W: Word>(
     reader: &mut Reader,
     options: &Options,
 ) -> Result<Conclusion> {
-    let walked = walk(returns, reader, options)?;
-    Ok(Conclusion {
-        text: text(statement, claim)?,
-        bounds: Vec::new(),
-        steps: walked.steps,
-        strides: walked.strides,
-    })
+    let Walked { steps, strides, .. } = walk(returns, reader, options)?;
+    Ok(Conclusion { text: text(statement, claim)?, bounds: Vec::new(), steps, strides })
 }

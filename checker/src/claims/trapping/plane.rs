@@ -1,7 +1,7 @@
 //! The section's plane, the mirror symmetry, and the equation for `w = f x v`.
 
 use crate::error::{Error, Result, require};
-use crate::statement::{Expr, Statement, Token, Trapping};
+use crate::statement::{Statement, Token, Trapping};
 use crate::system::{Dynamics, Scope, Term};
 
 /// The roles of the three variables.
@@ -18,9 +18,8 @@ pub struct Plane {
 impl Plane {
     /// Reads the roles from a claim.
     pub fn of(statement: &Statement, claim: &Trapping) -> Result<Self> {
-        let fixed = statement
-            .variables()
-            .position(|name| claim.section.left == Expr(vec![Token::Name(name.clone())]));
+        let fixed =
+            statement.variables().position(|name| claim.section.left.0 == [Token::Name(name.clone())]);
         let fixed = fixed.ok_or_else(|| Error::rejected("section", "its left side is not a variable"))?;
         let (free, mut signs) = ([[1, 2], [0, 2], [0, 1]][fixed], [1; 3]);
         for name in &claim.mirror {

@@ -66,10 +66,8 @@ impl<'a, W: Word> Region<'a, W> {
                 let edge = |degrees: &Rational| -> Result<_> {
                     let angle = Ball::of(&(degrees.clone() * (sign_x * sign_y) / 180), precision)?
                         .mul(&pi, precision)?;
-                    Ok([
-                        Primitive::Sin.over(&angle, precision)?.negated(),
-                        Primitive::Cos.over(&angle, precision)?,
-                    ])
+                    let over = |function: Primitive| function.over(&angle, precision);
+                    Ok([over(Primitive::Sin)?.negated(), over(Primitive::Cos)?])
                 };
                 let (x, y) = (&x * &Interval::point(sign_x), &y * &Interval::point(sign_y));
                 targets.push(Target { cell: number, x, y, edges: [edge(&angle.low)?, edge(&angle.high)?] });
@@ -110,10 +108,9 @@ impl<'a, W: Word> Region<'a, W> {
                 |edge: &[Ball<W>; 2]| Form::combination(image[0].shape(), edge.iter().zip(&image[2..]));
             let (first, second) = (cross(&edges[0])?.range(), cross(&edges[1])?.range());
             require((&first * &second).high < 0, "cone", || {
-                format!(
-                    "the vectors' distances from the edges of the cone of cell {} range over {first} and {second}",
-                    cell + 1
-                )
+                let distances =
+                    format!("the vectors' distances from the edges of the cone of cell {}", cell + 1);
+                format!("{distances} range over {first} and {second}")
             })?;
             stretches("expansion", expansion.clone(), *cell)?;
             stretches("preexpansion", self.cells[*cell].preexpansion.0.clone(), *cell)?;
@@ -127,11 +124,9 @@ impl<'a, W: Word> Region<'a, W> {
 
 /// Requires that `targets` cover the box `x` by `y`.
 fn cover<W>(x: &Interval, y: &Interval, targets: &[&Target<W>]) -> Result<()> {
-    let inner_ends = targets
-        .iter()
-        .flat_map(|target| [&target.x.low, &target.x.high])
-        .filter(|&end| x.low < *end && *end < x.high);
-    let mut ends: Vec<_> = inner_ends.chain([&x.low, &x.high]).collect();
+    let ends = targets.iter().flat_map(|target| [&target.x.low, &target.x.high]);
+    let mut ends: Vec<_> =
+        ends.filter(|&end| x.low < *end && *end < x.high).chain([&x.low, &x.high]).collect();
     ends.sort();
     for slab in ends.windows(2) {
         let spanning = targets.iter().filter(|target| target.x.low <= *slab[0] && *slab[1] <= target.x.high);

@@ -80,10 +80,9 @@ impl<W: Word> Passage<W> {
         saddle: &Saddle,
         precision: u32,
     ) -> Result<Self> {
-        let equilibrium = claim
-            .equilibrium
-            .as_ref()
-            .ok_or_else(|| Error::rejected("saddle", "the claim names no equilibrium"))?;
+        let Some(equilibrium) = &claim.equilibrium else {
+            return Err(Error::rejected("saddle", "the claim names no equilibrium"));
+        };
         let (ranges, slope, least) =
             (saddle.ranges.each_ref().map(written), saddle.slope.0.clone(), saddle.least.0.clone());
         let proper = slope > 0 && least > 0 && ranges.iter().all(|range| range.low < 0 && range.high > 0);
@@ -121,7 +120,7 @@ impl<W: Word> Passage<W> {
 
         let field = apply(&t_inverse, &plane.field(statement, &mut scope, &point)?);
         let height = claim.section.height(&mut scope)?;
-        let domain = [&vec![Interval::between((-1).into(), 1.into()); symbols], &ranges[..]].concat();
+        let domain = [&Interval::of_symbols(symbols), &ranges[..]].concat();
         let clear = scope.graph.enclose(&[height], &domain, precision)?[0].excludes_zero();
         require(clear, "saddle", || "the box meets the section".into())?;
         let columns = (0..3).map(|axis| {

@@ -24,7 +24,7 @@ impl Doubling {
     /// For each cell, whether it lies wholly within `condition`, or `None` if that is undecided.
     pub fn within(statement: &Statement, claim: &Trapping, condition: &Formula) -> Result<Vec<Option<bool>>> {
         let mut scope = Scope::of_constants(statement)?;
-        let symbols = vec![Interval::between((-1).into(), 1.into()); scope.inputs];
+        let symbols = Interval::of_symbols(scope.inputs);
         let level = scope.compile(&claim.section.right)?;
         let point = Plane::of(statement, claim)?.embed([scope.fresh()?, scope.fresh()?], level);
         scope.names.extend(statement.variables().cloned().zip(point));
@@ -66,11 +66,10 @@ impl Doubling {
         require(bounds.len() == within.len(), "doubling bounds", || "each cell needs one".into())?;
         bounds.iter().try_for_each(admit_number)?;
         for (cell, (Number(bound), within)) in bounds.iter().zip(&within).enumerate() {
-            require(
-                *bound >= 0 && (bound.clone() * 2 < 1 || *within == Some(false)),
-                "doubling bounds",
-                || format!("that of cell {} is negative, or shows no stretch above 2", cell + 1),
-            )?;
+            let fits = *bound >= 0 && (bound.clone() * 2 < 1 || *within == Some(false));
+            require(fits, "doubling bounds", || {
+                format!("that of cell {} is negative, or shows no stretch above 2", cell + 1)
+            })?;
         }
         let bounds: Vec<_> = bounds.iter().map(|bound| bound.0.clone()).collect();
         let inside = bounds.iter().zip(&within).filter(|(_, within)| **within == Some(true));

@@ -89,10 +89,8 @@ impl Exact {
         let times = |a: u64, b: i64| (u128::from(a) * u128::from(b as u64)) as i128;
         let whole = times(mid.unsigned_abs().strict_add(spread as u64), size);
         self.bound = (self.bound as u128).strict_add(whole as u128) as i128;
-        self.radius = self
-            .radius
-            .wrapping_add(whole)
-            .wrapping_sub(times(mid.unsigned_abs(), size.wrapping_sub(radius)));
+        let of_coefficients = times(mid.unsigned_abs(), size.wrapping_sub(radius));
+        self.radius = self.radius.wrapping_add(whole).wrapping_sub(of_coefficients);
         mid
     }
 }

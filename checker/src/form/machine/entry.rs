@@ -35,24 +35,31 @@ impl<W: Word> Series<W> {
             (own_mut::<_, Series<i64>>(self)?, cast::<_, i128>(sum)?.split_last()?);
         Some(result.store_sum(k, &Exact { constant: sum[0], radius, bound: UNKNOWN, exponent }, &sum[1..]))
     }
-
-    /// As [`Sum::combine_rows`], if `W` is the machine's word and few operands are more than balls.
-    #[inline(always)]
-    pub(crate) fn combine_words(
-        &mut self,
-        k: usize,
-        terms: &[(Ball<W>, usize)],
-        operands: &[Self],
-        row: usize,
-    ) -> Option<Fits<()>> {
-        match (own_mut::<_, Series<i64>>(self)?, cast(terms)?) {
-            (result, [term]) => result.combine_rows(k, std::array::from_ref(term), cast(operands)?, row),
-            (result, terms) => result.combine_rows(k, terms, cast(operands)?, row),
-        }
-    }
 }
 
 impl<W: Word> Sum<W> {
+    /// As [`Self::combine`], where each term names one of `operands`, and takes its form `row`.
+    #[inline(always)]
+    pub(crate) fn combine_rows(
+        &mut self,
+        result: &mut Series<W>,
+        k: usize,
+        terms: &[(Ball<W>, usize)],
+        operands: &[Series<W>],
+        row: usize,
+    ) -> Fits<()> {
+        let outcome = match (own_mut::<_, Series<i64>>(result), cast(terms), cast(operands)) {
+            (Some(result), Some([term]), Some(operands)) => {
+                result.combine_rows(k, std::array::from_ref(term), operands, row)
+            }
+            (Some(result), Some(terms), Some(operands)) => result.combine_rows(k, terms, operands, row),
+            _ => None,
+        };
+        outcome.unwrap_or_else(|| {
+            self.combine(result, k, terms.iter().map(|(factor, at)| (factor, operands[*at].part(row))))
+        })
+    }
+
     /// As [`Self::convolve`] for the forms `rows` of `a`, after its count, if `W` is the machine's word.
     #[inline(always)]
     pub(crate) fn convolve_words(

@@ -5,7 +5,7 @@ use rug::Rational;
 use super::place::Centre;
 use crate::claims::models::field::Field;
 use crate::claims::models::setting::Setting;
-use crate::claims::models::tubes::ellipsoid::{Fit, constants, least, reach, root, slack, widened};
+use crate::claims::models::tubes::ellipsoid::{Fit, constants, least, reach, root, slack};
 use crate::claims::models::tubes::{Jacobian, Watched};
 use crate::claims::models::view::Instant;
 use crate::error::{Error, Result, require};
@@ -45,18 +45,14 @@ fn fields<'a, W: Word>(
         basin.choices.iter().filter(|(_, choice)| choice.perturbed).map(|kink| kink.0).collect();
     KINKS.admit(kinks.len())?;
     let is_continuous = |&clause: &u32| {
-        matches!(
-            setting.clauses.get(clause as usize),
-            Some(Clause::Call(Call::Abs(_) | Call::Min(..) | Call::Max(..)))
-        )
+        let clause = setting.clauses.get(clause as usize);
+        matches!(clause, Some(Clause::Call(Call::Abs(_) | Call::Min(..) | Call::Max(..))))
     };
     require(kinks.iter().all(is_continuous), "disturbance", || "the basin lies on a jump or a power".into())?;
     let each = (0..1 << kinks.len()).map(|branches: i64| {
         // The first choice that is listed for a call is the one that counts.
-        let taken = kinks
-            .iter()
-            .zip(0..)
-            .map(|(&kink, k)| (kink, Choice { branch: branches >> k & 1, perturbed: false }));
+        let choice = |k: usize| Choice { branch: branches >> k & 1, perturbed: false };
+        let taken = kinks.iter().copied().zip((0..).map(choice));
         let choices: Vec<_> = taken.chain(basin.choices.iter().copied()).collect();
         let mut field = Field::new(setting, &centre.modes, (&choices, Vec::new()), precision)?;
         require(field.disturbances.is_empty(), "disturbance", || "the basin has one".into())?;
@@ -83,7 +79,7 @@ pub fn contraction<W: Word>(
         let hull = |share: &Rational| {
             let mut set = middle.clone();
             for (row, &i) in moving.iter().enumerate() {
-                set[i] = widened(&middle[i], &root(&counted(share * q[row][row].range().high))?)?;
+                set[i] = middle[i].widened(&root(&counted(share * q[row][row].range().high))?)?;
             }
             Ok::<_, Error>(Instant { set, exact: centre.modes.clone(), facts: Vec::new() })
         };
@@ -106,10 +102,8 @@ pub fn contraction<W: Word>(
         whole.require(setting, &setting.conditions[1], "always")?;
         for (bounds, instant) in [(&mut found.limit, hull(&share)?), (&mut found.within, whole)] {
             let mut view = instant.view(setting, false)?;
-            include(
-                bounds,
-                setting.reported.iter().map(|name| view.values(&Expr::name(*name))).collect::<Result<_>>()?,
-            );
+            let values = setting.reported.iter().map(|name| view.values(&Expr::name(*name)));
+            include(bounds, values.collect::<Result<_>>()?);
         }
         Ok(())
     })?;
@@ -124,10 +118,8 @@ pub fn require_inside<W: Word>(
 ) -> Result<Rational> {
     let (offsets, moving) = (centre.offsets(set, modes)?, centre.moving());
     let (point, n) = (Shape::new(0, 0, set[0].shape().precision)?, moving.len());
-    let least = least::<W>(
-        &constants((point, n, false), &basin.entry)?,
-        &constants((point, n, true), &basin.matrix)?,
-    )?;
+    let congruence = constants((point, n, false), &basin.entry)?;
+    let least = least::<W>(&congruence, &constants((point, n, true), &basin.matrix)?)?;
     let vector = moving.iter().map(|&i| offsets[i].clone()).collect();
     let reach = reach(&constants((set[0].shape(), n, false), &basin.entry)?, [Ok(vector)].into_iter())?;
     Fit { least, reach }.require(&1.into(), "entry")

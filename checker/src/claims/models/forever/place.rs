@@ -33,10 +33,8 @@ impl<W: Word> Centre<W> {
         })?;
         let moves = (0..n).find(|&i| place.modes[i].is_some() && !setting.is_mode(i));
         require(moves.is_none(), "modes", || "a variable that moves is listed as a mode".into())?;
-        let statement = Statement {
-            initial: place.centre.iter().cloned().map(Value::Point).collect(),
-            ..setting.at_rest.clone()
-        };
+        let initial = place.centre.iter().cloned().map(Value::Point).collect();
+        let statement = Statement { initial, ..setting.at_rest.clone() };
         let Initial { scope: constants, state } =
             Initial::new(&statement, &setting.base, &Expr::number(time), false)?;
         let modes: Vec<_> = place.modes.iter().map(|mode| mode.as_ref().map(|mode| mode.0.clone())).collect();

@@ -72,12 +72,9 @@ impl<'a, W: Word> Returns<'a, W> {
         let (centre, offsets) = &self.cells[cell];
         let mut set = centre.state(shape, symbols)?;
         for (form, offset) in set.iter_mut().zip(offsets) {
-            *form = form.add(&Form::of_terms(
-                shape,
-                offset.exponent(),
-                offset.terms().take(1),
-                &offset.radius(0),
-            )?)?;
+            let constant =
+                Form::of_terms(shape, offset.exponent(), offset.terms().take(1), &offset.radius(0));
+            *form = form.add(&constant?)?;
             for (term, symbol) in (1..).zip(&symbols[centre.symbols..]) {
                 *form = form.add_scaled(&offset.coefficient(term)?, symbol)?;
             }

@@ -13,11 +13,12 @@ pub(crate) type Matrix<W> = Vec<Vec<Form<W>>>;
 /// Encloses the sum of the products of the pairs. Zeros and constants cost little.
 pub(crate) fn dot<'a, W: Word>(
     shape: Shape,
-    pairs: impl Iterator<Item = (&'a Form<W>, &'a Form<W>)>,
+    pairs: impl IntoIterator<Item = (&'a Form<W>, &'a Form<W>)>,
 ) -> Result<Form<W>> {
     let (one, mut scaled, mut products) = (Ball::whole(1, shape.precision)?, Vec::new(), Vec::new());
     let is_constant = |form: &Form<W>| form.size_from(0, 1) == form.radius(0);
-    for (a, b) in pairs.inspect(|_| work::spend(4)).filter(|(a, b)| a.rows() > 0 && b.rows() > 0) {
+    let pairs = pairs.into_iter().inspect(|_| work::spend(4));
+    for (a, b) in pairs.filter(|(a, b)| a.rows() > 0 && b.rows() > 0) {
         match (is_constant(a), is_constant(b)) {
             (true, _) => scaled.push((a.ball(0)?, b)),
             (_, true) => scaled.push((b.ball(0)?, a)),
@@ -62,16 +63,7 @@ pub(crate) fn constants<W: Word>(
 
 /// A constant form.
 pub(crate) fn constant<W: Word>(shape: Shape, value: &Rational) -> Result<Form<W>> {
-    Ok(if *value == 0 {
-        Form::zero(shape)
-    } else {
-        Form::constant(shape, &Ball::of(value, shape.precision)?)?
-    })
-}
-
-/// `form`, widened by `radius`.
-pub(crate) fn widened<W: Word>(form: &Form<W>, radius: &Rational) -> Result<Form<W>> {
-    Ok(form.add_constant(&Ball::of(radius, form.shape().precision)?.symmetric())?)
+    Ok(if *value == 0 { Form::zero(shape) } else { Form::of_rational(shape, value)? })
 }
 
 /// At least the absolute value of a form.

@@ -7,9 +7,9 @@ use rug::Rational;
 use super::ellipsoid::{Matrix, size};
 use crate::claims::models::field::Field;
 use crate::error::Result;
-use crate::form::{Form, Shape};
+use crate::form::Form;
 use crate::limits;
-use crate::number::{Ball, Interval, Word};
+use crate::number::{Interval, Word};
 use crate::system::{Tape, Term};
 
 /// The moving rates of a field, to the second order.
@@ -33,12 +33,8 @@ impl<W: Word> Jacobian<W> {
         let rates: Vec<_> = moving.iter().map(|&i| field.rates[i].clone()).collect();
         let (mut entries, mut outputs) = (Vec::new(), rates.clone());
         for component in 0..dimension {
-            for (row, slope) in graph
-                .partial(&rates, component)?
-                .into_iter()
-                .enumerate()
-                .filter(|(_, slope)| !slope.0.is_empty())
-            {
+            let slopes = graph.partial(&rates, component)?.into_iter().enumerate();
+            for (row, slope) in slopes.filter(|(_, slope)| !slope.0.is_empty()) {
                 entries.push((row, component));
                 outputs.push(slope);
             }
@@ -47,14 +43,14 @@ impl<W: Word> Jacobian<W> {
 
         let mut uses = BTreeMap::<usize, Vec<_>>::new();
         for (row, rate) in rates.iter().enumerate() {
-            rate.0
-                .iter()
-                .for_each(|(&node, factor)| uses.entry(node).or_default().push((row, factor.clone())));
+            for (&node, factor) in &rate.0 {
+                uses.entry(node).or_default().push((row, factor.clone()));
+            }
         }
-        let (mut graph, nodes) =
-            (field.scope.graph.clone(), uses.keys().map(|&node| Term([(node, 1.into())].into())));
+        let nodes: Vec<_> = uses.keys().copied().map(Term::node).collect();
+        let mut graph = field.scope.graph.clone();
         let direction = (dimension..2 * dimension).map(|i| graph.input(i)).collect::<Result<Vec<_>>>()?;
-        let slopes = graph.derive(&nodes.collect::<Vec<_>>(), &direction)?;
+        let slopes = graph.derive(&nodes, &direction)?;
         let each = graph.derive(&slopes, &direction)?.into_iter().zip(uses.into_values());
         let (curvatures, factors): (Vec<_>, _) =
             each.filter(|(curvature, _)| !curvature.0.is_empty()).unzip();
@@ -80,14 +76,9 @@ impl<W: Word> Jacobian<W> {
 
     /// For each nonlinear node, the most of its remainder within `radii` of a point of `set`.
     pub(super) fn remainders(&self, set: &[Form<W>], radii: &[Rational]) -> Result<Vec<Rational>> {
-        let shape = Shape::new(0, 0, set[0].shape().precision)?;
-        let ranges = set
-            .iter()
-            .map(Form::range)
-            .chain(radii.iter().map(|radius| Interval::around(&Rational::new(), radius)));
-        let balls =
-            ranges.map(|range| Ok(Form::constant(shape, &Ball::enclosing(&range, shape.precision)?)?));
-        let curvatures = self.curvature.evaluate(shape, &balls.collect::<Result<Vec<_>>>()?)?;
+        let direction = radii.iter().map(|radius| Interval::around(&Rational::new(), radius));
+        let ranges: Vec<_> = set.iter().map(Form::range).chain(direction).collect();
+        let curvatures = self.curvature.over(&ranges, set[0].shape().precision)?;
         curvatures.iter().map(|curvature| Ok(size(curvature)? >> 1)).collect()
     }
 }

@@ -2,7 +2,7 @@
 
 use rug::Rational;
 
-use super::ellipsoid::{Fit, Matrix, constants, least, matrix, reach, root, size, widened};
+use super::ellipsoid::{Fit, Matrix, constants, least, matrix, reach, root, size};
 use super::polynomial::form;
 use super::segment::{Enclosed, Rules};
 use crate::error::{Error, Result, require};
@@ -29,10 +29,8 @@ impl<'a, W: Word> Rules<'a, W> {
         let at = |polynomial| form::<W>(shape, &self.polynomials.at(polynomial, end));
         let each = segment.centre.iter().enumerate().map(|(i, centre)| {
             segment.columns.iter().zip(kept.clone()).try_fold(at(centre)?, |sum, (column, generator)| {
-                Ok(sum.add(
-                    &at(&column[i])?
-                        .rearranged(shape, |term| (term == 0).then_some(shape.monomials() + generator))?,
-                )?)
+                let onto_generator = |term| (term == 0).then_some(shape.monomials() + generator);
+                Ok(sum.add(&at(&column[i])?.rearranged(shape, onto_generator)?)?)
             })
         });
         each.collect()
@@ -56,11 +54,8 @@ impl<'a, W: Word> Rules<'a, W> {
             "the columns are not the set's generators, in order".into()
         })?;
         let start = self.at_end((segment, -1), shape, kept)?;
-        let each = set
-            .iter()
-            .zip(&start)
-            .map(|(form, start)| Ok(form.with_degree(small.basis.degree)?.sub(start)?));
-        let leftover = each.collect::<Result<Vec<_>>>()?;
+        let offset = |(form, start): (&Form<W>, _)| Ok(form.with_degree(small.basis.degree)?.sub(start)?);
+        let leftover = set.iter().zip(&start).map(offset).collect::<Result<Vec<_>>>()?;
         let congruence = |shape| constants((shape, moving.len(), false), &entry.congruence);
         let vector = moving.iter().map(|&i| leftover[i].clone()).collect();
         let fit = Fit {
@@ -74,31 +69,28 @@ impl<'a, W: Word> Rules<'a, W> {
     pub fn image(&self, segment: &Segment, degree: usize) -> Result<Vec<Form<W>>> {
         let shape = self.polynomials.at_end.with_generators(segment.columns.len())?;
         let mut errors: Vec<_> = self.held.iter().map(|held| held.unwrap_or_default().value()).collect();
-        for (row, (entries, &i)) in self.matrix_at(segment, 1)?.iter().zip(&self.jacobian.moving).enumerate()
-        {
-            errors[i] = root(&entries[row].bound()?.range().high)?;
+        let q = self.matrix_at(segment, 1)?;
+        for (row, &i) in self.jacobian.moving.iter().enumerate() {
+            errors[i] = root(&q[row][row].bound()?.range().high)?;
         }
         let forms = self.at_end((segment, 1), shape, 0..shape.generators)?;
         forms[0].with_degree(degree)?.shape().admit_set(forms.len())?;
-        forms.iter().zip(&errors).map(|(form, error)| widened(form, error)?.with_degree(degree)).collect()
+        forms.iter().zip(&errors).map(|(form, error)| form.widened(error)?.with_degree(degree)).collect()
     }
 
     fn require_entry(&self, set: &[Form<W>], segment: &Segment, entry: &Entry) -> Result<()> {
         let (fit, sizes) = self.entry(set, segment, entry)?;
         fit.require(&1.into(), "entry")?;
-        let outside = self
-            .held
-            .iter()
-            .zip(&sizes)
-            .position(|(held, size)| held.is_some_and(|error| *size > error.value()));
-        outside.map_or(Ok(()), |i| Err(Error::rejected("entry", format!("component {i} exceeds its error"))))
+        self.held.iter().zip(&sizes).enumerate().try_for_each(|(i, (held, size))| {
+            let fits = held.is_none_or(|error| *size <= error.value());
+            require(fits, "entry", || format!("component {i} exceeds its error"))
+        })
     }
 
     fn require_continuity(&self, last: Option<&Segment>, next: &Segment) -> Result<()> {
         let broken = || Error::rejected("continuity", "it does not start where the segment before ends");
-        let last = last
-            .filter(|last| last.lists().map(Vec::len).eq(next.lists().map(Vec::len)))
-            .ok_or_else(broken)?;
+        let fits = |last: &&Segment| last.lists().map(Vec::len).eq(next.lists().map(Vec::len));
+        let last = last.filter(fits).ok_or_else(broken)?;
         for (last, next) in last.lists().flatten().zip(next.lists().flatten()) {
             self.polynomials.continues(last, next)?.then_some(()).ok_or_else(broken)?;
         }

@@ -5,8 +5,6 @@ pub(super) mod jacobian;
 mod joining;
 mod polynomial;
 mod segment;
-#[cfg(feature = "library")]
-mod showing;
 pub(super) mod watched;
 
 pub use ellipsoid::Fit;

@@ -26,20 +26,11 @@ pub(super) fn form<W: Word>(shape: Shape, polynomial: &Vector) -> Result<Form<W>
     let terms = polynomial.mantissas.iter().map(|whole| &whole.0).enumerate();
     if terms.clone().all(|(_, term)| term.significant_bits() <= shape.precision) {
         // These fit the words as they are, which saves a form of GMP's integers.
-        return Ok(Form::of_terms(
-            shape,
-            polynomial.exponent,
-            terms.map(|(at, term)| (at, W::fitting(term))),
-            &W::default(),
-        )?);
+        let words = terms.map(|(at, term)| (at, W::fitting(term)));
+        return Ok(Form::of_terms(shape, polynomial.exponent, words, &W::default())?);
     }
-    Ok(Form::<Integer>::of_terms(
-        shape,
-        polynomial.exponent,
-        terms.map(|(at, term)| (at, term.clone())),
-        &Integer::new(),
-    )?
-    .converted())
+    let integers = terms.map(|(at, term)| (at, term.clone()));
+    Ok(Form::of_terms(shape, polynomial.exponent, integers, &Integer::new())?.converted())
 }
 
 impl Polynomials {
@@ -47,27 +38,17 @@ impl Polynomials {
     pub fn new(symbols: usize, degree: usize, precision: u32) -> Result<Self> {
         let (shape, at_end) =
             (Shape::new(symbols + 1, degree, precision)?, Shape::new(symbols, degree, precision)?);
-        let free = (0..shape.monomials()).filter(|&term| shape.basis.monomials[term][0] == 0);
-        let raised = |base| {
-            std::iter::successors(Some(base), |&term| shape.basis.products[1].get(term).copied()).collect()
-        };
-        Ok(Self { shape, at_end, powers: free.map(raised).collect() })
+        let powers = shape.basis.by_powers(0, shape.monomials()).map(Iterator::collect).collect();
+        Ok(Self { shape, at_end, powers })
     }
 
     /// Each monomial in `e`, and each power of `s`, with their coefficient in `polynomial`.
     fn terms<'a>(&'a self, polynomial: &'a Vector) -> impl Iterator<Item = (usize, usize, &'a Integer)> {
-        work::spend(
-            self.powers.len()
-                + polynomial
-                    .mantissas
-                    .iter()
-                    .map(|whole| 40 + whole.0.significant_bits() as usize / 32)
-                    .sum::<usize>(),
-        );
+        let costs = polynomial.mantissas.iter().map(|whole| 40 + whole.0.significant_bits() as usize / 32);
+        work::spend(self.powers.len() + costs.sum::<usize>());
         self.powers.iter().enumerate().flat_map(move |(monomial, positions)| {
-            (0..)
-                .zip(positions)
-                .map_while(move |(power, &at)| Some((monomial, power, &polynomial.mantissas.get(at)?.0)))
+            let terms = positions.iter().map_while(|&at| polynomial.mantissas.get(at));
+            terms.enumerate().map(move |(power, term)| (monomial, power, &term.0))
         })
     }
 

@@ -2,7 +2,7 @@
 
 use rug::Rational;
 
-use super::ellipsoid::{Fit, constant, dot, least, matrix, reach, root, size, slack, widened};
+use super::ellipsoid::{Fit, constant, dot, least, matrix, reach, root, size, slack};
 use super::jacobian::Jacobian;
 use super::polynomial::{Polynomials, form};
 use super::watched::Watched;
@@ -10,7 +10,7 @@ use crate::claims::models::field::Field;
 use crate::error::{Result, require};
 use crate::evidence::tube::{Segment, Tube};
 use crate::form::{Form, Shape};
-use crate::number::{Size, Vector, Word, counted};
+use crate::number::{Fits, Size, Vector, Word, counted};
 
 /// What the segments of one tube share.
 pub struct Rules<'a, W> {
@@ -81,10 +81,8 @@ impl<'a, W: Word> Rules<'a, W> {
     pub fn enclose(&self, segment: &Segment) -> Result<Enclosed<'a, W>> {
         let (shape, n, moving) = (self.polynomials.shape, self.held.len(), &self.jacobian.moving);
         let [mut centre, velocity] = self.curve(&segment.centre, n - 1)?;
-        let pace = dot(
-            shape,
-            [(&constant(shape, &self.field.setting.direction.into())?, &velocity[n - 1])].into_iter(),
-        )?;
+        let direction = constant(shape, &self.field.setting.direction.into())?;
+        let pace = dot(shape, [(&direction, &velocity[n - 1])])?;
         let paces = pace.range();
         require(paces.low > 0, "forward", || format!("the time changes at a rate in {paces}"))?;
 
@@ -100,40 +98,31 @@ impl<'a, W: Word> Rules<'a, W> {
             radii[i] = root(&q[row][row].bound()?.range().high)?;
         }
         for column in &segment.columns {
-            radii
-                .iter_mut()
-                .zip(&self.curve(column, n)?[0])
-                .try_for_each(|(radius, form)| size(form).map(|size| *radius += size))?;
+            for (radius, form) in radii.iter_mut().zip(&self.curve(column, n)?[0]) {
+                *radius += size(form)?;
+            }
         }
-        let hull = centre
-            .iter()
-            .zip(&radii)
-            .map(|(form, radius)| widened(form, radius))
-            .collect::<Result<Vec<_>>>()?;
+        let hull = centre.iter().zip(&radii).map(|(form, radius)| form.widened(radius));
+        let hull = hull.collect::<Fits<Vec<_>>>()?;
 
         let (rates, mut jacobian) = self.jacobian.at(&centre)?;
         for entry in jacobian.iter_mut().flatten().filter(|entry| entry.rows() > 0) {
-            *entry = dot(shape, [(&pace, &*entry)].into_iter())?;
+            *entry = dot(shape, [(&pace, &*entry)])?;
         }
         let slope = matrix(lower, &segment.matrix, |entry| form(shape, &self.polynomials.slope(entry)))?;
         let slack = slack(Some(&slope), (&self.jacobian.square(&jacobian), &q), &segment.rate.value())?;
 
         let minus = constant(shape, &(-1).into())?;
-        let defect = rates
-            .iter()
-            .zip(moving)
-            .map(|(rate, &i)| dot(shape, [(&pace, rate), (&minus, &velocity[i])].into_iter()));
+        let each = rates.iter().zip(moving);
+        let defect = each.map(|(rate, &i)| dot(shape, [(&pace, rate), (&minus, &velocity[i])]));
         let of_columns = segment.columns.iter().map(|column| {
             let [values, slopes] = self.curve(column, n)?;
-            jacobian
-                .iter()
-                .zip(moving)
-                .map(|(row, &i)| dot(shape, row.iter().zip(&values).chain([(&minus, &slopes[i])])))
-                .collect()
+            let rows = jacobian.iter().zip(moving);
+            rows.map(|(row, &i)| dot(shape, row.iter().zip(&values).chain([(&minus, &slopes[i])]))).collect()
         });
         let of_held = errors.iter().enumerate().filter(|(_, error)| **error > 0).map(|(i, error)| {
             let error = constant(shape, error)?;
-            jacobian.iter().map(|row| dot(shape, [(&error, &row[i])].into_iter())).collect()
+            jacobian.iter().map(|row| dot(shape, [(&error, &row[i])])).collect()
         });
         let remainders = self.jacobian.remainders(&hull, &radii)?;
         let of_nodes = self.jacobian.factors.iter().zip(&remainders).map(|(factors, remainder)| {

@@ -22,10 +22,8 @@ impl<'a, W: Word> Watched<'a, W> {
     /// The values of a gap.
     pub fn range(&self, gap: &Expr) -> Result<Interval> {
         let position = self.field.position(gap)?;
-        Ok(self.field.gaps[position]
-            .1
-            .rational()
-            .map_or_else(|| self.outputs[position].range(), Interval::point))
+        let number = self.field.gaps[position].1.rational();
+        Ok(number.map_or_else(|| self.outputs[position].range(), Interval::point))
     }
 
     /// The signs of a gap, or with `open` those in a neighbourhood.
@@ -40,9 +38,7 @@ impl<'a, W: Word> Watched<'a, W> {
     /// Premises: each disturbance lies strictly within the range `stated`, and each demand is met.
     pub fn require(&self, stated: &[Form<W>]) -> Result<()> {
         self.field.require_disturbances(stated, |gap| self.range(gap))?;
-        self.field
-            .demands
-            .iter()
-            .try_for_each(|demand| demand.meet(|gap, open| self.signs(gap, open)).map(drop))
+        let mut demands = self.field.demands.iter();
+        demands.try_for_each(|demand| demand.meet(|gap, open| self.signs(gap, open)).map(drop))
     }
 }
