@@ -66,7 +66,7 @@ pub(crate) fn apply_rules(
                 claims::clauses::check(statement, plan, reader, options)
             }
             0 => claims::check(statement, plan, reader, options),
-            _ => leaf!("models", claims::clauses::check(statement, plan, reader, options)),
+            _ => leaf!("clauses", claims::clauses::check(statement, plan, reader, options)),
         }?;
         Ok(Conclusion { text: statement.setting() + &conclusion.text, ..conclusion })
     })

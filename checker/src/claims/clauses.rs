@@ -3,7 +3,6 @@
 //! An arm must account for every clause. The last arm refuses any that is not of the setting.
 
 use super::conclusion::{Conclusion, at_precision};
-use super::models::{self, Setting};
 use crate::bundle::Reader;
 use crate::error::{Error, Result, readable};
 use crate::evidence::Plan;
@@ -12,11 +11,12 @@ use crate::statement::{Claim, Clause, Statement};
 use crate::step::Options;
 
 /// Applies `rule` to the statement with its `definitions` written out. They must be smooth.
+#[cfg(feature = "models")]
 fn with_definitions(
     (statement, definitions): (&Statement, &[Clause]),
     rule: impl FnOnce(&Statement) -> Result<Conclusion>,
 ) -> Result<Conclusion> {
-    let setting = Setting::new(statement, definitions)?;
+    let setting = super::models::Setting::new(statement, definitions)?;
     setting.conclude(rule(&setting.inlined()?)?)
 }
 
@@ -35,6 +35,7 @@ pub(crate) fn check(
     let are_read = options.with_clauses || clauses.is_empty();
     readable(are_read, || "the statement has clauses, which this program does not read".into())?;
     match (&statement.claim, &clauses[..]) {
+        #[cfg(feature = "models")]
         (Claim::Poincare(_), [definitions @ .., Clause::Entropy(entropy)]) => {
             with_definitions((statement, definitions), |statement| {
                 let (Claim::Poincare(claim), Plan::Poincare { precision }) = (&statement.claim, plan) else {
@@ -44,7 +45,7 @@ pub(crate) fn check(
                 leaf!("chaos", at_precision!(precision, options, chaos, (parts, precision, reader, options)))
             })
         }
-        #[cfg(feature = "periodic")]
+        #[cfg(all(feature = "periodic", feature = "models"))]
         (
             Claim::Periodic(_),
             [definitions @ .., Clause::Forced, Clause::Family]
@@ -80,6 +81,6 @@ pub(crate) fn check(
             let (parts, precision) = ((statement, claim, &witness, condition), witness.precision);
             leaf!("doubling", at_precision!(precision, options, trapping::doubling, (parts, reader, options)))
         }
-        _ => models::check(statement, plan, reader, options),
+        _ => leaf!("models", super::models::check(statement, plan, reader, options)),
     }
 }

@@ -4,7 +4,7 @@
 pub mod boundary;
 #[cfg(feature = "chaos")]
 pub mod chaos;
-#[cfg(feature = "models")]
+#[cfg(feature = "clauses")]
 pub(crate) mod clauses;
 mod conclusion;
 pub mod condition;
@@ -25,6 +25,8 @@ pub mod periodic;
 pub mod poincare;
 #[cfg(feature = "scheme")]
 pub mod scheme;
+#[cfg(feature = "clauses")]
+mod signs;
 #[cfg(feature = "trapping")]
 pub mod trapping;
 

@@ -11,7 +11,7 @@ optional!("periodic", section::Periodic);
 optional!("trapping", section::Trapping);
 optional!("scheme", scheme::Scheme);
 optional!("linear", scheme::Linear);
-optional!("models", clause::Clause);
+optional!("clauses", clause::Clause);
 optional!("boundary", boundary::Boundary);
 
 /// A theorem to be proved, as structured data.

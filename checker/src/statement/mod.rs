@@ -5,11 +5,11 @@
 #[cfg(feature = "boundary")]
 mod boundary;
 mod claim;
-#[cfg(feature = "models")]
+#[cfg(feature = "clauses")]
 mod clause;
 mod condition;
 mod expr;
-#[cfg(feature = "models")]
+#[cfg(feature = "clauses")]
 mod formula;
 mod names;
 mod print;
@@ -21,11 +21,11 @@ mod section;
 #[cfg(feature = "boundary")]
 pub use boundary::{Boundary, EndCondition};
 pub use claim::{Claim, Clause, Flow, Statement, Value};
-#[cfg(feature = "models")]
+#[cfg(feature = "clauses")]
 pub use clause::{Call, Event};
 pub use condition::{Condition, Width};
 pub use expr::{Expr, Function, Token};
-#[cfg(feature = "models")]
+#[cfg(feature = "clauses")]
 pub use formula::{Formula, Logic};
 pub use names::check_name;
 pub use print::list;

@@ -4,7 +4,7 @@ use rug::Rational;
 
 use super::lower::Lower;
 use super::setting::Setting;
-use super::signs::{Signs, Truth};
+use crate::claims::signs::{Signs, Truth};
 use crate::error::{Error, Result, require};
 use crate::evidence::switching::Choice;
 use crate::form::Form;

@@ -5,8 +5,8 @@ use std::cmp::Ordering;
 use rug::Rational;
 
 use super::field::{Demand, Deviation, Field};
-use super::signs::{Signs, Truth};
 use super::view::Instant;
+use crate::claims::signs::{Signs, Truth};
 use crate::error::{Result, require};
 use crate::evidence::Stride;
 use crate::evidence::switching::Branching;

@@ -5,8 +5,8 @@ use std::collections::VecDeque;
 
 use super::lower::Lower;
 use super::setting::Setting;
-use super::signs::Truth;
 use super::view::Instant;
+use crate::claims::signs::Truth;
 use crate::error::{Error, Result, require};
 use crate::form::Form;
 use crate::number::Word;

@@ -14,7 +14,6 @@ mod lower;
 mod model;
 mod roots;
 mod setting;
-mod signs;
 mod step;
 mod text;
 #[cfg(feature = "tubes")]
@@ -28,5 +27,6 @@ pub use instant::Settled;
 pub use lower::Lower;
 pub use model::{Arrival, Model, Race};
 pub use setting::Setting;
-pub use signs::{Signs, Truth};
 pub use view::{Instant, View};
+
+pub use super::signs::{Signs, Truth};

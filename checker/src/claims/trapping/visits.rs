@@ -4,7 +4,7 @@ use rug::Rational;
 
 use super::plane::Plane;
 use super::region::{admit_number, written};
-use crate::claims::models::Signs;
+use crate::claims::signs::Signs;
 use crate::error::{Result, require};
 use crate::number::{Interval, Number, decimal};
 use crate::statement::{Cell, Formula, Statement, Trapping};

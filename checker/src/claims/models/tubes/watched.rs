@@ -1,7 +1,7 @@
 //! The watched quantities of a field, on forms that hold every solution for a while.
 
 use crate::claims::models::field::Field;
-use crate::claims::models::signs::Signs;
+use crate::claims::signs::Signs;
 use crate::error::Result;
 use crate::form::Form;
 use crate::number::{Interval, Word};
