@@ -6,7 +6,7 @@ mod sources;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use sources::{core_lines, feature_of, sources};
+use sources::{core_lines, features, features_of, lines_with, sources};
 
 /// The crate's modules, in the order in which `lib.rs` lists them.
 fn layers(sources: &BTreeMap<String, String>) -> Vec<&str> {
@@ -78,7 +78,17 @@ fn no_files_import_each_other_in_a_circle() {
 #[test]
 fn the_core_stays_within_its_lines() {
     let sources = sources();
-    let core = sources.iter().filter(|(file, _)| feature_of(&sources, file).is_none());
+    let core = sources.iter().filter(|(file, _)| features_of(&sources, file).is_empty());
     let core: usize = core.map(|(_, text)| core_lines(text)).sum();
     assert!(core <= 3500, "the core has {core} lines");
+}
+
+#[test]
+fn a_build_with_one_feature_stays_within_its_lines() {
+    let sources = sources();
+    for feature in features().keys() {
+        let lines = lines_with(&sources, feature);
+        assert!(lines <= 8500, "a build with {feature} has {lines} lines");
+    }
+    assert!(lines_with(&sources, "forever") > lines_with(&sources, "tubes"), "features are not found");
 }

@@ -81,6 +81,6 @@ pub(crate) fn check(
             let (parts, precision) = ((statement, claim, &witness, condition), witness.precision);
             leaf!("doubling", at_precision!(precision, options, trapping::doubling, (parts, reader, options)))
         }
-        _ => leaf!("models", super::models::check(statement, plan, reader, options)),
+        _ => leaf!("models", super::models::check((statement, &clauses), plan, reader, options)),
     }
 }

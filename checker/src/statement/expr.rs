@@ -69,6 +69,23 @@ impl Token {
     }
 }
 
+/// Evaluates the `items` of `what`, each of which comes with the number of its operands.
+pub(super) fn fold_postfix<'a, I: 'a, T>(
+    what: &str,
+    items: impl Iterator<Item = (&'a I, usize)>,
+    mut apply: impl FnMut(&I, &[T]) -> Result<T>,
+) -> Result<T> {
+    let malformed = || Error::Unreadable(format!("{what} is not in postfix order"));
+    let mut stack = Vec::new();
+    for (item, arity) in items {
+        let first = stack.len().checked_sub(arity).ok_or_else(malformed)?;
+        let value = apply(item, &stack[first..])?;
+        stack.truncate(first);
+        stack.push(value);
+    }
+    stack.pop().filter(|_| stack.is_empty()).ok_or_else(malformed)
+}
+
 impl Expr {
     /// A rational literal.
     pub fn number(value: impl Into<rug::Rational>) -> Self {
@@ -76,17 +93,9 @@ impl Expr {
     }
 
     /// Evaluates bottom-up. `apply` gets each token with exactly as many operands as it takes.
-    pub fn fold<T>(&self, mut apply: impl FnMut(&Token, &[T]) -> Result<T>) -> Result<T> {
+    pub fn fold<T>(&self, apply: impl FnMut(&Token, &[T]) -> Result<T>) -> Result<T> {
         limits::TOKENS.admit(self.0.len())?;
-        let malformed = || Error::Unreadable("an expression is not in postfix order".into());
-        let mut stack = Vec::new();
-        for token in &self.0 {
-            let first = stack.len().checked_sub(token.arity()).ok_or_else(malformed)?;
-            let value = apply(token, &stack[first..])?;
-            stack.truncate(first);
-            stack.push(value);
-        }
-        stack.pop().filter(|_| stack.is_empty()).ok_or_else(malformed)
+        fold_postfix("an expression", self.0.iter().map(|token| (token, token.arity())), apply)
     }
 
     /// Whether the expression uses `name`.

@@ -5,8 +5,8 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use super::condition::Condition;
-use super::expr::Expr;
-use crate::error::{Error, Result};
+use super::expr::{Expr, fold_postfix};
+use crate::error::Result;
 use crate::{limits, work};
 
 /// A formula, in postfix order.
@@ -33,21 +33,13 @@ impl From<Condition> for Formula {
 
 impl Formula {
     /// Evaluates bottom-up. `apply` gets each item with exactly as many operands as it takes.
-    pub fn fold<T>(&self, mut apply: impl FnMut(&Logic, &[T]) -> Result<T>) -> Result<T> {
+    pub fn fold<T>(&self, apply: impl FnMut(&Logic, &[T]) -> Result<T>) -> Result<T> {
         limits::CONDITIONS.admit(self.0.len())?;
-        let malformed = || Error::Unreadable("a formula is not in postfix order".into());
-        let mut stack = Vec::new();
-        for item in &self.0 {
-            let arity = match item {
-                Logic::And | Logic::Or => 2,
-                other => usize::from(*other == Logic::Not),
-            };
-            let first = stack.len().checked_sub(arity).ok_or_else(malformed)?;
-            let value = apply(item, &stack[first..])?;
-            stack.truncate(first);
-            stack.push(value);
-        }
-        stack.pop().filter(|_| stack.is_empty()).ok_or_else(malformed)
+        let arity = |item: &Logic| match item {
+            Logic::And | Logic::Or => 2,
+            other => usize::from(*other == Logic::Not),
+        };
+        fold_postfix("a formula", self.0.iter().map(|item| (item, arity(item))), apply)
     }
 
     /// Both sides of each comparison.

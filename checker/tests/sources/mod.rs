@@ -43,16 +43,38 @@ pub fn core_lines(text: &str) -> usize {
     code_lines(&kept)
 }
 
-/// The feature without which a file is left out of the build, if there is one.
-pub fn feature_of<'a>(sources: &'a BTreeMap<String, String>, file: &str) -> Option<&'a str> {
+/// The features without which a file is left out of the build, innermost first.
+pub fn features_of<'a>(sources: &'a BTreeMap<String, String>, file: &str) -> Vec<&'a str> {
     let module = file.trim_end_matches(".rs").trim_end_matches("/mod");
     let (parent, name) = match module.rsplit_once('/') {
         Some((folder, name)) => (format!("{folder}/mod.rs"), name),
         None => ("lib.rs".into(), module),
     };
     let lines: Vec<_> = sources[&parent].lines().collect();
-    let declared = lines.iter().position(|line| line.ends_with(&format!("mod {name};")))?;
+    let Some(declared) = lines.iter().position(|line| line.ends_with(&format!("mod {name};"))) else {
+        return Vec::new();
+    };
     let own =
         lines[declared - 1].strip_prefix("#[cfg(feature = \"").and_then(|rest| rest.strip_suffix("\")]"));
-    own.or_else(|| feature_of(sources, &parent))
+    own.into_iter().chain(features_of(sources, &parent)).collect()
+}
+
+/// Each feature of the manifest but `default`, with those that it names.
+pub fn features() -> BTreeMap<String, Vec<String>> {
+    let manifest = fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("Cargo.toml")).unwrap();
+    let table = manifest.split_once("[features]\n").unwrap().1.lines().take_while(|line| !line.is_empty());
+    let entries = table.filter_map(|line| line.split_once(" = ")).filter(|(name, _)| *name != "default");
+    let named = |list: &str| list.split('"').skip(1).step_by(2).map(str::to_owned).collect();
+    entries.map(|(name, list)| (name.to_owned(), named(list))).collect()
+}
+
+/// The lines of all files in a build with `feature` alone.
+pub fn lines_with(sources: &BTreeMap<String, String>, feature: &str) -> usize {
+    let (features, mut enabled, mut pending) = (features(), Vec::new(), vec![feature]);
+    while let Some(feature) = pending.pop() {
+        enabled.push(feature);
+        pending.extend(features[feature].iter().map(String::as_str));
+    }
+    let is_built = |file: &str| features_of(sources, file).iter().all(|needed| enabled.contains(needed));
+    sources.iter().filter(|(file, _)| is_built(file)).map(|(_, text)| code_lines(text)).sum()
 }

@@ -14,7 +14,7 @@ use crate::claims::dispatch;
 use crate::error::{Error, Result, require};
 use crate::evidence::{Plan, Record};
 use crate::number::Word;
-use crate::statement::{Claim, Statement};
+use crate::statement::{Claim, Clause, Statement};
 use crate::step::{Options, include, walk_by};
 
 fn walk<W: Word>(
@@ -60,15 +60,14 @@ pub(crate) fn is_switched(plan: &Plan, reader: &mut Reader) -> Result<bool> {
     Ok(is_switched)
 }
 
-/// Checks a statement whose clauses `reader` holds.
+/// Checks a statement with its `clauses`.
 pub(crate) fn check(
-    statement: &Statement,
+    (statement, clauses): (&Statement, &[Clause]),
     plan: &Plan,
     reader: &mut Reader,
     options: &Options,
 ) -> Result<Conclusion> {
-    let clauses = reader.clauses().to_vec();
-    let setting = Setting::new(statement, &clauses)?;
+    let setting = Setting::new(statement, clauses)?;
     let conclusion = match (reader.next_record()?, &statement.claim, plan) {
         (Some(Record::Switched), Claim::Flow(_), &Plan::Flow { precision })
         | (Some(Record::Switched), Claim::Poincare(_), &Plan::Poincare { precision }) => {

@@ -72,19 +72,7 @@ impl Exact {
     /// Adds to the radius and the bound what `factor` times a form adds, and gives the factor of its coefficients.
     #[inline(always)]
     fn add_sizes(&mut self, factor: &Ball<i64>, exponent: i32, radius: i64, size: i64) -> i64 {
-        let (mid, spread) = match self.exponent - exponent - factor.exponent {
-            0 => (factor.mid, factor.radius),
-            shift @ 1..60 => {
-                let (half, mask) = (1 << (shift - 1), !(-1i64 << shift));
-                let raised = factor.mid.strict_add(half);
-                let error = (raised & mask).wrapping_sub(half).wrapping_abs();
-                (raised >> shift, factor.radius.strict_add(error.wrapping_add(mask)) >> shift)
-            }
-            _ => {
-                let Ball { mid, radius, .. } = factor.coarsened(self.exponent - exponent);
-                (mid, radius)
-            }
-        };
+        let Ball { mid, radius: spread, .. } = factor.coarsened(self.exponent - exponent);
         // Sizes are not negative, and the radius stays below the bound.
         let times = |a: u64, b: i64| (u128::from(a) * u128::from(b as u64)) as i128;
         let whole = times(mid.unsigned_abs().strict_add(spread as u64), size);
