@@ -1,6 +1,7 @@
 TARGET := $(or $(CARGO_TARGET_DIR),target)
 BIN := "$(TARGET)/release"
 DEMO := "$(TARGET)/demo"
+CARGO_TEST := RUSTC_WRAPPER="$(CURDIR)/scripts/rustc-for-tests.sh" cargo test --release --locked --workspace
 SHA256 := $(if $(shell command -v sha256sum),sha256sum,shasum -a 256)
 
 # MPFR refuses to build in a path with spaces, so the intermediate files then go to Cargo's own folder.
@@ -29,10 +30,10 @@ demo: tools
 	$(DEMO)/odecert-check out/vanderpol.cert
 	$(DEMO)/odecert plot out/vanderpol.cert -o out/vanderpol.svg
 
-# The tests run whole proofs, so they are built with optimisation.
+# The tests run whole proofs, so they use the release build's libraries and programs.
 test: build
-	@scripts/install-packages.sh parallel
-	cargo test --release --locked --workspace
+	@scripts/install-packages.sh bash parallel
+	$(CARGO_TEST)
 	scripts/test-python.sh $(BIN)
 
 lorenz: build
@@ -69,7 +70,7 @@ bench: build
 # After a change to the generator's choices: renews the snapshots, the shipped bundles and the Lorenz digests.
 snapshots: build
 	@mkdir -p out
-	INSTA_UPDATE=always ODECERT_RENEW=1 cargo test --release --locked --workspace --test examples shipped -- --skip shipped_bundles
+	INSTA_UPDATE=always ODECERT_RENEW=1 $(CARGO_TEST) --test examples shipped -- --skip shipped_bundles
 	$(BIN)/odecert prove certs/lorenz/attractor.toml -o out/lorenz.cert > out/lorenz.txt
 	sed -n 's/.*Statement SHA-256: //p' out/lorenz.txt > certs/lorenz/attractor.statement.sha256
 	$(SHA256) out/lorenz.cert > certs/lorenz/attractor.bundle.sha256
