@@ -6,7 +6,9 @@ cd "$(dirname "$0")/.."
 venv=${CARGO_TARGET_DIR:-target}/python
 if ! cmp -s python/tests/requirements.txt "$venv/requirements.txt"; then
     python3 -m venv "$venv" >&2
-    "$venv/bin/python" -m pip install --quiet --disable-pip-version-check -r python/tests/requirements.txt >&2
+    # Compiling every module takes longer than compiling those that the tests import.
+    "$venv/bin/python" -m pip install --quiet --disable-pip-version-check --no-compile \
+        -r python/tests/requirements.txt >&2
     cp python/tests/requirements.txt "$venv/requirements.txt"
 fi
 cd "$venv"
