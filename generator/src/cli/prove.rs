@@ -29,7 +29,7 @@ pub struct Prove {
     /// Keep to the rules of odecert-verified, which has no tubes for stiff equations and no flat sets for long spans
     #[arg(long)]
     verified: bool,
-    /// Take no leap in a long run of a scheme: slower, and with the tightest bounds
+    /// Take no leap in a long run of a scheme: slower, and with tighter bounds
     #[arg(long)]
     every_step: bool,
     /// Search for up to this long, in place of the default allowance of work

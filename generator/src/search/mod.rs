@@ -57,7 +57,7 @@ pub struct Settings {
     pub shard: Option<(usize, usize)>,
     /// Whether to keep to the rules that `odecert-verified` has, and to refuse a statement that it lacks.
     pub verified: bool,
-    /// For a scheme claim, whether to take no leap. That gives the tightest bounds, at a cost for each step.
+    /// Whether to take no leap in a scheme claim, for tighter bounds at a cost for each step. [`certify`] refuses other claims.
     pub every_step: bool,
     /// When to give up.
     pub deadline: Option<Instant>,
@@ -137,6 +137,10 @@ impl From<odecert_check::Error> for Failure {
 pub fn certify(model: impl Into<Model>, settings: Settings) -> Result<Certificate, Failure> {
     let Model { problem, clauses } = model.into();
     let settings = Settings { states_errors: true, stiffness: Default::default(), ..settings };
+    if settings.every_step && !matches!(problem.statement.claim, Claim::Scheme(_)) {
+        let why = "--every-step is for [scheme] claims only, as no other proof leaps over steps";
+        return Err(Failure::Invalid(format!("{why}\nhint: leave out --every-step")));
+    }
     if settings.verified {
         verified::require_covered(&problem.statement, &clauses)?;
     }

@@ -33,6 +33,14 @@ fn the_verified_rules_have_no_tubes_and_no_switches() {
 }
 
 #[test]
+fn every_step_is_for_schemes_only() {
+    let folder = Folder::new();
+    folder.fails("prove p.toml -o p.cert --every-step", 2, "--every-step is for [scheme] claims only");
+    folder.write("p.toml", starter("scheme"));
+    assert_holds(&folder.run("prove p.toml -o p.cert --every-step"), "Proved");
+}
+
+#[test]
 fn verify_ignores_the_title_and_names_any_other_difference() {
     let folder = Folder::new();
     folder.run("prove p.toml -o p.cert");
