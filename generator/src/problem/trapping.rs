@@ -2,6 +2,7 @@
 
 use odecert_check::statement::{Clause, Expr, Formula, Logic, Section, Token, Trapping};
 
+use super::clauses::describe;
 use super::error::{ErrorKind, Result, Span};
 use super::orbits;
 use super::parser::Parser;
@@ -54,7 +55,14 @@ fn doubling(field: Field, scope: &Scope) -> Result<()> {
     let mut whole = Vec::new();
     for (number, item) in field.items().into_iter().enumerate() {
         item.string().map_err(|mistake| mistake.hint(HINT))?;
+        let earlier = scope.clauses.borrow().list.len();
         let formula = scope.test(&scope.parse(item, Parser::condition)?, Context::State)?.formula;
+        if let Some((call, span)) = scope.clauses.borrow().list.get(earlier) {
+            let message = format!("`doubling` cannot use {}", describe(call));
+            return Err(ErrorKind::Claim.at(*span, message).hint(
+                "write the condition with ranges, `and` and `or`, as in \"x in [-1, 1]\" for \"abs(x) <= 1\"",
+            ));
+        }
         if formula.expressions().iter().any(|side| side.mentions("t")) {
             return Err(ErrorKind::Claim.at(item.span(), "`doubling` may not use the time").hint(HINT));
         }

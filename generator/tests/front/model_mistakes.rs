@@ -133,6 +133,8 @@ fn a_combination_without_a_rule_is_named() {
         ("poincare", "[inputs]\nu = [0, 1]", "u", "[poincare] with the input `u`"),
         ("periodic", event, "'x < 0'", "[periodic] with an event"),
         ("trapping", smooth, "exprel(t)", "[trapping] with `exprel(t)`"),
+        ("trapping", "doubling = 'abs(x) < 1'", "abs(x)", "`doubling` cannot use `abs(x)`"),
+        ("trapping", "doubling = ['x > 0', 'max(x, y) < 1']", "max(x, y)", "write the condition with"),
         ("scheme", "[define]\nd = 1", "d", "[scheme] with the definition `d`"),
     ];
     for (name, added, marked, says) in cases {
