@@ -17,7 +17,7 @@ use super::enclosure::{Enclosure, Start};
 use super::forever::Destination;
 use super::plan::Plan;
 use crate::search::approximate::Estimate;
-use crate::search::trace::margin::speeds;
+use crate::search::trace::margin::{Margin, speeds};
 use crate::search::trace::pace::Pace;
 
 /// The premise of the demand that a flow does not pass its end or its next stop, which only the search makes.
@@ -47,8 +47,6 @@ pub struct Orbits<W> {
     pub stop: Option<Expr>,
     /// The values of the reported quantities in the last stride, if the claim bounds them at all times.
     pub swept: Vec<Interval>,
-    /// For each component, its greatest speed in the last stride.
-    pub speeds: Vec<f64>,
 }
 
 /// Where a stride leads.
@@ -111,8 +109,13 @@ impl<'a, W: Estimate> Strider<'a, W> {
         Ok(field)
     }
 
-    /// The next stride from `start`, which is that of `orbits`, and no longer than `longest`.
-    pub fn next(&mut self, orbits: &mut Orbits<W>, start: &Start<W>, longest: f64) -> Result<Next<W>> {
+    /// The next stride from `start`, which is that of `orbits`, and no longer than `longest`. `margin` counts it.
+    pub fn next(
+        &mut self,
+        orbits: &mut Orbits<W>,
+        (start, margin): (&Start<W>, &mut Margin),
+        longest: f64,
+    ) -> Result<Next<W>> {
         let setting = self.model.setting;
         let here = orbits.instant.clone().unwrap_or_else(|| Instant {
             set: start.set.to_vec(),
@@ -145,7 +148,12 @@ impl<'a, W: Estimate> Strider<'a, W> {
             });
             let plan = self.plan(orbits, start, &enclosure, natural)?;
             let h = enclosure.h;
-            orbits.speeds = speeds(&enclosure.integrator, start.set.len(), h);
+            if let Plan::Done(Next::Take(stride, ..)) = &plan {
+                let (shape, stated) = (start.set[0].shape(), stride.h.as_ref().map_or(0.0, |h| h.0.to_f64()));
+                margin.follow((shape, stated), stride.duration.as_ref(), || {
+                    speeds(&enclosure.integrator, start.set.len(), h)
+                });
+            }
             branching = enclosure.branching;
             let landed = branching.guard.take();
             cap = match plan {

@@ -132,7 +132,6 @@ impl<'a, W: Estimate> Tracer<'a, W> {
             longest: f64::INFINITY,
             stop: None,
             swept: Vec::new(),
-            speeds: Vec::new(),
         };
         let (margin, forecast, firings) =
             (Margin::default(), Forecast::default(), vec![None; setting.events.len()]);
@@ -201,14 +200,13 @@ impl<'a, W: Estimate> Tracer<'a, W> {
             tuning: self.tuning,
             shortest,
         };
-        let (stride, branching, outcome) = match self.strider.next(&mut piece.orbits, &start, longest) {
+        let next = self.strider.next(&mut piece.orbits, (&start, &mut margin), longest);
+        let (stride, branching, outcome) = match next {
             Ok(Next::Take(stride, branching, outcome)) => (stride, branching, outcome),
             Ok(Next::Divide(_)) | Err(Error::Rejected { .. }) if piece.skips_stop() => return Ok(None),
             division => return division.map(Some),
         };
         self.bound(&piece.orbits.swept);
-        let h = stride.h.as_ref().map_or(0.0, |h| h.0.to_f64());
-        margin.follow((set[0].shape(), h), stride.duration.as_ref(), || piece.orbits.speeds.clone());
         margin.add_exact(branching.ranges.len());
         let is_jump = |clause: &usize| matches!(&self.model().setting.clauses[*clause], Clause::Call(call) if matches!(call, Call::If(..) | Call::Floor(_) | Call::Ceil(_)));
         let perturbed = branching.choices.iter().filter(|(_, choice)| choice.perturbed);

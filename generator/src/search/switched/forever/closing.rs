@@ -110,15 +110,18 @@ impl<'a, W: Estimate> Search<'a, W> {
                 return self.small_cell(family);
             }
             let sets: Vec<_> = traces.into_iter().map(|trace| trace.offsets).collect();
-            let mut cells: Vec<_> = GROWTHS.iter().flat_map(|&growth| centre.around(&sets, growth)).collect();
-            let breach = cells.first().and_then(|cell| cell.breach(family));
-            cells.retain(|cell| cell.breach(family).is_none());
+            let (around, mut breach) =
+                (GROWTHS.iter().flat_map(|&growth| centre.around(&sets, growth)), None);
+            let safe = around.filter(|cell| {
+                let broken = cell.breach(family);
+                breach = breach.or(broken);
+                broken.is_none()
+            });
+            let cells: Vec<_> = safe.take(if fineness == 0 { 2 } else { 1 }).collect();
             if let Some(number) = breach.filter(|_| cells.is_empty()) {
                 self.setback.get_or_insert(not_proved(obstacle::breach(self.model.setting, number)));
             }
-            if let Some(closed) =
-                self.first_closed(family, cells.into_iter().take(if fineness == 0 { 2 } else { 1 }))?
-            {
+            if let Some(closed) = self.first_closed(family, cells)? {
                 return Ok(Some(closed));
             }
         }

@@ -3,9 +3,7 @@
 //! In the jump of a relaxation oscillator, a tiny error in phase is a large one in the state, whose square would be lost
 //! for good. Equations that do not use the time are indifferent to an error in it.
 
-use odecert_check::Result;
 use odecert_check::bundle::Stride;
-use odecert_check::claims::models::Field;
 
 use crate::search::approximate::{Estimate, centre, coefficients};
 use crate::search::matrix::add_scaled;
@@ -18,12 +16,6 @@ const SHIFTS: [f64; 2] = [1e-10, 1e-3];
 
 /// The least square of the state's relative motion in a stride. In slower phases, shifts would keep a tube from starting.
 const SPEED: f64 = 1e-3;
-
-/// Whether no rate uses the time, or has a disturbance.
-pub fn is_autonomous<W>(field: &Field<W>) -> Result<bool> {
-    let slopes = field.scope.graph.clone().partial(&field.rates, field.rates.len() - 1)?;
-    Ok(field.disturbances.is_empty() && slopes.iter().all(|slope| slope.0.is_empty()))
-}
 
 /// The enclosed stride with a duration that cancels the errors along the flow, if they matter.
 pub fn in_phase<W: Estimate>(enclosure: &Enclosure<W>, start: &Start<W>) -> Option<Stride> {

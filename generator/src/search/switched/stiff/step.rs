@@ -17,7 +17,6 @@ use odecert_check::statement::Clause;
 use super::control::Control;
 use super::entry::enter;
 use super::noise::Defects;
-use super::phase::is_autonomous;
 use super::probe::{STRIDES, Schedule, moving};
 use super::radau::Radau;
 use super::samples::Samples;
@@ -109,7 +108,7 @@ impl<'a, W: Estimate> Tracer<'a, W> {
         let Some(last) = tube.segments.last() else { return Ok(false) };
         piece.orbits.set = rules.image(last, self.tuning.degree)?;
         let columns = last.columns.len();
-        piece.orbits.keeps_phase = is_autonomous(&field)?;
+        piece.orbits.keeps_phase = field.disturbances.is_empty() && builder.system.is_autonomous();
         if let Some(destination) = self.strider.destination {
             for segment in &tube.segments {
                 let watched = rules.enclose(segment)?.watched;
