@@ -173,9 +173,10 @@ pub fn certify(model: impl Into<Model>, settings: Settings) -> Result<Certificat
     let switched = || thread_pool(&settings)?.install(|| switched::certify(&setting, &settings));
     let has_exprel = clauses.iter().any(|clause| matches!(clause, Clause::Call(Call::Exprel(_))));
     let can_switch = !settings.verified && Goal::<i64>::new(&setting, WORD_PRECISION).is_ok();
+    let ban = stiffness::ban(&problem.statement.claim, &settings);
     // The rules for smooth equations show more, but they write `exprel` as a quotient, which has no value at 0.
     let found =
-        settings.stiffness.search((can_switch, || settings.out_of_time()), || match setting.inlined() {
+        settings.stiffness.search((can_switch, ban, || settings.out_of_time()), || match setting.inlined() {
             Ok(statement) if !(has_exprel && can_switch) => {
                 let found = if can_switch && matches!(statement.claim, Claim::Flow(_)) {
                     statement.validate()?;

@@ -41,6 +41,23 @@ fn every_step_is_for_schemes_only() {
 }
 
 #[test]
+fn a_stiff_failure_names_what_rules_out_tubes() {
+    let folder = Folder::new();
+    let slow = "ode = { x = 'y', y = '1e5*(1 - x^2)*y - x' }\ninitial = { x = 2, y = 0 }\n";
+    let section = "poincare = { section = 'x = 0', direction = 'down' }";
+    let derivative = section.replace(" }", ", derivative = true }");
+    for (claim, option, cause) in [(section, " --verified", "--verified"), (&derivative, "", "`derivative`")]
+    {
+        folder.write("p.toml", format!("{slow}{claim}"));
+        let output = folder.command(&format!("prove p.toml -o p.cert{option}")).output().unwrap();
+        let message = String::from_utf8(output.stderr).unwrap();
+        assert_holds(&message, "strides are too short");
+        assert_holds(&message, &format!("the equations are stiff, and {cause} rules out tubes"));
+        assert_eq!((output.status.code(), message.contains("never returns")), (Some(1), false));
+    }
+}
+
+#[test]
 fn verify_ignores_the_title_and_names_any_other_difference() {
     let folder = Folder::new();
     folder.run("prove p.toml -o p.cert");

@@ -30,6 +30,9 @@ use rayon::prelude::*;
 use rug::Integer;
 
 use super::approximate::Estimate;
+use super::approximate::short;
+use super::orbit::Mishap;
+use super::stiffness;
 use super::switched::stiff::Schedule;
 use super::trace::{Aim, Tracer};
 use super::{FIRST_ATTEMPT, Failure, PATIENCE, Settings, invariants};
@@ -37,7 +40,7 @@ use finish::Destination;
 use leaves::Leaf;
 use long::LongSearch;
 use obstacle::{Cause, Obstacle};
-use sample::Sampler;
+use sample::{Sampler, Stranded};
 
 /// A leaf that has been halved this often is a point to within doubles, and more halving will not help.
 const DEEPEST: usize = 60;
@@ -201,12 +204,10 @@ impl<'a, W: Estimate> Search<'a, W> {
             });
             let fault =
                 sampler.centre_fault(early).map(|fault| start::fault(self.statement).unwrap_or(fault));
-            if let Some((state, h)) = sampler.stranded.take() {
-                Schedule::default().watch_smooth(
-                    (self.statement, &self.settings.stiffness),
-                    state,
-                    (h, None),
-                );
+            if let Some(why) = sampler.stranded.take().and_then(|end| self.too_stiff(end))
+                && fault.is_some()
+            {
+                return give_up(why);
             }
             fault.map_or(Ok(Vec::new()), give_up)?;
         }
@@ -289,6 +290,22 @@ impl<'a, W: Estimate> Search<'a, W> {
             };
             leaves = leaves.into_par_iter().enumerate().flat_map_iter(refine).collect();
         }
+    }
+
+    /// Asks for tubes if a sampled orbit ends where the equations are stiff. If they are ruled out, it says so.
+    fn too_stiff(&self, end: Stranded) -> Option<String> {
+        let is_banned = stiffness::ban(&self.statement.claim, self.settings).is_some();
+        // An orbit that has come to rest looks stiff too, but its fault is another.
+        if is_banned && !matches!(end.mishap, Mishap::Wanders) {
+            return None;
+        }
+        let (known, h) = ((self.statement, &self.settings.stiffness), end.stride());
+        (Schedule::default().watch_smooth(known, end.state, (h, None)) && is_banned).then(|| {
+            format!(
+                "strides are too short: the sampled orbit has not reached the section by t = {}",
+                short(end.time)
+            )
+        })
     }
 
     /// Traces the leaves that have no trace yet.

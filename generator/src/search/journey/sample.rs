@@ -38,8 +38,22 @@ pub struct Sampler<'a, W> {
     /// Whether the set has been searched for a fault, and for the extremes of its bounds.
     sampled: bool,
     climbed: bool,
-    /// Where the last orbit stopped if it missed the section, and about the length of its strides.
-    pub stranded: Cell<Option<(Vec<f64>, f64)>>,
+    /// Where the last orbit stopped, if it missed the section.
+    pub(super) stranded: Cell<Option<Stranded>>,
+}
+
+/// The end of an orbit that missed the section.
+pub(super) struct Stranded {
+    pub mishap: Mishap,
+    pub state: Vec<f64>,
+    pub time: f64,
+}
+
+impl Stranded {
+    /// About the length of its strides.
+    pub fn stride(&self) -> f64 {
+        self.time / STRIDES as f64
+    }
 }
 
 impl<'a, W: Estimate> Sampler<'a, W> {
@@ -225,8 +239,8 @@ impl<'a, W: Estimate> Sampler<'a, W> {
                 if has_passed(self.deadline) {
                     return Ok(None);
                 }
-                self.stranded
-                    .set(crossed.is_err().then(|| (orbit.state.clone(), orbit.time / STRIDES as f64)));
+                let stranded = |mishap| Stranded { mishap, state: orbit.state.clone(), time: orbit.time };
+                self.stranded.set(crossed.err().map(stranded));
                 crossed.map_err(|mishap| lost(mishap, &orbit))?;
                 (orbit.state, orbit.time)
             }

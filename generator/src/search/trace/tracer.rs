@@ -421,7 +421,8 @@ impl<A> Tracer<'_, A> {
         if !piece.schedule.is_due(&point, h, span.map(|span| span - piece.time.abs())) {
             return Ok(());
         }
-        let stops = piece.schedule.watch_smooth((statement, &self.settings.stiffness), point, (h, span));
+        let known = &self.settings.stiffness;
+        let stops = piece.schedule.watch_smooth((statement, known), point, (h, span)) && known.allows_tubes();
         require(!stops, LIMIT, || "the equations are stiff".into())
     }
 

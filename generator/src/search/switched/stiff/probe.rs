@@ -84,7 +84,7 @@ impl Schedule {
         Some(Finding { decay, pace: is_smooth.then_some(pace), units })
     }
 
-    /// Probes a statement without clauses at a `state` of its strides, and tells whether they should stop for tubes.
+    /// Probes a statement without clauses at a `state` of its strides, and tells whether a tube would serve better.
     pub(in crate::search) fn watch_smooth(
         &self,
         (statement, known): (&Statement, &Stiffness),
@@ -110,11 +110,11 @@ impl Schedule {
         if ratio.is_some_and(|ratio| ratio <= STRIDES || ratio.is_infinite()) {
             return false;
         }
-        known.note(ratio.unwrap_or(0.0));
+        ratio.map_or_else(|| known.note_return_map(), |ratio| known.note(ratio));
         if known.allows_tubes() {
             known.ask_for_tubes();
         }
-        known.allows_tubes()
+        true
     }
 }
 
