@@ -22,7 +22,7 @@ class Model:
         verified: bool,
         every_step: bool,
         progress: Callable[[float], object] | None,
-    ) -> bytes: ...
+    ) -> tuple[bytes, list[str]]: ...
 
 @final
 class Checked:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
@@ -103,11 +104,14 @@ class Problem:
         default only a terminal or a notebook gets. It may also be a function, which is called with
         "searching" or "checking" and the share of the current attempt that is done. `verified` keeps to
         the rules of `odecert-verified`. `every_step` keeps a long run of a scheme from leaping.
+        If a long run's bounds are looser than they might be, a warning says how to ask for tighter ones.
         """
         with reporter("searching", progress) as report:
-            bundle = self._model.search(
+            bundle, notes = self._model.search(
                 count("jobs", jobs), time_limit, bool(verified), bool(every_step), report
             )
+        for note in notes:
+            warnings.warn(note.replace("--every-step", "every_step=True"), stacklevel=2)
         try:
             return self.check(bundle, jobs=jobs, progress=progress)
         except (Rejected, InvalidInput) as why:

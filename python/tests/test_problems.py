@@ -127,6 +127,12 @@ def test_bad_problems_are_refused(tmp_path):
         at_rest(endless)
 
 
+def test_a_leap_from_a_point_gets_a_warning():
+    scheme = {"method": "euler", "format": "binary32", "h": 0.01, "steps": 10**8}
+    with pytest.warns(UserWarning, match="add every_step=True"):
+        Problem.from_dict({"ode": {"x": "1/3 - x"}, "initial": {"x": 1}, "scheme": scheme}).prove()
+
+
 def test_a_step_is_read_from_c(tmp_path):
     source = tmp_path / "decay.c"
     source.write_text("void step(double *x, double h) { *x -= h * *x; }")

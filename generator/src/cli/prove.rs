@@ -75,6 +75,10 @@ impl Prove {
         settings.verified = self.verified;
         settings.every_step = self.every_step;
         settings.deadline = self.time_limit.and_then(|limit| Instant::now().checked_add(limit));
+        let shown = bar.clone();
+        // The proof is wanted even if standard error is closed.
+        settings.notes =
+            Some(Box::new(move |note| _ = shown.suspend(|| writeln!(std::io::stderr(), "note: {note}"))));
         if !bar.is_hidden() {
             bar.enable_steady_tick(Duration::from_millis(200));
             let bar = bar.clone();
@@ -100,10 +104,6 @@ impl Prove {
         let bar = progress_bar();
         let search = |settings| {
             let certificate = crate::certify(model, settings)?;
-            if let Some(note) = crate::search::scheme::note(&certificate) {
-                // The proof is wanted even if standard error is closed.
-                let _ = bar.suspend(|| writeln!(std::io::stderr(), "note: {note}"));
-            }
             bar.set_message(if self.no_check { "writing" } else { "checking" });
             Ok(certificate.to_bytes()?)
         };

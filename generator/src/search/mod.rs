@@ -45,6 +45,8 @@ const FIRST_ATTEMPT: usize = 50 * PATIENCE;
 /// A search for a linear or a boundary claim may do the work that a bundle of this size may ask for.
 const PLAN_BYTES: u64 = 1 << 15;
 
+type Notes = Box<dyn Fn(&str) + Send + Sync>;
+
 /// How to run a search. No setting but `shard`, `verified` and `every_step` changes the bytes of a bundle.
 #[derive(Default)]
 #[non_exhaustive]
@@ -65,6 +67,8 @@ pub struct Settings {
     pub cancelled: Arc<AtomicBool>,
     /// Told the share of the current attempt that is done, from 0 to 1.
     pub progress: Option<Box<dyn Fn(f64) + Send + Sync>>,
+    /// Told how to get tighter bounds, if the proof that was found has looser ones than it might.
+    pub notes: Option<Notes>,
     /// Whether the evidence is in format 2. Only [`certify`] sets it.
     states_errors: bool,
     stiffness: stiffness::Stiffness,
@@ -92,6 +96,12 @@ impl Settings {
     /// How to ask for a longer search.
     fn more_time(&self) -> &'static str {
         if self.deadline.is_some() { "a longer time limit" } else { "--time-limit to search for longer" }
+    }
+
+    fn note(&self, text: &str) {
+        if let Some(notes) = &self.notes {
+            notes(text);
+        }
     }
 
     /// Reports progress, from 0 to 1.

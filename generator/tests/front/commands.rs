@@ -58,6 +58,22 @@ fn a_stiff_failure_names_what_rules_out_tubes() {
 }
 
 #[test]
+fn a_long_run_from_a_point_says_how_to_ask_for_tight_bounds() {
+    let folder = Folder::new();
+    let notes = |keys: &str| {
+        let scheme = format!("[scheme]\nmethod = 'euler'\nformat = 'binary64'\n{keys}");
+        folder.write("p.toml", format!("ode.x = '1/3 - x'\ninitial.x = 1\n{scheme}"));
+        let output = folder.command("prove p.toml -o p.cert --no-check").output().unwrap();
+        assert_eq!(output.status.code(), Some(0));
+        String::from_utf8(output.stderr).unwrap()
+    };
+    assert_holds(&notes("h = 0.01\nsteps = 3000000"), "For tight ones, add --every-step");
+    assert_holds(&notes("h = 0.01\nsteps = 5000000\nat_most.total = 1"), "at most 4194304 steps");
+    assert_eq!(notes("h = 0.01\nsteps = 3000000\nat_most.roundoff = 1"), "");
+    assert_eq!(notes("h = 0.01\nsteps = 100"), "");
+}
+
+#[test]
 fn verify_ignores_the_title_and_names_any_other_difference() {
     let folder = Folder::new();
     folder.run("prove p.toml -o p.cert");

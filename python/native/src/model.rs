@@ -1,7 +1,7 @@
 //! A problem, and the search for its proof.
 
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, mpsc};
 use std::time::{Duration, Instant};
 
 use odecert::cli::{statement, threads_for};
@@ -41,7 +41,7 @@ impl Model {
         statement(&self.0).map_err(errors::invalid)
     }
 
-    /// The bytes of a bundle, not yet checked.
+    /// The bytes of a bundle, not yet checked, and any notes on how to get tighter bounds.
     fn search(
         &self,
         py: Python,
@@ -50,7 +50,7 @@ impl Model {
         verified: bool,
         every_step: bool,
         progress: Option<&Bound<PyAny>>,
-    ) -> PyResult<Vec<u8>> {
+    ) -> PyResult<(Vec<u8>, Vec<String>)> {
         let model = Arc::clone(&self.0);
         let limit = time_limit.map(Duration::try_from_secs_f64).transpose();
         let limit =
@@ -63,7 +63,9 @@ impl Model {
             settings.deadline = limit.and_then(|limit| Instant::now().checked_add(limit));
             settings.cancelled = Arc::clone(&task.cancelled);
             settings.progress = Some(Box::new(move |done| task.report(done)));
-            Ok(odecert::certify(&*model, settings)?.to_bytes()?)
+            let (sender, notes) = mpsc::channel();
+            settings.notes = Some(Box::new(move |note| _ = sender.send(note.to_owned())));
+            Ok((odecert::certify(&*model, settings)?.to_bytes()?, notes.try_iter().collect()))
         });
         found?.map_err(errors::of_search)
     }

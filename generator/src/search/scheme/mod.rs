@@ -8,10 +8,9 @@ mod reach;
 
 use odecert_check::bundle::{Bundle, Certificate, Plan};
 use odecert_check::claims::scheme::{Ceilings, ERRORS, Entry, Model, Witness};
-use odecert_check::evidence::Record;
 use odecert_check::form::{Form, Shape, for_each_leaf};
 use odecert_check::number::{Size, WORD_PRECISION};
-use odecert_check::statement::{Claim, Statement, Value, scheme::Scheme};
+use odecert_check::statement::{Statement, scheme::Scheme};
 use odecert_check::system::Op;
 use odecert_check::{Error, Result, limits};
 
@@ -83,6 +82,11 @@ impl Outcome {
         self.noise <= (self.bounds[2] - 4.0).max(self.bounds[0] - 24.0).max(self.size - 200.0)
     }
 
+    /// From a point, the round-off is measured against the ideal program, so it has that program's noise.
+    fn is_blurred(&self, kind: Kind) -> bool {
+        kind.symbols == 0 && self.bounds[1].is_finite() && self.noise > self.bounds[1] - 4.0
+    }
+
     /// Whether this attempt is clearly better than `other`.
     fn improves_on(&self, other: &Self) -> bool {
         match (&self.proof, &other.proof) {
@@ -99,9 +103,7 @@ impl Outcome {
         // Where the round-off leads the total, it may be the set's width that makes its bound large.
         let settled =
             self.proof.is_ok() && (self.bounds[1] < self.bounds[2] || self.bounds[1] < self.size - 12.0);
-        // From a point, the round-off is measured against the ideal program, so it has that program's noise.
-        let blurred = kind.symbols == 0 && self.bounds[1].is_finite() && self.noise > self.bounds[1] - 4.0;
-        let sharp = self.is_sharp() && !blurred;
+        let sharp = self.is_sharp() && !self.is_blurred(kind);
         if sharp && (settled || !wide) {
             return None;
         }
@@ -252,19 +254,18 @@ fn explain(error: Error, outcome: &Outcome, steps: u64) -> Failure {
     Failure::NotProved(format!("stopped after {reached} of {steps} steps ({effort}): {error}. {advice}."))
 }
 
-/// How to get tighter bounds than this proof has, if it leaps from a point though no limit says that will do.
-pub(crate) fn note(Certificate { statement, records, .. }: &Certificate) -> Option<String> {
-    let Claim::Scheme(claim) = &statement.claim else { return None };
-    let mut values = statement.constants.iter().map(|(_, value)| value).chain(&statement.initial);
-    let leaps = records.iter().any(|record| matches!(record, Record::Scheme(Entry::Leap(_))));
-    let remedy = match claim.steps {
+/// How to get tighter bounds than those of a proof from a point that leaps.
+fn note_on_leap(steps: u64) -> String {
+    let remedy = match steps {
         ..=MOST_STEPS => "add --every-step, whose time grows with the steps".into(),
         _ => format!("ask for at most {MOST_STEPS} steps and add --every-step"),
     };
-    (leaps && claim.at_most.is_empty() && values.all(|value| matches!(value, Value::Point(_)))).then(|| {
-        format!("the proof leaps over most steps, so its bounds are a worst case. For tight ones, {remedy}.")
-    })
+    format!("the proof leaps over most steps, so its bounds are a worst case. For tight ones, {remedy}.")
 }
+
+/// The same for a run from a point whose round-off needs more bits than the search would pay for.
+const NOTE_ON_BITS: &str = "the bound on roundoff is mostly the proof's own rounding, as more bits are slow on so long a run. \
+    For a tighter one, state it as in at_most = { roundoff = \"1e-13\" }.";
 
 /// Searches for a proof.
 pub fn prove(
@@ -343,6 +344,19 @@ pub(super) fn certify(
     let entries = std::mem::replace(&mut best.proof, Ok(Vec::new()))
         .map_err(|error| explain(error, &best, claim.steps))?;
     let Effort { precision, degree, .. } = best.effort;
+    if entries.iter().any(|(entry, _)| matches!(entry, Entry::Leap(_))) {
+        // A limit on the round-off says what is enough.
+        if kind.symbols == 0 && claim.at_most.iter().all(|(name, _)| name != ERRORS[1]) {
+            settings.note(&note_on_leap(claim.steps));
+        }
+    } else if claim.at_most.is_empty()
+        && precision == first.precision
+        && stalls == 0
+        && next.is_some()
+        && best.is_blurred(kind)
+    {
+        settings.note(NOTE_ON_BITS);
+    }
     let plan =
         Plan::Scheme(Witness { precision, degree: degree as u8, cuts: best.effort.cuts(kind.symbols) });
     Ok(settings.certificate(statement, plan, march::records(entries)))
