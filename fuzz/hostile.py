@@ -39,7 +39,9 @@ TRUE = b"\1"
 
 
 def unsigned(n: int) -> bytes:
-    return bytes([n]) if n < 251 else b"\xfb" + struct.pack("<H", n) if n < 1 << 16 else b"\xfc" + struct.pack("<I", n)
+    if n < 251:
+        return bytes([n])
+    return b"\xfb" + struct.pack("<H", n) if n < 1 << 16 else b"\xfc" + struct.pack("<I", n) if n < 1 << 32 else b"\xfd" + struct.pack("<Q", n)
 
 
 def signed(n: int) -> bytes:
@@ -249,10 +251,58 @@ def decays(n: int, push: Expr = (0,)) -> list[list[Token]]:
     return [[f"x{i}", -64, "*", *push, "+"] for i in range(n)]
 
 
-def trapping(count: int, precision: int) -> bytes:
-    cells = items(b"".join(map(number, (k, k + 1, 1, 2, -20, 20, 0, 0))) for k in range(count))
+def trapping(count: int, precision: int, condition: Sequence[bytes] = (), bounds: int = 0, offset: Exact = 0) -> bytes:
+    """With a `condition`, it claims doubling, and lists so many `bounds`."""
+    cells = items(b"".join(map(number, (k + offset, k + 1 + offset, 1, 2, -20, 20, 0, 0))) for k in range(count))
     claim = b"\3" + expr(["z"]) + expr([0]) + b"\1" + cells + items([raw(b"x")]) + NONE + NONE
-    return bundle(claim, b"\3" + unsigned(precision) + EMPTY + NONE, ode=[("x", [0]), ("y", ["z"]), ("z", ["y"])])
+    clauses, records = ([b"\x10" + items(condition)], [b"\x0f" + items([number(0)] * bounds)]) if condition else ([], [])
+    return bundle(claim, b"\3" + unsigned(precision) + EMPTY + NONE, records, ode=[("x", [0]), ("y", ["z"]), ("z", ["y"])],
+                  format=2 if condition else 1, clauses=clauses)
+
+
+def conjunction(comparisons: Iterable[bytes]) -> list[bytes]:
+    first, *rest = comparisons
+    return [first, *(item for comparison in rest for item in (comparison, b"\3"))]
+
+
+def family(cuts: Sequence[int], legs: int, constants: Named, n: int = 1, centre: int = 0, exponent: int = -10,
+           precision: int = 61, steps: int = 0, radius: Expr = [1], squarings: int = 0) -> bytes:
+    """Of forced equations in which `n` variables decay to 0. Each leg's box has the radius 2^exponent."""
+    claim = b"\2" + expr(["t"]) + expr([1]) + TRUE + unsigned(1) + expr(radius) + b"\0" + bytes([squarings > 0])
+    boxes = items([vector([centre] * n, exponent) + vector([1] * n, exponent)] * legs)
+    inverse = items(vector((-5 * (i % n == j) for j in range(n)), -1) for i in range(n * steps))
+    plan = b"\2" + unsigned(precision) + unsigned(n) + boxes + inverse + bytes([squarings])
+    state = n + n * n + 1 + sum(isinstance(given, Range) for _, given in constants)
+    records = [b"\x0d" + raw(cuts), *[stating(state, [stride(state, order=4)], -12)] * steps]
+    ode: Named = [(f"x{i}", [f"x{i}", -2, "/"]) for i in range(n)]
+    return bundle(claim, plan, records, constants, ode, [[0]] * n, 2, [b"\x0b", b"\x0c"])
+
+
+def strip(curve: bytes = vector([]), height: int = -20) -> bytes:
+    """u is x, and `curve` gives y."""
+    return unsigned(0) + vector([0, 1, 0]) + items([curve]) + sizes(1, height)
+
+
+def crossing(cuts: Sequence[int] = ()) -> bytes:
+    """The step that takes a lap of `chaos` from x = -1 to its return at x = 1."""
+    finish = b"\1" + items([b"\1" + signed(-10)] * 4) + raw(cuts)
+    return step([stride(4, Fraction(1, 4), 4, None)] * 8, into=finish) + items([sizes(4)] * 8)
+
+
+def chaos(strips: Sequence[bytes] = (strip(), strip(height=0)), laps: int = 1, boxes: int = 2, successors: int = 2,
+          records: Sequence[bytes] = (), precision: int = 61) -> bytes:
+    """The `laps` lead from the first strip to the second. One more holds the boxes, whose graph is sound."""
+    def span(low: int, high: int) -> bytes:
+        return signed(low) + signed(high)
+
+    lap = unsigned(0) + span(-2**32, 2**12 - 2**32) + unsigned(1)
+    covered = span(0, 2**16) + unsigned(1) + items(map(unsigned, range(successors)))
+    graph = items(unsigned(laps) + span(2 * k, 2 * k + 1) + covered for k in range(boxes))
+    coverings = b"\x0e" + unsigned(2) + items(strips) + items([lap] * laps + [unsigned(0) + span(0, 2**16) + unsigned(0)]) + graph
+    claim = b"\1" + expr(["z"]) + expr([0]) + TRUE + unsigned(1) + EMPTY + b"\0" + FALSE
+    ode: Named = [("x", [1]), ("y", [0]), ("z", [3, "x", "x", "*", "*", 1, "-"])]
+    return bundle(claim, b"\1" + unsigned(precision), [coverings, *records], ode=ode, initial=[[0]] * 3, format=2,
+                  clauses=[b"\x0d" + expr([Fraction(1, 2)])])
 
 
 def floating(radix: int, digits: int, most: int) -> bytes:
@@ -266,6 +316,15 @@ def scheme(program: Named, format: bytes, start: Exact, constants: Named = ()) -
     return bundle(claim, b"\4\x3d\1" + EMPTY, [record], constants, [("x", [0])], [[start]])
 
 
+def blocks(program: Named, format: bytes, count: int, repeats: int = 1, n: int = 1, order: int = 2, precision: int = 61,
+           rate: Callable[[str], Expr] = lambda _: [0]) -> bytes:
+    """`repeats` blocks of `count` steps, from the point where each of the variables x0, x1 and so on is 1."""
+    claim = b"\4" + named(program) + format + expr([Fraction(1, 2**40)]) + unsigned(count * repeats) + TRUE + FALSE + EMPTY
+    records = [b"\2\0" + unsigned(count) + b"\0" + unsigned(order) + items([b"\1" + signed(-8)] * n), b"\3" + sizes(2 * n)]
+    ode = [(f"x{i}", rate(f"x{i}")) for i in range(n)]
+    return bundle(claim, b"\4" + unsigned(precision) + b"\1" + EMPTY, records * repeats, ode=ode, initial=[[1]] * n, format=2)
+
+
 def linear(steps: int, format: bytes, least: Exact, cuts: int) -> bytes:
     program = named([("y", ["y", "h", "lambda", "*", "y", "*", "+"])] * steps)
     claim = b"\5" + program + format + b"".join(expr([end]) for end in (least, 1, -2, -least)) + b"\1" + EMPTY
@@ -277,6 +336,14 @@ def boundary(precision: int, a: Expr = [1], depth: int = 0, points: int = 0, con
     claim = b"\6" + expr([0]) + expr([1]) + expr(a) + expr([0]) + expr([1]) + at + b"\0"
     functions = items([b"\0" + vector([1])]) + items([unsigned(depth) + vector([0])] * 2**depth)
     return bundle(claim, b"\6" + unsigned(precision) + number(1) + functions + number(0), constants=constants)
+
+
+def slopes(precision: int, a: Expr = [1], slope: Expr = [0], depth: int = 0, at: Named = (), constants: Named = ()) -> bytes:
+    """-(a u')' + u = 1 with `slope` at both ends. The barrier and the approximation are 1 on 2^depth elements."""
+    claim = b"\6" + expr([0]) + expr([1]) + expr(a) + expr([1]) + expr([1]) + named(at) + b"\0"
+    one = items([unsigned(depth) + vector([1])] * 2**depth)
+    return bundle(claim, b"\6" + unsigned(precision) + number(1) + one + one + number(0), constants=constants, format=2,
+                  clauses=[b"\x0e" + (b"\1" + expr(slope)) * 2])
 
 
 def calls(function: str, argument: Token, count: int) -> Expr:
@@ -299,12 +366,14 @@ LONG: list[tuple[str, Value]] = [("s", calls("sin", "pi", 1000))]
 RATIO = Fraction(3**4000, 5**2700)
 UNIT = Range([1], [2])
 TINY, WIDE, BINARY = Fraction(1, 2**15000), floating(7, 16, 10_000), floating(2, 53, 1022)
+LONG_CURVE = vector([3**10_000] * 25, -16_000)
 PRIMES = [p for p in range(3, 7000) if all(p % q for q in range(2, int(p**0.5) + 1))]
 
 SUM = total([[f"x{i}"] for i in range(12)])
 
 # The first group asks too much of the statement or of memory, the second asks for much work, the third uses the
-# records of format 2, the fourth has clauses, and the fifth has tubes.
+# records of format 2, the fourth has clauses, and the fifth has tubes. Then come families of periodic orbits,
+# coverings, doubling, blocks of a scheme, and slopes at the ends of a boundary problem.
 BUNDLES: dict[str, Callable[[], bytes]] = {
     "many-constants": lambda: flow(constants=copies(140_000, [1])),
     "long-constants": lambda: flow(constants=LONG + copies(4000, ["s"])),
@@ -392,6 +461,39 @@ BUNDLES: dict[str, Callable[[], bytes]] = {
     "wild-exponents": lambda: stiff(tube([segment()], scale=2**31 - 1)),
     "long-coefficients": lambda: stiff(tube((segment(index=k, centre=vector([3**10_000, 0] * 12, -16_000)) for k in range(35)), degree=24)),
     "waiting-tubes": lambda: stiff(tube([segment()]), start=UNIT, before=[tube([segment(columns=150_000)]), *[b"\0\0"] * 199]),
+
+    "many-legs": lambda: family(tree(14), 2**14, copies(1, UNIT)),
+    "many-pieces": lambda: family(tree(14), 2**14, copies(63, UNIT)),
+    "precise-pieces": lambda: family([1] * 26 + tree(13), 2**14, copies(63, UNIT), precision=2048),
+    "far-boxes": lambda: family(tree(12), 2**12, copies(1, UNIT), exponent=-16_000),
+    "wide-boxes": lambda: family(tree(14), 2**14, copies(1, UNIT), n=14, centre=3),
+    "many-orbits": lambda: family(tree(13), 2**13, copies(1, UNIT) + LONG, steps=2**13, radius=["s", 0, "*", 1, "+"]),
+    "many-squarings": lambda: family(tree(10), 2**10, copies(1, UNIT), n=4, steps=2**10, squarings=12),
+
+    "many-boxes": lambda: chaos(boxes=2**14, successors=100),
+    "many-strips": lambda: chaos([strip()] * 130_000),
+    "many-laps": lambda: chaos(laps=4000, boxes=2**14, records=[crossing()] * 4000),
+    "long-curves": lambda: chaos([strip(), strip(LONG_CURVE, 0)], records=[crossing(tree(15))]),
+    "split-laps": lambda: chaos([strip(LONG_CURVE), strip(height=0)], records=halvings(12, crossing()), precision=2048),
+    "cut-laps": lambda: chaos(boxes=2**14, records=[crossing(tree(17))]),
+
+    "many-tests": lambda: trapping(10_000, 61, conjunction(less([k - 512], ["x"]) for k in range(512)), 10_000),
+    "long-tests": lambda: trapping(10_000, 61, [less(calls("atan", "x", 900), [0])], 10_000),
+    "exact-tests": lambda: trapping(5000, 61, conjunction(less([k], ["x", 30, "^"]) for k in range(512)), 5000, Fraction(1, 3**300)),
+    "undecided-tests": lambda: trapping(10_000, 61, conjunction(less(["x", "y", "*", "x", "y", 1, "+", "*", "-", k, "-"], ["x", "neg", 1, "+"]) for k in range(100)), 10_000),
+    "many-bounds": lambda: trapping(1, 61, [less([0], ["y"])], 690_000),
+
+    "endless-block": lambda: blocks([("x0", ["x0"])], BINARY, 2**32 - 1),
+    "many-blocks": lambda: blocks([("x0", ["x0"])], BINARY, 1, 8000),
+    "long-block": lambda: blocks([("k", ["x0"] + ["x0", "+"] * 39)] * 100, BINARY, 2**32 - 1),
+    "wide-block": lambda: blocks([("k", ["x0"] + ["x0", "+"] * 50)], WIDE, 2**32 - 1),
+    "precise-block": lambda: blocks([("x0", ["x0"])], BINARY, 2**32 - 1, n=10, order=200, precision=2048, rate=lambda x: [x, "sin"]),
+    "broad-block": lambda: blocks([("x0", ["x0"])], BINARY, 2**32 - 1, n=250, order=100),
+
+    "long-slopes": lambda: slopes(2048, ["x", Fraction(1, 3), "+", 250, "^", 1, "+"], ["s"], constants=LONG),
+    "many-masses": lambda: slopes(64, ["x", Fraction(1, 3), "+", 30, "^", 1, "+"], depth=12),
+    "many-ends": lambda: slopes(2048, depth=12, at=[(f"{k}/{k}", [k, k, "/"]) for k in range(1, 1001)], constants=[("s", calls("atan", 1, 30))]),
+    "huge-slopes": lambda: slopes(2048, slope=[Fraction(3**2500, 5**1700)], depth=12),
 }
 
 
