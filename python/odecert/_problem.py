@@ -68,10 +68,7 @@ class Problem:
 
         A model that cannot be translated raises `odecert.sbml.SbmlError`, which is a `ValueError`.
         """
-        end = until if isinstance(until, str) else _toml.number(until)
-        if end is None:
-            raise InvalidInput(f"until is a number or a string, not {until!r}")
-        return cls.from_toml(import_module("odecert.sbml").translate(path, end), path=f"{path} as imported")
+        return cls.from_toml(import_module("odecert.sbml").translate(path, until), path=f"{path} as imported")
 
     @property
     def title(self) -> str | None:

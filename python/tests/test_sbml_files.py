@@ -20,6 +20,12 @@ def imported(tmp_path):
     return run
 
 
+def test_the_end_may_be_a_number(imported):
+    assert imported(decay().text(), 2.5) == imported(decay().text(), "2.5")
+    with pytest.raises(ValueError, match="until is a number or a string"):
+        imported(decay().text(), None)
+
+
 def test_the_file_has_the_ids_and_a_definition_for_each_rate(imported):
     problem = tomllib.loads(imported(decay().text()))
     assert problem["constants"] == {"cell": "2", "loss_k": "0.5"}
