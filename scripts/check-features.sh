@@ -35,12 +35,19 @@ done
 "$target/release/odecert" prove "$examples/repairs/box-edge.toml" -o "$scratch/invariants.cert" > /dev/null
 lacks invariants "$scratch/invariants.cert"
 "$target/release/odecert" prove certs/events/swap.toml -o "$scratch/models.cert" > /dev/null
-lacks models "$scratch/models.cert"
+lacks clauses "$scratch/models.cert"
 lacks format-1 "$examples/released/flow.cert"
 
 # Stiff equations take the rules for switches, although their statement has no clause.
 "$target/release/odecert" prove certs/stiff/tracking.toml -o "$scratch/tubes.cert" > /dev/null
 lacks models "$scratch/tubes.cert"
+
+# Some clauses need no rules for switches, and a build for those must refuse every other.
+cargo build --profile demo --locked -p odecert-check --no-default-features --features ends,scheme
+"$core" certs/boundary/end-conditions.cert > /dev/null
+lacks average certs/scheme/decimal-average.cert
+lacks models "$scratch/models.cert"
+
 cargo build --profile demo --locked -p odecert-check --no-default-features --features models
 "$core" "$scratch/models.cert" > /dev/null
 lacks tubes "$scratch/tubes.cert"
