@@ -6,7 +6,7 @@ use std::sync::Mutex;
 
 use odecert_check::bounds::Bound;
 use odecert_check::statement::Claim;
-use odecert_check::{Options, Theorem, check};
+use odecert_check::{Options, Shard, Theorem, check};
 
 /// The first bounds that were proved for each statement.
 static PROVED: Mutex<BTreeMap<String, Vec<Bound>>> = Mutex::new(BTreeMap::new());
@@ -28,7 +28,10 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let verdict = check(bytes, &options);
     let text = verdict.as_ref().map_or_else(ToString::to_string, ToString::to_string);
     assert!(!text.contains(|c: char| c.is_control() && c != '\n'), "{text:?}");
+    // A shard runs a step although the one before it may be at fault, as a thread does.
+    let shard = Shard { number: 2, count: 2 }.check(bytes, &options);
     if let Ok(theorem) = verdict {
+        assert_eq!(shard.as_ref(), Ok(&theorem.statement_sha256), "a shard finds a fault in a proof");
         options.reference = true;
         assert_eq!(check(bytes, &options).as_ref(), Ok(&theorem), "machine words and GMP disagree");
         assert_consistent(theorem);

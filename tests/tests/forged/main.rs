@@ -1,12 +1,17 @@
 //! Forged bundles whose theorem is false or misleading. Each passes every premise but one.
 
-use odecert_check::{Error, Options};
+use odecert_check::{Error, Options, Shard};
+
+fn read(name: &str) -> (Vec<u8>, Options) {
+    let mut options = Options::default();
+    options.with_clauses = true;
+    (std::fs::read(format!("{}/tests/forged/{name}.cert", env!("CARGO_MANIFEST_DIR"))).unwrap(), options)
+}
 
 fn refusal(name: &str, extra_bits: u32) -> Error {
-    let path = format!("{}/tests/forged/{name}.cert", env!("CARGO_MANIFEST_DIR"));
-    let mut options = Options::default();
-    (options.with_clauses, options.extra_bits) = (true, extra_bits);
-    odecert_check::check(&std::fs::read(path).unwrap()[..], &options).unwrap_err()
+    let (bundle, mut options) = read(name);
+    options.extra_bits = extra_bits;
+    odecert_check::check(&bundle[..], &options).unwrap_err()
 }
 
 #[track_caller]
@@ -52,4 +57,12 @@ fn extra_bits_do_not_make_up_for_too_few() {
 #[test]
 fn a_block_cannot_take_the_symbols_from_the_probe_of_a_leap() {
     assert_eq!(refusal("block-in-a-probe", 0).premise(), Some("cover"));
+}
+
+#[test]
+fn a_step_from_a_set_without_its_symbols_leaves_the_fault_to_the_step_that_named_it() {
+    let (bundle, options) = read("set-without-symbols");
+    assert!(refusal("set-without-symbols", 0).to_string().starts_with("step 1"));
+    // This shard runs the second step without the first, as a thread may.
+    assert_eq!(Shard { number: 2, count: 2 }.check(&bundle[..], &options).err(), None);
 }

@@ -152,7 +152,8 @@ impl<W: Word> Goal<W> for Legs<W> {
         let shape = set[0].shape();
         let results = self.results.evaluate(shape, set)?;
         let (values, derivatives) = results.split_at(self.boxes[root].len() + 1);
-        let uses_box = |powers: &Vec<u8>| powers[self.pieces[0].len()..].iter().any(|&power| power > 0);
+        // The step that named this set may not be judged yet, so it may lack symbols.
+        let uses_box = |powers: &Vec<u8>| powers.iter().skip(self.pieces[0].len()).any(|&power| power > 0);
         let vanishes = |term| shape.basis.monomials.get(term).is_some_and(uses_box);
         let at_centre = values.iter().map(|form| Ok(form.without(vanishes)?.range()));
         at_centre.chain(derivatives.iter().map(|form| Ok(form.range()))).collect()
