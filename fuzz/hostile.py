@@ -463,8 +463,8 @@ BUNDLES: dict[str, Callable[[], bytes]] = {
     "waiting-tubes": lambda: stiff(tube([segment()]), start=UNIT, before=[tube([segment(columns=150_000)]), *[b"\0\0"] * 199]),
 
     "many-legs": lambda: family(tree(14), 2**14, copies(1, UNIT)),
-    "many-pieces": lambda: family(tree(14), 2**14, copies(63, UNIT)),
-    "precise-pieces": lambda: family([1] * 26 + tree(13), 2**14, copies(63, UNIT), precision=2048),
+    "many-pieces": lambda: family(tree(12), 2**12, copies(63, UNIT)),
+    "precise-pieces": lambda: family([1] * 26 + tree(11), 2**12, copies(63, UNIT), precision=2048),
     "far-boxes": lambda: family(tree(12), 2**12, copies(1, UNIT), exponent=-16_000),
     "wide-boxes": lambda: family(tree(14), 2**14, copies(1, UNIT), n=14, centre=3),
     "many-orbits": lambda: family(tree(13), 2**13, copies(1, UNIT) + LONG, steps=2**13, radius=["s", 0, "*", 1, "+"]),

@@ -9,11 +9,14 @@ use crate::evidence::Record;
 use crate::evidence::periodic::PeriodicWitness as Witness;
 use crate::feature::leaf;
 use crate::form::{Form, Shape, for_each_leaf};
-use crate::limits;
+use crate::limits::{self, Limit};
 use crate::number::Word;
 use crate::statement::{Periodic, Statement};
 use crate::step::{Options, include, walk};
 use crate::system::Scope;
+
+/// Each piece holds a range for each symbol, and has at least one leg.
+const RANGES: Limit = Limit { what: "legs times uncertain constants", most: 1 << 18 };
 
 /// Checks a periodic claim for every choice of the constants.
 pub fn check<W: Word>(
@@ -28,6 +31,7 @@ pub fn check<W: Word>(
     let (shape, mut pieces) =
         (Shape::new(Scope::of_constants(statement)?.inputs, 1, witness.precision)?, Vec::new());
     limits::LEGS.admit(witness.legs.len())?;
+    RANGES.admit(witness.legs.len() * shape.basis.symbols)?;
     // Each end of a box may take the words of both its centre and its radius, above and below the line.
     let words = witness.legs.iter().map(|leg| 4 * (leg.centre.counted_words() + leg.radius.counted_words()));
     limits::WORDS.admit(words.sum())?;
