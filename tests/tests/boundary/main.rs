@@ -263,6 +263,11 @@ fn each_premise_can_fail_alone() {
     assert_breaks("boundary values", |_, witness| witness.approximation[0] = element(1, &[1, 7, -4]));
     assert_breaks("boundary values", |_, witness| witness.approximation[1] = element(1, &[4, 0, -3]));
     assert_breaks("ellipticity", |claim, _| claim.a = Expr::number(0));
+    for a in ["1 - 3*x/2", "3*x/2 - 1/2"] {
+        assert_breaks("ellipticity", |claim, witness| {
+            (claim.a, witness.share) = (parse_expression(a).unwrap(), Number(1.into()));
+        });
+    }
     assert_breaks("barrier sign", |_, witness| witness.barrier[1] = element(1, &[48, -48]));
     assert_breaks("barrier kink", |_, witness| witness.barrier[1] = element(1, &[48, 17]));
     assert_breaks("barrier kink", |_, witness| {
@@ -299,6 +304,26 @@ fn only_polynomials_are_read() {
 }
 
 #[test]
+fn what_is_asked_of_a_constant_holds_for_all_its_values() {
+    let good = prove("[constants]; k = '[2, 3]'").unwrap();
+    let refusal = |edit: &dyn Fn(&mut Certificate)| {
+        let mut bundle = good.clone();
+        edit(&mut bundle);
+        check(&bundle).unwrap_err().to_string()
+    };
+    for (f, words) in [("x^k", "an exponent is not"), ("x/(k - 2.5)", "a divisor may be zero")] {
+        let why = refusal(&|bundle| parts(bundle).0.f = parse_expression(f).unwrap());
+        assert!(why.contains(words), "{why}");
+    }
+    let why = refusal(&|bundle| parts(bundle).0.on[1] = parse_expression("k - 2.1").unwrap());
+    assert!(why.starts_with("interval"), "{why}");
+    for (name, words) in [("x", "named x"), ("u", "named u"), ("energy_error", "bound names")] {
+        let why = refusal(&|bundle| bundle.statement.constants[0].0 = name.into());
+        assert!(why.contains(words), "{why}");
+    }
+}
+
+#[test]
 fn a_label_cannot_leave_its_parentheses() {
     for label in ["1) - u(0", "1/2) in [0, 0]", "(1", "1\n2", "1\u{202e}2", "\"", "x = 1"] {
         assert_unreadable("cannot name a point", |claim, _| claim.at[0].0 = label.into());
@@ -309,6 +334,7 @@ fn a_label_cannot_leave_its_parentheses() {
 fn sizes_past_the_limits_are_refused() {
     assert_unreadable("bits of precision", |_, witness| witness.precision = u32::MAX);
     assert_unreadable("bits in a coefficient", |_, witness| witness.precision = 0);
+    assert_unreadable("factors in a power", |claim, _| claim.f = parse_expression("x^257").unwrap());
     assert_unreadable("halvings", |_, witness| witness.barrier[0].depth = u32::MAX);
     assert_unreadable("bits in a coefficient", |_, witness| witness.barrier[0].coefficients.exponent = 9999);
     assert_unreadable("coefficients in a polynomial", |_, witness| {

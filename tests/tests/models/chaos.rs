@@ -4,9 +4,13 @@ use std::sync::LazyLock;
 
 use odecert::{Failure, Model};
 use odecert_check::bundle::{Certificate, Plan};
+use odecert_check::claims::chaos::Laps;
 use odecert_check::evidence::Record;
-use odecert_check::evidence::chaos::Coverings;
-use odecert_check::statement::{Claim, Clause, Poincare, Value, Width};
+use odecert_check::evidence::chaos::{CoveringBox, Coverings, Lap, Strip};
+use odecert_check::form::{Form, Shape};
+use odecert_check::number::{Ball, Size, Vector, Whole};
+use odecert_check::statement::{Claim, Clause, Condition, Poincare, Value, Width};
+use odecert_check::step::Goal;
 use odecert_check::{Result, Theorem};
 use odecert_tests::{model, prove};
 
@@ -67,6 +71,7 @@ fn the_statement_has_a_section_and_no_more() {
     refuses(with_claim(|claim| claim.returns = 2), "nothing else");
     refuses(with_claim(|claim| claim.derivative = true), "nothing else");
     refuses(with_claim(|claim| claim.width = Width::All(expr("1"))), "nothing else");
+    refuses(with_claim(|claim| claim.finally.push(Condition::Less(expr("1"), expr("0")))), "nothing else");
     refuses(changed(|c| c.statement.initial[2] = Value::Point(expr("1"))), "nothing else");
     refuses(changed(|c| c.clauses.swap(0, 1)), "clause 1");
     refuses(changed(|c| c.clauses.insert(1, Clause::Report("square".into()))), "clause 2");
@@ -148,11 +153,14 @@ fn the_weights_show_the_entropy() {
     }
     rejects(with_coverings(|c| c.boxes.iter_mut().for_each(|own| own.weight = 0)), "weights", "weighs 0");
     rejects(with_coverings(|c| c.boxes[0].weight *= 2), "weights", "box 1");
-    let uncertain = |c: &mut Certificate| {
-        c.statement.constants.push(("h".into(), Value::Range(expr("0.1"), expr("0.49"))));
-        c.clauses[1] = Clause::Entropy(expr("h"));
+    let uncertain = |low: &str, high: &str| {
+        changed(|c| {
+            c.statement.constants.push(("h".into(), Value::Range(expr(low), expr(high))));
+            c.clauses[1] = Clause::Entropy(expr("h"));
+        })
     };
-    rejects(changed(uncertain), "weights", "");
+    rejects(uncertain("0.1", "0.49"), "weights", "");
+    rejects(uncertain("-0.1", "0.4"), "entropy", "not positive");
 }
 
 #[test]
@@ -170,7 +178,7 @@ fn each_end_lands_beyond_the_image() {
 #[test]
 fn each_return_lies_within_the_height() {
     // A copy of the target that no lap starts from, so that only the test of the returns changes.
-    let with_target = |change: fn(&mut odecert_check::evidence::chaos::Strip)| {
+    let with_target = |change: fn(&mut Strip)| {
         changed(|certificate| {
             let steps = certificate.records[1..].to_vec();
             let Record::Coverings(c) = &mut certificate.records[0] else { panic!("no coverings") };
@@ -186,12 +194,34 @@ fn each_return_lies_within_the_height() {
     assert!(with_target(|_| ()).is_ok());
     rejects(with_target(|strip| strip.heights[0].1 -= 12), "height", "");
     for sign in [1, -1] {
-        let moved: fn(&mut odecert_check::evidence::chaos::Strip) = if sign > 0 {
+        let moved: fn(&mut Strip) = if sign > 0 {
             |strip| strip.curves[0].mantissas[0].0 += rug::Integer::from(1) << 47
         } else {
             |strip| strip.curves[0].mantissas[0].0 -= rug::Integer::from(1) << 47
         };
         rejects(with_target(moved), "height", "");
+    }
+}
+
+#[test]
+fn each_offset_has_its_own_height() {
+    let Model { problem, .. } = model(
+        "ode = { x = 1, u = 0, v = 0, w = 0 }\ninitial = { x = 0, u = 0, v = 0, w = 0 }\n\
+         chaos = { section = 'x = 0', direction = 'up', entropy = 1 }",
+    );
+    let Claim::Poincare(claim) = &problem.statement.claim else { panic!("another claim") };
+    let along = Vector { exponent: 0, mantissas: [0, 1, 0, 0].map(|factor| Whole(factor.into())).into() };
+    let (curves, heights) = (vec![Vector::default(); 2], vec![Size(4, 0), Size(2, 0)]);
+    let mut coverings = Coverings::default();
+    coverings.strips.push(Strip { axis: 0, along, curves, heights });
+    coverings.laps.push(Lap { range: [0, 1], ..Lap::default() });
+    coverings.boxes.push(CoveringBox { range: [0, 1], ..CoveringBox::default() });
+    let laps = Laps::<i64>::new(&problem.statement, &claim.section, &coverings, 61).unwrap();
+    let constant = |value| Form::constant(Shape::new(0, 0, 61).unwrap(), &Ball::whole(value, 61).unwrap());
+    let lands = |v, w| laps.finish(0, &[0, 0, v, w, 1].map(|value| constant(value).unwrap()));
+    assert_eq!(lands(3, 1), Ok(Vec::new()));
+    for (v, w) in [(5, 1), (3, 3)] {
+        assert_eq!(lands(v, w).unwrap_err().premise(), Some("height"));
     }
 }
 

@@ -121,6 +121,40 @@ fn the_equations_must_have_the_period() {
         rejects(changed(&response(), |c| claim(c).section.right = expr(period)), "period", "positive");
     }
     refuses(changed(&response(), |c| claim(c).section.right = expr("2*pi + 0*x")), "no meaning");
+    let uncertain = |c: &mut Certificate| {
+        c.statement.constants.push(("w".into(), Value::Range(expr("-1"), expr("2"))));
+        (c.statement.ode[0].1, claim(c).section.right) = (expr("-x"), expr("w"));
+    };
+    rejects(changed(&response(), uncertain), "period", "positive");
+}
+
+/// A driven oscillator whose multipliers are `e^(2 pi k)` times `i` and `-i`.
+fn oscillator(k: &str, keys: &str) -> Certificate {
+    certify(&model(&format!(
+        "constants.k = '{k}'\node = {{ x = 'k*x - y/4 + sin(t)', y = 'k*y + x/4' }}\ninitial = {{ x = 0, y = 0 }}\n\
+         [periodic]\nperiod = '2*pi'\nradius = 2\n{keys}"
+    )))
+}
+
+#[test]
+fn every_equation_must_have_the_period() {
+    rejects(changed(&oscillator("-1", ""), |c| c.statement.ode[1].1 = expr("t")), "period", "rate of y");
+}
+
+#[test]
+fn every_piece_must_be_stable() {
+    let certificate = oscillator("[-0.5, 0.1]", "family = true");
+    let error = changed(&certificate, |c| claim(c).stable = true).unwrap_err();
+    assert!(error.premise() == Some("stable") && !error.to_string().starts_with("piece 1,"), "{error}");
+}
+
+#[test]
+fn the_unknowns_are_limited() {
+    let crowd = |c: &mut Certificate| witness(c).legs = vec![witness(c).legs[0].clone(); 401];
+    refuses(changed(&response(), crowd), "unknowns");
+    let mut single = certify(&circles("1", "radius = 0.1"));
+    single.clauses.clear();
+    refuses(changed(&single, crowd), "unknowns");
 }
 
 #[test]
@@ -176,6 +210,8 @@ fn a_family_holds_the_orbit_of_each_constant() {
     rejects(changed(&certificate, |c| c.statement.initial[0] = Value::Point(expr("0.84"))), "radius", "x");
     rejects(changed(&certificate, |c| claim(c).width = Width::All(expr("0.5"))), "width", "x");
     rejects(changed(&certificate, |c| drop(c.records.pop())), "cover", "");
+    let period = ("period".into(), Value::Point(expr("1")));
+    rejects(changed(&certificate, |c| c.statement.constants.push(period)), "bound names", "period");
     rejects(changed(&certificate, |c| c.clauses.clear()), "lengths", "number of legs");
     assert!(
         changed(&certificate, |c| c.statement.constants[0].1 = Value::Range(expr("0.4"), expr("1.44")))
@@ -190,6 +226,9 @@ fn the_boxes_of_a_family_fit_in_memory() {
     (legs[0].centre.exponent, legs[0].radius.exponent) = (16384, -16384);
     *legs = vec![legs[0].clone(); 1 << 13];
     refuses(check(&certificate), "words of working memory");
+    let range = certificate.statement.constants[0].1.clone();
+    certificate.statement.constants.extend((0..32).map(|i| (format!("c{i}"), range.clone())));
+    refuses(check(&certificate), "legs times uncertain constants");
     let legs = &mut witness(&mut certificate).legs;
     *legs = vec![legs[0].clone(); (1 << 14) + 1];
     refuses(check(&certificate), "legs in a family");

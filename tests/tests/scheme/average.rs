@@ -6,7 +6,7 @@ use odecert_check::Error;
 use odecert_check::claims::scheme::Float;
 use odecert_check::number::decimal;
 use odecert_check::statement::scheme::AVERAGE;
-use odecert_check::statement::{Claim, Expr, Token};
+use odecert_check::statement::{Claim, Clause, Expr, Token};
 use rug::ops::Pow;
 use rug::{Integer, Rational};
 
@@ -63,9 +63,12 @@ fn the_round_off_over_a_range_is_the_greatest_that_occurs() {
 }
 
 #[test]
-fn a_linear_claim_counts_one_rounding() {
+fn a_linear_claim_needs_the_clause_and_counts_one_rounding() {
     let text =
         "[linear]\nstep = ['y = average(y, 2*y)']\nformat = 'binary32'\nh = '[0.5, 1]'\nh_lambda = '[-1, 0]'";
+    let mut bare = prove(text);
+    bare.clauses.clear();
+    assert!(matches!(check(&bare), Err(Error::Unreadable(why)) if why.contains("lacks that clause")));
     let constant = upper(&theorem(text), "C");
     assert!((1.5..1.51).contains(&constant.to_f64()), "{constant}");
 }
@@ -87,6 +90,11 @@ fn it_needs_its_clause_and_its_name_means_nothing_elsewhere() {
     let mut bare = good.clone();
     bare.clauses.clear();
     assert!(matches!(check(&bare), Err(Error::Unreadable(why)) if why.contains("lacks that clause")));
+    for (position, other) in [(0, Clause::Settles), (1, Clause::Settles), (1, Clause::Average)] {
+        let mut crowded = good.clone();
+        crowded.clauses.insert(position, other);
+        assert!(matches!(check(&crowded), Err(Error::Unreadable(why)) if why.contains("no rule")));
+    }
     let [x, mark] = ["x", AVERAGE].map(|name| Token::Name(name.into()));
     for (target, tokens) in [
         ("x", vec![&mark]),

@@ -51,7 +51,24 @@ fn premises() {
     breaks("Picard", |_, stride, _| stride.slack[0] = None);
     breaks("lengths", |_, stride, _| stride.slack.push(None));
     breaks("lengths", |_, _, errors| errors.push(Size::default()));
-    breaks("at_most", |claim, _, _| claim.at_most.push(("method".into(), Expr::number((1, 1 << 20)))));
+    for (name, places) in [("method", 20), ("total", 20), ("roundoff", 60)] {
+        breaks("at_most", |claim, _, _| claim.at_most.push((name.into(), Expr::number((1, 1u64 << places)))));
+    }
+    // The second step takes back what the first adds, so only an inner step passes the limit.
+    breaks("at_most", |claim, _, _| {
+        let bump = "x + (3*floor_to(1.5/(1 + 512*t), 0) - floor_to(2.5/(1 + 512*t), 0))/16";
+        let text = DECAY.replace("x - h*x", bump);
+        let Claim::Scheme(bumped) = Problem::parse(&text, "test.toml").unwrap().statement.claim else {
+            panic!()
+        };
+        claim.step.extend(bumped.step);
+        claim.at_most.push(("method".into(), Expr::number((1, 256))));
+    });
+    // The time of the second step may be on either side of a tie.
+    breaks("known", |claim, _, _| {
+        claim.h = also("(sin(1)^2 + cos(1)^2 + 2^-24)/512").1;
+        claim.step = vec![("x".into(), also("x - x/512").1), also("t")];
+    });
     // The next two fail only after the block's first step. In the last, only the ideal program divides by zero.
     breaks("overflow", |claim, _, _| claim.step.push(also("(1 - x)*1e38*1000")));
     breaks("domain", |claim, _, _| claim.step.push(also("1/(x - 0.996097564697265625)")));
@@ -72,6 +89,8 @@ fn a_block_needs_every_value_its_own_errors_and_format_2() {
         claim.step.push(also("k"));
     };
     assert_eq!(refusal(&undecided), Some("known"));
+    let undefined = also("-x + 0*log(x - 0.9999)").1;
+    assert_eq!(refusal(&|bundle| bundle.statement.ode[0].1 = undefined.clone()), Some("domain"));
     let range = Value::Range(Expr::number(1), also("1 + 2^-22").1);
     assert_eq!(refusal(&|bundle| bundle.statement.initial[0] = range.clone()), Some("known"));
     assert_eq!(refusal(&|bundle| drop(bundle.records.remove(1))), Some("cover"));

@@ -251,6 +251,18 @@ fn the_enclosures_that_end_a_probe_are_tested() {
 #[test]
 fn autonomous() {
     breaks("autonomous", &LONG, also("t"));
+    breaks("autonomous", &LONG, |bundle| {
+        bundle.statement.ode[0].1 = bundle.statement.ode[0].1.minus(&Expr::name("t"));
+        // The steps before the leap have no slack for the time.
+        bundle.records.retain(|record| matches!(record, Record::Scheme(Entry::Leap(_))));
+    });
+}
+
+#[test]
+fn at_most_names_each_bound_once() {
+    let twice = |name: &str| vec![(name.to_owned(), Expr::number(1000)); 2];
+    breaks("at_most", &SHORT, |bundle| scheme(bundle).at_most = twice("total"));
+    breaks("at_most", &LINEAR, |bundle| linear(bundle).at_most = twice("C"));
 }
 
 #[test]

@@ -77,6 +77,9 @@ fn a_cell_is_inside_only_if_all_of_it_is() {
         ("x in [1 + 2^-300, 3 - 2^-300]", [no, no, no]),
         ("x + y <= 3", [yes, no, no]),
         ("x - y >= 2", [no, no, yes]),
+        ("x + y > 1", [no, yes, yes]),
+        ("x - y < 2", [no, no, no]),
+        ("(x - 1.5)^2 in [0.01, 0.25]", [None, no, no]),
         ("x + z <= 1", [yes, no, no]),
         ("x < 0", [no, no, no]),
         ("x <= 2; x >= 3; or", [yes, None, yes]),
@@ -96,7 +99,7 @@ fn the_condition_has_a_value_on_every_cell() {
 #[test]
 fn the_condition_holds_a_listed_cell() {
     assert_eq!(bounded("x <= 2", "0; 0; 0"), Ok(()));
-    for text in ["x < 2", "x < 0"] {
+    for text in ["x < 2", "x < 0", "(x - 1.5)^2 in [0.01, 0.25]"] {
         rejects(bounded(text, "0; 0; 0"), "doubling cells", "no listed cell");
     }
 }
