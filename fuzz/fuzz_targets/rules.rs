@@ -24,7 +24,8 @@ fn assert_consistent(theorem: Theorem) {
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let mut options = Options::default();
-    options.jobs = 1;
+    // An edit may ask for any amount of work. `hostile.py` measures the default allowance.
+    (options.jobs, options.with_clauses, options.max_work) = (1, true, Some(50_000_000));
     let verdict = check(bytes, &options);
     let text = verdict.as_ref().map_or_else(ToString::to_string, ToString::to_string);
     assert!(!text.contains(|c: char| c.is_control() && c != '\n'), "{text:?}");
