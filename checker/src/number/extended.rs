@@ -1,11 +1,12 @@
-//! The operations on intervals and vectors that a flow does not need.
+//! The operations on intervals, balls and vectors that a flow does not need.
 
 use std::ops::Neg;
 
 use rug::Rational;
 
+use super::interval::{Interval, counted};
 use super::stored::{Size, Vector};
-use super::{ball::Ball, interval::Interval, word::Word};
+use super::{ball::Ball, word::Word};
 use crate::error::Result;
 use crate::{limits, work};
 
@@ -46,6 +47,13 @@ impl Neg for &Interval {
     type Output = Interval;
     fn neg(self) -> Interval {
         Interval { low: -self.high.clone(), high: -self.low.clone() }
+    }
+}
+
+impl<W: Word> Ball<W> {
+    /// The greatest absolute value. The work of converting it is counted.
+    pub(crate) fn magnitude(&self) -> Rational {
+        counted(Rational::from(self.size().exact()) << self.exponent)
     }
 }
 

@@ -45,11 +45,10 @@ impl Clock {
 impl Stride {
     /// Its length, where no span gives a direction or a rest. Premise: it is positive.
     pub(crate) fn forward<W: Word>(&self, precision: u32) -> Result<Ball<W>> {
-        let h = self.h.as_ref().filter(|h| h.0 > 0);
-        Ok(Ball::of(
-            &h.ok_or_else(|| Error::rejected("forward", "the length is not positive"))?.0,
-            precision,
-        )?)
+        match &self.h {
+            Some(h) if h.0 > 0 => Ok(Ball::of(&h.0, precision)?),
+            _ => Err(Error::rejected("forward", "the length is not positive")),
+        }
     }
 }
 

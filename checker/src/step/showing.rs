@@ -10,16 +10,16 @@ use crate::number::{Ball, Interval, Word};
 
 impl Task<'_> {
     /// Shows the stride of length `h` that `integrator` has enclosed, with the `room` around each component.
-    pub fn show_stride<W: Word>(
+    pub fn show_stride<'a, W: Word>(
         &self,
-        (integrator, room): (&Integrator<W>, &[Rational]),
+        (integrator, room): (&Integrator<W>, impl ExactSizeIterator<Item = &'a Rational>),
         clock: &Clock,
         h: &Ball<W>,
     ) -> Result<()> {
         let Some(observe) = &self.options.observer else { return Ok(()) };
-        let sweeps = room.iter().enumerate().map(|(i, room)| Ok(integrator.sweep(i)?.range().widened(room)));
-        let (root, step, sweeps) = (self.start.root, self.number, sweeps.collect::<Result<_>>()?);
         let series = (0..room.len()).map(|i| integrator.series(i).converted()).collect();
+        let sweeps = room.enumerate().map(|(i, room)| Ok(integrator.sweep(i)?.range().widened(room)));
+        let (root, step, sweeps) = (self.start.root, self.number, sweeps.collect::<Result<_>>()?);
         observe(Sighting::Stride { root, step, clock: clock.clone(), h: h.range(), sweeps, series });
         Ok(())
     }

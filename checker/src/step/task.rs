@@ -56,7 +56,7 @@ impl Task<'_> {
                 }
                 integrator.enclose(&set, &h, stride.order.into(), &stride.slack)?;
                 #[cfg(feature = "library")]
-                self.show_stride((&integrator, &vec![0.into(); set.len()]), &clock, &h)?;
+                self.show_stride((&integrator, set.iter().map(|_| rug::Rational::ZERO)), &clock, &h)?;
                 clock = watch(&integrator, &clock, stride)?;
                 integrator.image(&set, duration.as_ref())
             };

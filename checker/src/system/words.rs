@@ -118,13 +118,10 @@ fn expand_fixed<const N: usize, const M: usize>(
     let mut copies: Vec<_> = series.iter().map(|series| Series::read(series, reciprocals.len())).collect();
     let (reciprocals, h) = (Vec::from_iter(reciprocals.iter().map(ball)), ball(h));
     let mut digits = vec![Digits::default(); series.len()];
-    expand(
-        &fixed,
-        &mut copies,
-        &mut Sum::default(),
-        (&h, &reciprocals),
-        |sum, result, series, operands, k| sum.convolve_digits(result, (series, &mut digits), operands, k),
-    )?;
+    let steps = (&h, &reciprocals[..]);
+    expand(&fixed, &mut copies, &mut Sum::default(), steps, |sum, result, series, operands, k| {
+        sum.convolve_digits(result, (series, &mut digits), operands, k)
+    })?;
     // Many outputs may share a series.
     let outputs = std::collections::BTreeSet::from_iter(&tape.outputs);
     outputs.into_iter().for_each(|&at| copies[at].write_to(&mut series[at]));

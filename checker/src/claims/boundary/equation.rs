@@ -5,7 +5,7 @@ use std::ops::Range;
 use rug::Rational;
 
 use super::polynomial::{Algebra, Polynomial};
-use crate::error::{Error, Result, readable, require};
+use crate::error::{Error, Result, require};
 use crate::limits::Limit;
 use crate::number::Interval;
 use crate::statement::{Boundary, Clause, EndCondition, Expr, Statement, Token};
@@ -58,10 +58,8 @@ fn inverse(value: &Interval) -> Option<Interval> {
 impl Equation {
     /// Reads the claim's coefficients as polynomials. Both ends have the value 0.
     pub fn new(statement: &Statement, claim: &Boundary, precision: u32) -> Result<Self> {
-        for (name, _) in &statement.constants {
-            readable(name != "x" && name != "u", || {
-                format!("a constant is named {name}, like the variable")
-            })?;
+        if let Some((name, _)) = statement.constants.iter().find(|(name, _)| name == "x" || name == "u") {
+            return Err(Error::Unreadable(format!("a constant is named {name}, like the variable")));
         }
         let (algebra, constants) = (Algebra::new(precision)?, Scope::of_constants(statement)?);
         let ends = [0, 0].map(|zero| End::Value(Interval::point(zero)));

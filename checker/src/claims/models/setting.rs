@@ -116,9 +116,11 @@ impl<'a> Setting<'a> {
             Clause::Call(call) => (Some(call.to_string()), call.expressions()),
             Clause::Event(event) => {
                 let targets: BTreeSet<_> = event.then.iter().map(|(name, _)| name).collect();
-                let known = self.statement.variables().filter(|name| targets.contains(name)).count();
-                let why = "an event may assign only to variables, and once to each";
-                readable(known == event.then.len(), || why.into())?;
+                let known =
+                    targets.iter().all(|target| self.statement.variables().any(|name| name == *target));
+                readable(known && targets.len() == event.then.len(), || {
+                    "an event may assign only to variables, and once to each".into()
+                })?;
                 self.events.push(event);
                 (None, event.then.iter().map(|(_, value)| value).chain(event.when.expressions()).collect())
             }

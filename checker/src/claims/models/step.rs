@@ -175,7 +175,7 @@ impl<'a, W: Word> Check<'a, W> {
         let truths = pipe.require()?;
         self.bound(&mut progress.bounds, |quantity| pipe.range(quantity))?;
         #[cfg(feature = "library")]
-        task.show_stride((integrator, &pipe.room), &Model::<W>::clock(progress.crossings), &h)?;
+        task.show_stride((integrator, pipe.room.iter()), &Model::<W>::clock(progress.crossings), &h)?;
         if let Some(Race { lead, .. }) = &race {
             let waits = branching.guard.is_none() && pipe.starts_below(lead)? && pipe.range(lead)?.high < 0;
             require(waits || branching.guard.as_ref() == Some(lead), "race", || {

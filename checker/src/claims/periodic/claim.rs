@@ -87,7 +87,7 @@ pub(super) fn text(statement: &Statement, claim: &Periodic, forced: bool, family
         ),
         false => format!(
             "There is a periodic orbit through a point $p of the section\n  {section}\n\
-                          It is back at $p at its crossing number {returns}, after the time called period.\n"
+             It is back at $p at its crossing number {returns}, after the time called period.\n"
         ),
     };
     let text = [
@@ -96,7 +96,7 @@ pub(super) fn text(statement: &Statement, claim: &Periodic, forced: bool, family
         match family {
             true => format!(
                 "$p may depend on the constants, and the bounds hold it for all of them.\n\
-                             Some neighbourhood of $p holds no other {others}.\n"
+                 Some neighbourhood of $p holds no other {others}.\n"
             ),
             false => format!("The bounds hold $p, and no other {others}.\n"),
         },

@@ -67,11 +67,10 @@ impl<W: Word> Model<'_, W> {
     }
 
     fn squared_norm(&self, vector: &[Ball<W>]) -> Fits<Rational> {
-        let size = |ball: &Ball<W>| counted(Rational::from(ball.size().exact()) << ball.exponent);
         if !self.claim.euclidean {
-            return Ok(vector.iter().map(size).max().unwrap_or_default().square());
+            return Ok(vector.iter().map(Ball::magnitude).max().unwrap_or_default().square());
         }
         let (precision, zero) = (self.course.precision, Ball::default());
-        Ok(size(&vector.iter().try_fold(zero, |sum, v| v.mul(v, precision)?.add(&sum, precision))?))
+        Ok(vector.iter().try_fold(zero, |sum, v| v.mul(v, precision)?.add(&sum, precision))?.magnitude())
     }
 }

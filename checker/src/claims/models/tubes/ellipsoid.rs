@@ -68,8 +68,7 @@ pub(crate) fn constant<W: Word>(shape: Shape, value: &Rational) -> Result<Form<W
 
 /// At least the absolute value of a form.
 pub(crate) fn size<W: Word>(form: &Form<W>) -> Result<Rational> {
-    let bound = form.bound()?;
-    Ok(counted(Rational::from(bound.size().exact()) << bound.exponent))
+    Ok(form.bound()?.magnitude())
 }
 
 /// At least the square root of `value`, or 0 if that is negative.
